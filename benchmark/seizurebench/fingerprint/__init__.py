@@ -1,0 +1,1 @@
+"""Hashes of code and parameters, which decide whether stored work may be reused."""
