@@ -1,0 +1,147 @@
+"""What every reader gives: a table of records, and a lazy source for each one's signal."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.errors import InputError, some_of
+
+
+@dataclass(frozen=True)
+class FeatureLayout:
+    """The meaning of stored features: one row per band, then the frame's std if `std`."""
+
+    kind: Literal["log-band-amplitude", "log-band-power"]
+    frame_seconds: float
+    band_edges: tuple[float, ...]
+    std: bool = False
+
+    @property
+    def rows(self) -> int:
+        return len(self.band_edges) - 1 + self.std
+
+
+@dataclass(frozen=True)
+class SignalInfo:
+    """The size of a record. For stored features, a sample is one frame."""
+
+    rate: float
+    channels: tuple[str, ...]
+    samples: int
+
+    @property
+    def seconds(self) -> float:
+        return self.samples / self.rate
+
+
+def numbered_channels(count: int) -> tuple[str, ...]:
+    return tuple(str(number) for number in range(1, count + 1))
+
+
+class Source(ABC):
+    """One record's signal. Sources are small and travel to workers by pickle."""
+
+    #: Where the signal is, for error messages.
+    where: str
+
+    @abstractmethod
+    def info(self) -> SignalInfo:
+        """The record's size, without decoding it where the format allows."""
+
+    @abstractmethod
+    def digest(self) -> str:
+        """A hash that changes whenever `read` would give other values."""
+
+    @abstractmethod
+    def load(self, start: int, stop: int) -> np.ndarray:
+        """Samples as (channels, time), or features as (channels, features, frames)."""
+
+    def read(self, start: int = 0, stop: int | None = None) -> np.ndarray:
+        """`load` as float32, checked to be finite."""
+        stop = self.info().samples if stop is None else stop
+        with np.errstate(over="ignore"):
+            data = np.ascontiguousarray(self.load(start, stop), dtype=np.float32)
+        if not np.isfinite(data).all():
+            raise InputError(
+                f"{self.where}: holds {np.count_nonzero(~np.isfinite(data))} NaN or infinite "
+                "values. Replace them (zeros mark a drop-out), or remove the record."
+            )
+        return data
+
+
+def no_seizures() -> pd.DataFrame:
+    return pd.DataFrame({"record": [], "onset": [], "duration": []}).astype({"record": str})
+
+
+@dataclass(eq=False)
+class Dataset:
+    """Records and their signals.
+
+    `records` has the columns record, subject, person, label, group, role (text, empty where
+    unknown), position and start (floats, NaN where unknown). Only record and subject need be
+    given. A group's name counts within its person. `seizures` has record, onset and duration,
+    in seconds.
+    """
+
+    name: str
+    title: str
+    records: pd.DataFrame
+    sources: Mapping[str, Source]
+    seizures: pd.DataFrame = field(default_factory=no_seizures)
+    features: FeatureLayout | None = None
+    citation: str = ""
+    terms: str = ""
+    simulated: bool = False
+    #: The file or folder that lists the records, for error messages.
+    where: str = ""
+    #: What a reader of results must know, such as records left out.
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        self.where = self.where or self.name
+        records = self.records.reset_index(drop=True)
+        for column in ("record", "subject", "person", "label", "group", "role"):
+            records[column] = records[column].fillna("").astype(str) if column in records else ""
+        for column in ("position", "start"):
+            records[column] = records[column].astype(float) if column in records else np.nan
+        named = records["person"].mask(records["person"] == "").groupby(records["subject"])
+        shared = named.nunique().loc[lambda count: count > 1]
+        if len(shared):
+            raise InputError(
+                f"{self.where}: subject {some_of(shared.index)} has more than one person. "
+                "Give each subject one person."
+            )
+        records["person"] = named.transform("first").fillna(records["subject"]).astype(str)
+        self.records = records
+        self._check_records()
+
+    def _check_records(self) -> None:
+        records = self.records
+        if records.empty:
+            raise InputError(f"{self.where}: lists no records. Add one row per record.")
+        twice = records["record"][records["record"].duplicated()].unique()
+        if len(twice):
+            raise InputError(
+                f"{self.where}: lists record {some_of(twice)} more than once. "
+                "Give each record a name of its own."
+            )
+        placed = records[(records["group"] != "") & (records["role"] != "")]
+        roles = placed.groupby(["person", "group"])["role"].nunique()
+        parted = [group for _, group in roles.index[roles > 1]]
+        if parted:
+            raise InputError(
+                f"{self.where}: group {some_of(parted)} is in both roles, train and test, "
+                "which leaks. Give all records of a group the same role."
+            )
+
+    @property
+    def subjects(self) -> list[str]:
+        return list(self.records["subject"].unique())
+
+    def read(self, record: str) -> np.ndarray:
+        """One record's signal, or its stored features."""
+        return self.sources[record].read()

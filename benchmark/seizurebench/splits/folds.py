@@ -1,0 +1,106 @@
+"""Applies a track's split to its examples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.errors import InputError, some_of
+from seizurebench.splits import splitters
+from seizurebench.splits.blocks import clear_of
+from seizurebench.splits.splitters import Splitter, TooFewGroups
+from seizurebench.tasks.examples import Examples
+from seizurebench.tracks.spec import Track
+
+LEAKY_SPLITS = ("random-clips", "ordered-clips", "random-windows")
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    name: str
+    #: Sorted row numbers of the examples table.
+    train: np.ndarray
+    test: np.ndarray
+
+
+def safest_split(examples: Examples) -> str:
+    """The dataset's own test set, else whole groups within subjects, else whole persons."""
+    table = examples.table
+    if (table["role"] == "test").any():
+        return "holdout"
+    groups = table.groupby(["subject", "label"])["group"].nunique().unstack(fill_value=0)
+    within_subjects = (groups >= 2).all(axis=1).any()
+    # Without groups, nothing but the person keeps neighbouring clips together.
+    alike = (
+        len({(info.rate, len(info.channels), info.samples) for info in examples.info.values()}) == 1
+    )
+    persons = table.groupby("label")["person"].nunique().min() > 1
+    if alike and persons and not (within_subjects and table["grouped"].any()):
+        return "leave-one-subject-out"
+    return "grouped"
+
+
+def make_folds(examples: Examples, track: Track, where: str) -> tuple[list[Fold], dict[str, str]]:
+    """The folds, and the subjects that they leave out, each with the reason."""
+    table = examples.table
+    if track.split == "holdout" and not (table["role"] == "test").any():
+        raise InputError(
+            f"{where}: has no labelled record with the role `test`, which the holdout split needs. "
+            "Add them, or choose another split."
+        )
+    folds: list[Fold] = []
+    left_out = {}
+    across = _across_subjects(table, track)
+    for name, part in [("all", table)] if across else table.groupby("subject", sort=False):
+        try:
+            folds += _folds_of(str(name), part, track, len(examples.classes))
+        except TooFewGroups as error:
+            left_out[str(name)] = str(error)
+    if not folds:
+        reasons = some_of((f"{name}: {reason}" for name, reason in left_out.items()), 3)
+        raise InputError(
+            f"{where}: cannot be split by `{track.split}`. {reasons} "
+            "Add records, or choose another split."
+        )
+    return folds, left_out
+
+
+def _across_subjects(table: pd.DataFrame, track: Track) -> bool:
+    if track.split == "holdout":
+        return bool(table.groupby("subject")["role"].nunique().max() == 1)
+    return track.split == "leave-one-subject-out"
+
+
+def _folds_of(name: str, part: pd.DataFrame, track: Track, classes: int) -> list[Fold]:
+    if part["start"].notna().all():
+        part = part.sort_values("start", kind="stable")
+    y, rows = part["label"].to_numpy(), part.index.to_numpy("<i8")
+    if len(np.unique(y)) < classes:
+        raise TooFewGroups("It lacks one of the classes.")
+    splitter, unit = _splitter(track, part)
+    times = part["start"].to_numpy(), part["duration"].to_numpy()
+    clocks = pd.factorize(part["subject"])[0]
+    folds = []
+    for number, (train, test) in enumerate(splitter.split(None, y, part[unit].to_numpy()), 1):
+        if not splitter.leaky:
+            train = clear_of(train, test, *times, track.embargo_seconds or 0, clocks)
+        if len(np.unique(y[train])) < 2:
+            raise TooFewGroups(f"The training part of its fold {number} has one class only.")
+        label = part["person"].iloc[test[0]] if unit == "person" else f"{name}/{number}"
+        folds.append(Fold(label, np.sort(rows[train]), np.sort(rows[test])))
+    return folds[:1] if track.first_fold_only else folds
+
+
+def _splitter(track: Track, part: pd.DataFrame) -> tuple[Splitter, str]:
+    """The splitter, and the column whose values it keeps together."""
+    size = {"folds": track.folds} if track.folds else {}
+    return {
+        "holdout": (splitters.Holdout(part["role"]), "group"),
+        "sequence": (splitters.Sequence(), "group"),
+        "leave-one-seizure-out": (splitters.LeaveOneSeizureOut(), "group"),
+        "grouped": (splitters.Grouped(**size), "group"),
+        "leave-one-subject-out": (splitters.LeaveOneSubjectOut(), "person"),
+        "ordered-clips": (splitters.OrderedClips(**size), "record"),
+        "random-clips": (splitters.RandomClips(**size), "record"),
+        "random-windows": (splitters.RandomWindows(**size), "example"),
+    }[str(track.split)]

@@ -1,0 +1,168 @@
+"""The splitters. Each works on one subject's examples, in time order, unless it says otherwise."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.errors import InputError
+from seizurebench.splits.blocks import clear_of, deal, grouped_folds
+
+_NEVER_TESTED = -1
+
+
+class TooFewGroups(InputError):
+    """The examples have too few groups or seizures for this split."""
+
+
+class Splitter(ABC):
+    """Drops into scikit-learn's `cv=` argument. The highest label is the positive class."""
+
+    #: Whether it parts groups on purpose.
+    leaky: ClassVar[bool] = False
+    needs_groups: ClassVar[bool] = True
+
+    @abstractmethod
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        """The fold that tests each example, or -1. Groups are numbered in order of appearance."""
+
+    def split(
+        self, X: Any, y: Any = None, groups: Any = None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """Yield (train, test) indices."""
+        count = len(y) if y is not None else np.shape(X)[0]
+        if groups is None and self.needs_groups:
+            raise InputError(f"{type(self).__name__} needs `groups`, one per example.")
+        codes = np.arange(count) if groups is None else pd.factorize(np.asarray(groups))[0]
+        if len(codes) != count or (codes < 0).any():
+            raise InputError("`groups` must give a group for every example.")
+        fold_of = self.test_folds(np.zeros(count, int) if y is None else np.asarray(y), codes)
+        for fold in np.unique(fold_of[fold_of != _NEVER_TESTED]):
+            yield np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
+
+    def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
+        if X is None and y is None and hasattr(self, "folds"):
+            return int(self.folds)
+        return sum(1 for _ in self.split(groups if X is None else X, y, groups))
+
+    def get_metadata_routing(self) -> Any:
+        """Ask for `groups` where scikit-learn routes metadata."""
+        from sklearn.utils.metadata_routing import MetadataRequest
+
+        request = MetadataRequest(owner=type(self).__name__)
+        request.split.add_request(param="groups", alias=True)
+        return request
+
+
+@dataclass(eq=False)
+class Holdout(Splitter):
+    """One fold: the examples whose role is `test`."""
+
+    roles: Any
+    needs_groups = False
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        tested = np.asarray(self.roles) == "test"
+        if tested.all() or not tested.any():
+            raise TooFewGroups(f"It has no {'training' if tested.all() else 'test'} records.")
+        return np.where(tested, 0, _NEVER_TESTED)
+
+
+@dataclass
+class Grouped(Splitter):
+    """Stratified folds of whole groups, unshuffled. Fewer if a class has fewer groups."""
+
+    folds: int = 5
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        return grouped_folds(y, groups, min(self.folds, _groups_in_rarest_class(y, groups)))
+
+
+@dataclass
+class Sequence(Splitter):
+    """Korshunova (2015): one fold per positive group, stratified over whole groups."""
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        _groups_in_rarest_class(y, groups)
+        seizures = np.unique(groups[y == np.unique(y)[-1]])
+        return deal([seizures, np.setdiff1d(groups, seizures)], groups, len(seizures))
+
+
+@dataclass
+class LeaveOneSeizureOut(Sequence):
+    """Terbouche (2020): each seizure's group once, with one of as many blocks of the others."""
+
+
+@dataclass
+class LeaveOneSubjectOut(Splitter):
+    """Each person once. Pass the persons as `groups`."""
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        if groups.max() < 1:
+            raise TooFewGroups("It has one person, and the split needs two.")
+        return groups
+
+
+@dataclass
+class OrderedClips(Splitter):
+    """Leaky: stratified folds of clips in order. `groups`, if given, names each example's clip."""
+
+    folds: int = 10
+    leaky = True
+    needs_groups = False
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        return Grouped(self.folds).test_folds(y, groups)
+
+
+@dataclass
+class RandomClips(OrderedClips):
+    """Leaky: stratified folds of shuffled clips."""
+
+    seed: int = 0
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        shuffled = np.random.default_rng(self.seed).permutation(groups.max() + 1)
+        return super().test_folds(y, shuffled[groups])
+
+
+@dataclass
+class RandomWindows(RandomClips):
+    """Leaky: stratified folds of shuffled examples, even of one clip."""
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        return super().test_folds(y, np.arange(len(y)))
+
+
+@dataclass(eq=False)
+class Embargoed(Splitter):
+    """Another splitter, less the training examples that overlap or lie near a test example."""
+
+    splitter: Splitter
+    start_seconds: Any
+    duration_seconds: Any
+    embargo_seconds: float = 0.0
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        return self.splitter.test_folds(y, groups)
+
+    def split(
+        self, X: Any, y: Any = None, groups: Any = None
+    ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        starts = np.asarray(self.start_seconds, dtype=float)
+        durations = np.broadcast_to(np.asarray(self.duration_seconds, dtype=float), starts.shape)
+        one_clock = np.zeros(len(starts))
+        for train, test in self.splitter.split(X, y, groups):
+            yield clear_of(train, test, starts, durations, self.embargo_seconds, one_clock), test
+
+
+def _groups_in_rarest_class(y: np.ndarray, groups: np.ndarray) -> int:
+    fewest = min(len(np.unique(groups[y == label])) for label in np.unique(y))
+    if fewest < 2:
+        raise TooFewGroups(
+            "One of its classes has a single group or seizure, and the split needs two."
+        )
+    return fewest

@@ -1,0 +1,1 @@
+"""Tasks: how records become labelled examples."""

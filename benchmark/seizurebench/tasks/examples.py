@@ -1,0 +1,79 @@
+"""The table of labelled examples that every task gives."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.datasets.dataset import Dataset
+from seizurebench.errors import InputError, some_of
+from seizurebench.views.base import ExampleInfo
+
+
+@dataclass(frozen=True, eq=False)
+class Examples:
+    """One row of `table` per example, in the dataset's order.
+
+    Columns: `example` (its name), `record`, `subject`, `person`, `group` (unique in the table),
+    `role`, `label` (an index into `classes`), `position`, `first_sample` (within the record),
+    `start` and `duration` (seconds on the subject's clock; NaN if unknown), and `key` (a hash of
+    the signal, which says nothing of label or order).
+    """
+
+    table: pd.DataFrame
+    #: With two classes, the second is the positive one.
+    classes: tuple[str, ...]
+    #: What each subject's examples look like.
+    info: Mapping[str, ExampleInfo]
+    notes: tuple[str, ...] = ()
+
+
+def select_records(
+    dataset: Dataset, subjects: tuple[str, ...] | None, role: str | None
+) -> pd.DataFrame:
+    """The records that a track uses, with every record in a group that is unique in the table."""
+    records = dataset.records
+    if subjects:
+        if absent := sorted(set(subjects) - set(dataset.subjects)):
+            raise InputError(
+                f"{dataset.where}: has no subject {some_of(absent)}. "
+                f"Choose from {some_of(dataset.subjects, 10)}."
+            )
+        records = records[records["subject"].isin(subjects)]
+    if role and (records["role"] != "").any():
+        records = records[records["role"] == role]
+    group = records["group"].where(records["group"] != "", records["record"])
+    if records["person"].groupby(group).nunique().max() > 1:
+        group = records["person"] + "/" + group
+    return records.assign(group=group, grouped=records["group"] != "")
+
+
+def example_keys(
+    dataset: Dataset, table: pd.DataFrame, info: Mapping[str, ExampleInfo]
+) -> np.ndarray:
+    digests = {record: dataset.sources[record].digest() for record in table["record"].unique()}
+    columns = (table[column].tolist() for column in ("record", "subject", "first_sample"))
+    lengths = {subject: example.samples for subject, example in info.items()}
+    hashes = b"".join(
+        hashlib.blake2b(
+            f"{digests[record]} {first} {lengths[subject]}".encode(), digest_size=8
+        ).digest()
+        for record, subject, first in zip(*columns, strict=True)
+    )
+    return np.frombuffer(hashes, "<u8")
+
+
+def common_shape(dataset: Dataset, records: list[str]) -> tuple[float, tuple[str, ...], np.ndarray]:
+    """The rate and channels that one subject's records share, and each record's samples."""
+    infos = [dataset.sources[record].info() for record in records]
+    first = infos[0]
+    for record, info in zip(records, infos, strict=True):
+        if len(info.channels) != len(first.channels) or not np.isclose(info.rate, first.rate):
+            raise InputError(
+                f"{dataset.sources[record].where}: has {len(info.channels)} channels at "
+                f"{info.rate:g} Hz, and the same subject's {dataset.sources[records[0]].where} has "
+                f"{len(first.channels)} at {first.rate:g} Hz. Make them alike, or use two subjects."
+            )
+    return first.rate, first.channels, np.array([info.samples for info in infos])

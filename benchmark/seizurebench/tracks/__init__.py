@@ -1,0 +1,1 @@
+"""Tracks: fixed, versioned contests, one TOML file each."""

@@ -1,0 +1,94 @@
+"""Finds a track by name, file or dataset folder, and varies it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from seizurebench.dataset_names import KNOWN_DATASETS
+from seizurebench.datasets.simulation import Simulation
+from seizurebench.errors import InputError, invalid_fields, unknown_name
+from seizurebench.settings import PathLike, data_root
+from seizurebench.text import check_format, read_toml
+from seizurebench.tracks.builtin import builtin_tracks
+from seizurebench.tracks.spec import TRACK_FORMAT, Track
+
+_FIXED = {"format", "name", "version", "title", "description", "dataset", "simulation", "variation"}
+
+
+def load_track(
+    track: PathLike | Track, settings: Mapping[str, Any] | None = None, data: PathLike | None = None
+) -> Track:
+    """A built-in track, a track file or a dataset folder, with `settings` changed."""
+    if isinstance(track, Track):
+        return vary(track, settings or {})
+    builtin = {name.lower(): path for name, path in builtin_tracks().items()}
+    path = builtin.get(str(track).lower(), Path(track).expanduser())
+    if path.name in ("dataset.toml", "records.csv") and path.is_file():
+        path = path.parent
+    if path.is_file() or path.suffix == ".toml":
+        return vary(_read(path), settings or {})
+    for folder in (path, data_root(data) / path):
+        if folder.is_dir():
+            return track_of_dataset(folder.resolve().name, str(folder.resolve()), settings or {})
+    hint = "It is no folder either. `seizurebench list tracks` shows all."
+    raise unknown_name("track", str(track), builtin_tracks(), hint)
+
+
+def vary(track: Track, settings: Mapping[str, Any]) -> Track:
+    """The track with other settings. Those that change it are recorded as its variation."""
+    varied = _changed(track, settings)
+    changes = {
+        k: v for k, v in settings.items() if _changed(track, {k: v}).digest() != track.digest()
+    }
+    return (
+        varied.model_copy(update={"variation": {**track.variation, **changes}})
+        if changes
+        else track
+    )
+
+
+def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
+    fields = track.model_dump()
+    if {"segment", "segment_seconds"} & settings.keys():
+        fields.update(segment=None, segment_seconds=None)
+    own = Track.model_fields.keys() - _FIXED
+    of_simulation = Simulation.model_fields.keys() if track.dataset == "simulated" else set()
+    for name, value in settings.items():
+        if name in own:
+            fields[name] = [value] if name == "subjects" and isinstance(value, str) else value
+        elif (short := name.removeprefix("simulation.")) in of_simulation:
+            fields["simulation"][short] = value
+        else:
+            raise unknown_name("track setting", name, own | of_simulation)
+    return _validated(fields, f"track {track.name}")
+
+
+def _read(path: Path) -> Track:
+    fields = {"name": path.stem, **read_toml(path)}
+    check_format(fields.get("format"), TRACK_FORMAT, path)
+    if "variation" in fields:
+        raise InputError(f"{path}: `variation` is not a setting of track files. Remove it.")
+    dataset = fields.get("dataset")
+    if (
+        isinstance(dataset, str)
+        and dataset not in KNOWN_DATASETS
+        and (path.parent / dataset).is_dir()
+    ):
+        fields["dataset"] = str((path.parent / dataset).resolve())
+    return _validated(fields, path)
+
+
+def track_of_dataset(name: str, dataset: str, settings: Mapping[str, Any]) -> Track:
+    """The track of a dataset that has no track file."""
+    # It has no task or split to depart from, so choosing them is no variation.
+    chosen = {key: value for key, value in settings.items() if key in ("task", "split")}
+    return vary(_changed(Track(name=name, dataset=dataset), chosen), settings)
+
+
+def _validated(fields: dict[str, Any], where: object) -> Track:
+    try:
+        return Track(**fields)
+    except ValidationError as error:
+        raise invalid_fields(where, error.errors()) from error
