@@ -1,0 +1,87 @@
+"""The training part of a fold, as a method gets it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seizurebench.errors import NotApplicable
+from seizurebench.splits.blocks import clear_of, grouped_folds, strata
+from seizurebench.views.rows import Rows
+
+
+def take_rows(x: Any, indices: Any) -> Any:
+    """Some examples of `x`, or of each view in it, without loading them."""
+    if isinstance(x, dict):
+        return {name: take_rows(rows, indices) for name, rows in x.items()}
+    return x.subset(indices) if isinstance(x, Rows) else x[indices]
+
+
+def count_rows(x: Any) -> int:
+    return len(next(iter(x.values())) if isinstance(x, dict) else x)
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingData:
+    """Training examples in the dataset's order."""
+
+    #: Array-like with one row per example, or a dict of those for named views.
+    x: Any
+    #: Class indices.
+    y: np.ndarray
+    #: A number per group, rising with time where that is known.
+    groups: np.ndarray
+    #: Order within the group. Examples one apart follow each other directly. NaN where unknown.
+    positions: np.ndarray
+    #: Each example's start in seconds on its subject's clock. NaN where unknown.
+    times: np.ndarray
+    #: A number per subject. They differ only on cross-subject tracks.
+    subjects: np.ndarray
+    example_seconds: float = 0.0
+    embargo_seconds: float = 0.0
+
+    def __len__(self) -> int:
+        return len(self.y)
+
+    def subset(self, indices: Any) -> "TrainingData":
+        columns = (self.y, self.groups, self.positions, self.times, self.subjects)
+        y, groups, positions, times, subjects = (column[indices] for column in columns)
+        return TrainingData(
+            take_rows(self.x, indices),
+            *(y, groups, positions, times, subjects),
+            example_seconds=self.example_seconds,
+            embargo_seconds=self.embargo_seconds,
+        )
+
+    def validation_split(self, share: float = 0.2) -> tuple["TrainingData", "TrainingData"]:
+        """(fit, validation): the latest `share` of each class's groups validates.
+
+        A class with one group stays in `fit`, so validation may lack it.
+        """
+        held_out: list[int] = []
+        for groups in strata(self.y, self.groups):
+            ordered = np.sort(groups)
+            count = min(max(1, round(share * len(ordered))), len(ordered) - 1)
+            held_out.extend(ordered[len(ordered) - count :])
+        if not held_out:
+            raise NotApplicable("It needs validation data, and no class has two training groups.")
+        validation = np.flatnonzero(np.isin(self.groups, held_out))
+        return self.subset(self._rest(validation)), self.subset(validation)
+
+    def inner_folds(self, folds: int = 5) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """(fit, validation) indices of up to `folds` stratified folds of whole groups."""
+        fewest = min(len(np.unique(self.groups[self.y == label])) for label in np.unique(self.y))
+        if fewest < 2:
+            raise NotApplicable("It needs inner folds, and a class has only one training group.")
+        fold_of = grouped_folds(self.y, self.groups, min(folds, fewest))
+        for fold in np.unique(fold_of):
+            validation = np.flatnonzero(fold_of == fold)
+            yield self._rest(validation), validation
+
+    def _rest(self, validation: np.ndarray) -> np.ndarray:
+        rest = np.setdiff1d(np.arange(len(self)), validation)
+        durations = np.full(len(self), self.example_seconds)
+        return clear_of(
+            rest, validation, self.times, durations, self.embargo_seconds, self.subjects
+        )

@@ -1,0 +1,172 @@
+"""Turns a contest's predictions into scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.scoring import ranking
+from seizurebench.scoring.auc import auc
+from seizurebench.scoring.calibration import CALIBRATIONS, TRAINED, calibrate
+from seizurebench.scoring.curves import curves
+from seizurebench.scoring.metrics import (
+    DECISION_METRICS,
+    corner_threshold,
+    decision_metrics,
+    example_metrics,
+)
+from seizurebench.scoring.model import Scores
+from seizurebench.scoring.ranking import Tested
+from seizurebench.splits.folds import Fold
+from seizurebench.tracks.contest import Contest
+
+NOT_REQUESTED = "It needs inner folds, which are fitted on request (--calibrate)."
+_ONE_CLASS = "The test examples hold one class only."
+
+
+@dataclass(frozen=True, eq=False)
+class FoldScores:
+    fold: Fold
+    #: (examples, classes), in the order of `fold.test`.
+    probabilities: np.ndarray
+    #: Rows of the training part with their out-of-fold probabilities, or why there are none.
+    inner: tuple[np.ndarray, np.ndarray] | str = NOT_REQUESTED
+
+
+def needs_inner_folds(contest: Contest, requested: bool) -> bool:
+    """Whether scoring wants out-of-fold scores of each training part."""
+    return requested and len(contest.examples.classes) == 2
+
+
+def score_contest(contest: Contest, folds: Sequence[FoldScores]) -> Scores:
+    table, metric = contest.examples.table, str(contest.track.metric)
+    tested, subjects = _tested(table, folds)
+    classes = len(contest.examples.classes)
+    labels = table["label"].to_numpy()
+    shares = [
+        np.bincount(labels[f.fold.train], minlength=classes) / len(f.fold.train) for f in folds
+    ]
+    metrics = example_metrics(tested.y, tested.probabilities, np.array(shares)[tested.folds])
+    pooled: dict[str, float] = {}
+    undefined: dict[str, str] = {}
+    if classes == 2:
+        for name in ("mean-subject-auc", "mean-fold-auc"):
+            metrics[name.replace("-", "_")] = ranking.overall_score(tested, name)
+        pooled, at_threshold, undefined = _calibrated(tested, folds, labels)
+        metrics.update(at_threshold)
+        undefined.update(_unscorable_parts(tested, folds, subjects))
+
+    by_subject = dict(zip(subjects, ranking.subject_scores(tested, metric), strict=True))
+    if np.isnan(metrics["precision"]):
+        undefined["metrics.precision"] = "A class is never predicted."
+    for kind, values in (("metrics", metrics), ("pooled", pooled), ("subjects", by_subject)):
+        for name in (name for name, value in values.items() if np.isnan(value)):
+            undefined.setdefault(f"{kind}.{name}", _ONE_CLASS)
+    scores = Scores(
+        score=_number(ranking.overall_score(tested, metric)),
+        subjects={name: _number(value) for name, value in by_subject.items()},
+        subject_sizes=dict(zip(subjects, np.bincount(tested.subjects).tolist(), strict=True)),
+        pooled={name: _number(value) for name, value in pooled.items()},
+        metrics={name: _number(value) for name, value in metrics.items()},
+        undefined=undefined,
+        curves={
+            name: {column: _rounded(values) for column, values in curve.items()}
+            for name, curve in curves((tested.y == classes - 1) * 1, tested.scores).items()
+        },
+    )
+    if scores.score is None:
+        scores.undefined["score"] = _ONE_CLASS
+        return scores
+    replicates = ranking.resampled_scores(tested, metric)
+    low, high = np.quantile(replicates, [0.025, 0.975])
+    scores.interval, scores.replicates = (float(low), float(high)), _rounded(replicates)
+    scores.p_chance = ranking.chance_p_value(tested, metric)
+    scores.resampling = _resampling_in_words(tested, metric, table, folds)
+    return scores
+
+
+def _tested(table: pd.DataFrame, folds: Sequence[FoldScores]) -> tuple[Tested, list[str]]:
+    rows = table.iloc[np.concatenate([each.fold.test for each in folds])]
+    subjects, names = pd.factorize(rows["subject"])
+    y = rows["label"].to_numpy()
+    one_class_each = rows.groupby("subject")["label"].nunique().max() == 1
+    groups = subjects if one_class_each else rows.groupby(["subject", "group"]).ngroup().to_numpy()
+    fold_of = np.repeat(np.arange(len(folds)), [len(each.fold.test) for each in folds])
+    probabilities = np.concatenate([each.probabilities for each in folds])
+    return Tested(y, probabilities, groups, subjects, fold_of), list(names)
+
+
+def _calibrated(
+    tested: Tested, folds: Sequence[FoldScores], labels: np.ndarray
+) -> tuple[dict[str, float], dict[str, float], dict[str, str]]:
+    """Pooled AUC per calibration, metrics at the trained threshold, and why any is undefined."""
+    lacking = next((each.inner for each in folds if isinstance(each.inner, str)), None)
+    inner = [
+        (each.probabilities[:, 1], each.inner[1][:, 1], labels[each.inner[0]])
+        for each in folds
+        if not isinstance(each.inner, str)
+    ]
+    pooled = {}
+    for name in CALIBRATIONS:
+        scores = np.full(len(tested.y), np.nan)
+        if name not in TRAINED:
+            for rows in tested.by_subject():
+                scores[rows] = calibrate(tested.scores[rows], name)
+        elif not lacking:
+            scores = np.concatenate([calibrate(test, name, *training) for test, *training in inner])
+        pooled[name] = np.nan if lacking and name in TRAINED else auc(tested.y, scores)
+    decisions = dict.fromkeys(DECISION_METRICS, np.nan)
+    if not lacking:
+        positive = np.concatenate(
+            [test >= corner_threshold(y, scores) for test, scores, y in inner]
+        )
+        decisions = decision_metrics(tested.y, positive * 1, 2)
+    at_threshold = {f"{name}_trained_threshold": value for name, value in decisions.items()}
+    keys = [*(f"pooled.{name}" for name in TRAINED), *(f"metrics.{name}" for name in at_threshold)]
+    if lacking:
+        return pooled, at_threshold, dict.fromkeys(keys, lacking)
+    never = {"metrics.precision_trained_threshold": "A class is never predicted."}
+    return pooled, at_threshold, never if np.isnan(decisions["precision"]) else {}
+
+
+def _unscorable_parts(
+    tested: Tested, folds: Sequence[FoldScores], subjects: list[str]
+) -> dict[str, str]:
+    """The subjects and folds that the mean AUCs had to go without."""
+    names = {
+        "subject": (tested.subjects, subjects),
+        "fold": (tested.folds, [f.fold.name for f in folds]),
+    }
+    reasons = {}
+    for kind, (index, labels) in names.items():
+        one_class = [name for i, name in enumerate(labels) if np.ptp(tested.y[index == i]) == 0]
+        if one_class:
+            reasons[f"metrics.mean_{kind}_auc"] = (
+                f"The mean over {kind}s goes without {', '.join(one_class)}, "
+                "where the test examples hold one class only."
+            )
+    return reasons
+
+
+def _resampling_in_words(
+    tested: Tested, metric: str, table: pd.DataFrame, folds: Sequence[FoldScores]
+) -> str:
+    if metric == "mean-fold-auc":
+        return "Folds were resampled within each subject."
+    if ranking.groups_are_persons(tested):
+        return "Subjects were resampled within each class."
+    if not any(table["grouped"].to_numpy()[each.fold.test].any() for each in folds):
+        return (
+            "The test records have no groups, so single records were resampled. Neighbouring "
+            "records resemble each other, which makes the interval and the p-values optimistic."
+        )
+    return "Whole groups were resampled within each subject and class."
+
+
+def _number(value: float) -> float | None:
+    return None if np.isnan(value) else float(value)
+
+
+def _rounded(values: np.ndarray) -> list[float | None]:
+    return [_number(value) for value in np.round(values, 4)]

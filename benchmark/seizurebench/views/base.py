@@ -1,0 +1,109 @@
+"""The view protocol."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from seizurebench.datasets.dataset import FeatureLayout
+from seizurebench.errors import NotApplicable
+
+
+@dataclass(frozen=True)
+class ExampleInfo:
+    """What all examples of a subject have in common. With `features`, a sample is a frame."""
+
+    rate: float
+    channels: tuple[str, ...]
+    samples: int
+    features: FeatureLayout | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self.samples / self.rate
+
+    def require_raw(self) -> None:
+        if self.features is not None:
+            raise NotApplicable("It needs raw signals, and this dataset holds band features only.")
+
+
+@dataclass(frozen=True)
+class ViewPlan:
+    """A view settled for one kind of example, and what it will give."""
+
+    view: "View"
+    rate: float | None = None
+    band_edges: tuple[float, ...] | None = None
+    frame_seconds: float | None = None
+    #: How it differs from what was asked for. Results carry these.
+    notes: tuple[str, ...] = ()
+
+
+class View(ABC):
+    """Turns one example into an array. Subclasses are frozen dataclasses and keep no state."""
+
+    def plan(self, info: ExampleInfo) -> ViewPlan:
+        """Settle open choices for such examples, or raise `NotApplicable`."""
+        info.require_raw()
+        return ViewPlan(self, rate=info.rate)
+
+    @abstractmethod
+    def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
+        """The view of one example: read-only float32 `data` of (channels, time).
+
+        It is called on the view that `plan` settled.
+        """
+
+    def __call__(self, signal: np.ndarray, rate: float) -> np.ndarray:
+        """Try the view on a (channels, time) array of your own."""
+        data = np.ascontiguousarray(signal, dtype=np.float32)
+        info = ExampleInfo(rate, tuple(map(str, range(1, len(data) + 1))), data.shape[-1])
+        return self.plan(info).view.compute(data, info)
+
+
+@dataclass(frozen=True)
+class Nothing(View):
+    """No values at all, for methods that ignore the signal."""
+
+    def plan(self, info: ExampleInfo) -> ViewPlan:
+        return ViewPlan(self)
+
+    def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
+        return np.empty(0, np.float32)
+
+
+@dataclass(frozen=True)
+class Function(View):
+    """Your own `function(signal, rate)` or `function(signal)` of one example.
+
+    With `of`, the function gets that view of the example in place of the raw signal.
+    """
+
+    function: Callable[..., Any]
+    of: View | None = None
+
+    def plan(self, info: ExampleInfo) -> ViewPlan:
+        if self.of is None:
+            return super().plan(info)
+        inner = self.of.plan(info)
+        return replace(inner, view=Function(self.function, inner.view))
+
+    def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
+        given = data.copy() if self.of is None else np.array(self.of.compute(data, info))
+        if not _takes_rate(self.function):
+            return np.asarray(self.function(given))
+        resampled = getattr(self.of, "rate", None)
+        return np.asarray(self.function(given, resampled or info.rate))
+
+
+def _takes_rate(function: Callable[..., Any]) -> bool:
+    try:
+        parameters = list(inspect.signature(function).parameters.values())
+    except ValueError:
+        return False
+    if len(parameters) < 2 or parameters[1].kind > inspect.Parameter.POSITIONAL_OR_KEYWORD:
+        return False
+    return parameters[1].default is inspect.Parameter.empty or parameters[1].name == "rate"

@@ -1,0 +1,89 @@
+"""Log band amplitudes of a raw signal, by batched float32 FFTs.
+
+Korshunova (2015) resamples to 400 Hz and filters in time. Here nothing is resampled: the filter's
+gain and the scale of a 400 Hz transform are applied to each frame's spectrum.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from seizurebench.views.base import ExampleInfo, View
+
+_REFERENCE_RATE_HZ = 400.0
+_PASS_BAND_HZ = (0.1, 180.0)
+_FILTER_ORDER = 5
+_SMALLEST_AMPLITUDE = 1e-18
+_VALUES_PER_BATCH = 1 << 18
+
+
+def first_bins(edges: tuple[float, ...], frame_seconds: float) -> np.ndarray:
+    """The first FFT bin at or above each edge. Bin 0, the offset, is in no band."""
+    return np.maximum(np.ceil(np.asarray(edges) * frame_seconds - 1e-2), 1).astype(int)
+
+
+@dataclass(frozen=True)
+class SpectralBands(View):
+    edges: tuple[float, ...]
+    frame_seconds: float
+    step_seconds: float
+    std: bool
+
+    def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
+        length = min(round(self.frame_seconds * info.rate), info.samples)
+        count = int((info.seconds + 0.5 / info.rate - self.frame_seconds) / self.step_seconds) + 1
+        starts = np.round(np.arange(count) * self.step_seconds * info.rate).astype(int)
+        starts = np.minimum(starts, info.samples - length)
+        windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
+        out = np.empty((len(data), count, len(self.edges) - 1 + self.std), np.float32)
+        flat = np.empty(out.shape[:2], bool)
+        # A few channels at a time stay in the processor's cache.
+        batch = max(1, _VALUES_PER_BATCH // (count * length))
+        for first in range(0, len(data), batch):
+            channels = slice(first, first + batch)
+            frames = windows[channels, starts]
+            flat[channels] = _is_flat(frames)
+            out[channels] = self._rows(frames, info.rate)
+        # A drop-out has no spectrum, so it takes the mean of the channel's other frames.
+        for channel in np.flatnonzero(flat.any(axis=1)):
+            live = out[channel, ~flat[channel]]
+            out[channel, flat[channel]] = live.mean(axis=0) if len(live) else 0
+        return out.transpose(0, 2, 1)
+
+    def _rows(self, frames: np.ndarray, rate: float) -> np.ndarray:
+        from scipy.fft import rfft
+
+        length = frames.shape[-1]
+        gain = _gain(length, rate)
+        amplitude = np.abs(rfft(frames, overwrite_x=True)[..., : len(gain)])
+        amplitude *= gain
+        bins = np.minimum(first_bins(self.edges, length / rate), len(gain))
+        rows = np.empty((*frames.shape[:2], len(bins) - 1 + self.std), np.float32)
+        if self.std:
+            # Parseval's theorem gives the filtered frame's variance.
+            energy = np.einsum("...i,...i", amplitude[..., 1:], amplitude[..., 1:])
+            rows[..., -1] = np.sqrt(2 * energy) * rate / (length * _REFERENCE_RATE_HZ)
+        logs = amplitude[..., : bins[-1]]
+        np.log(np.maximum(logs, _SMALLEST_AMPLITUDE, out=logs), out=logs)
+        sums = np.add.reduceat(logs, bins[:-1], axis=-1)
+        rows[..., : len(bins) - 1] = sums / (np.diff(bins) * np.log(10))
+        return rows
+
+
+def _is_flat(frames: np.ndarray) -> np.ndarray:
+    flat = (frames[..., 0] == frames[..., -1]) & (frames[..., 0] == frames[..., 1])
+    flat[flat] = np.ptp(frames[flat], axis=-1) == 0
+    return np.asarray(flat)
+
+
+@lru_cache(maxsize=32)
+def _gain(length: int, rate: float) -> np.ndarray:
+    """The digital Butterworth band-pass's gain per bin up to 200 Hz, at the 400 Hz scale."""
+    frequencies = np.fft.rfftfreq(length, 1 / rate)
+    frequencies = frequencies[frequencies < _REFERENCE_RATE_HZ / 2]
+    low, high = np.tan(np.pi * np.array(_PASS_BAND_HZ) / _REFERENCE_RATE_HZ)
+    warped = np.tan(np.pi * np.maximum(frequencies, 1e-6) / _REFERENCE_RATE_HZ)
+    prototype = (warped**2 - low * high) / (warped * (high - low))
+    gain = (1 + prototype ** (2 * _FILTER_ORDER)) ** -0.5
+    return np.asarray(gain * _REFERENCE_RATE_HZ / rate, dtype=np.float32)
