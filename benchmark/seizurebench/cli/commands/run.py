@@ -1,0 +1,81 @@
+"""`seizurebench run` and `seizurebench rescore`."""
+
+from pathlib import Path
+from typing import Annotated, Any, cast
+
+import typer
+
+import seizurebench as sb
+from seizurebench.assignments import parse_assignments
+from seizurebench.cli import common
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+    app.command()(rescore)
+
+
+def run(
+    tracks: Annotated[
+        list[str] | None,
+        typer.Argument(help="Track names, track files or dataset folders. Default: sim-holdout."),
+    ] = None,
+    methods: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--method",
+            "-m",
+            metavar="NAME[:K=V,...]",
+            help="A method, `all`, or `fast` (the default).",
+        ),
+    ] = None,
+    task: Annotated[str | None, typer.Option(help="clips, detection or prediction.")] = None,
+    split: Annotated[str | None, typer.Option(help="Another split than the track's.")] = None,
+    settings: common.Settings = None,
+    budget: common.Budget = "paper",
+    seed: Annotated[int, typer.Option(help="The base seed. Only 0 is ranked.")] = 0,
+    calibrate: Annotated[
+        bool,
+        typer.Option(
+            "--calibrate", help="Fit inner folds for platt, isotonic and trained thresholds."
+        ),
+    ] = False,
+    jobs: common.Jobs = 1,
+    device: common.Device = "auto",
+    scheduler: common.Scheduler = None,
+    out: common.Out = Path("results"),
+    data: common.Data = None,
+    as_json: common.Json = False,
+) -> None:
+    """Run methods on tracks, and store the results."""
+    from seizurebench.cli.result_table import show_results
+
+    with common.output_to_stderr():
+        results = sb.run(
+            tracks or "sim-holdout",
+            methods or "fast",
+            data=data,
+            out=out,
+            task=task,
+            split=split,
+            settings=parse_assignments(settings or []),
+            budget=cast(Any, budget),
+            device=cast(Any, device),
+            seed=seed,
+            calibrate=calibrate,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=True,
+        )
+    show_results(results, as_json)
+
+
+def rescore(
+    results: Annotated[Path, typer.Argument(help="A results folder.")] = Path("results"),
+    data: common.Data = None,
+    as_json: common.Json = False,
+) -> None:
+    """Score stored predictions again, without training."""
+    from seizurebench.cli.result_table import show_results
+
+    show_results(sb.rescore(results, data=data), as_json)

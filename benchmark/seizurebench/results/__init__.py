@@ -1,0 +1,1 @@
+"""Results and predictions, and how they are stored."""

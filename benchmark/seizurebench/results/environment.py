@@ -1,0 +1,39 @@
+"""The libraries and hardware behind a fit. No host or user name is recorded."""
+
+import os
+import platform
+import re
+import sys
+from functools import cache
+from pathlib import Path
+
+import psutil
+
+_LIBRARIES = (
+    *("seizurebench", "numpy", "scipy", "pandas", "sklearn", "xgboost", "lightgbm"),
+    *("pyriemann", "torch", "tensorflow", "keras"),
+)
+
+
+def libraries() -> dict[str, str]:
+    """The versions of Python and of the numerical libraries that are loaded."""
+    loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
+    return {"python": platform.python_version(), **{n: str(v) for n, v in loaded.items() if v}}
+
+
+def hardware() -> dict[str, str | int | float]:
+    torch = sys.modules.get("torch")
+    gpu = {"gpu": torch.cuda.get_device_name()} if torch and torch.cuda.is_initialized() else {}
+    return {**_machine(), **gpu}
+
+
+@cache
+def _machine() -> dict[str, str | int | float]:
+    cpuinfo = Path("/proc/cpuinfo")
+    model = re.search(r"model name\s*: (.*)", cpuinfo.read_text()) if cpuinfo.exists() else None
+    return {
+        "system": f"{platform.system()} {platform.machine()}",
+        "cpu": model[1] if model else platform.processor(),
+        "cores": os.cpu_count() or 1,
+        "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
+    }

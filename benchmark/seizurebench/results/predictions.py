@@ -1,0 +1,62 @@
+"""Prediction files: one per fit, named by a hash of all that went into it."""
+
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+from pydantic import BaseModel
+
+from seizurebench.storage import atomic_file
+
+PREDICTIONS_FORMAT = 1
+
+
+class FitRecord(BaseModel):
+    format: int = PREDICTIONS_FORMAT
+    #: The budget, if the method read it.
+    budget: Literal["paper", "quick"] | None = None
+    fit_seconds: float = 0
+    predict_seconds: float = 0
+    notes: list[str] = []
+    #: How a score changed with the other test examples, if it did.
+    dependence: str | None = None
+    band_weights: list[list[float]] | None = None
+    libraries: dict[str, str] = {}
+    hardware: dict[str, str | int | float] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    #: The test examples' names, and their (examples, classes) probabilities.
+    examples: np.ndarray
+    probabilities: np.ndarray
+    record: FitRecord
+
+
+def fit_path(folder: Path, key: str) -> Path:
+    return folder / "predictions" / key[:2] / f"{key}.npz"
+
+
+def save_fit(folder: Path, key: str, fit: Fit) -> None:
+    record = np.frombuffer(fit.record.model_dump_json().encode(), np.uint8)
+    with atomic_file(fit_path(folder, key)) as stream:
+        np.savez_compressed(
+            stream, examples=fit.examples, probabilities=fit.probabilities, record=record
+        )
+
+
+def load_fit(folder: Path, key: str) -> Fit | None:
+    """The stored fit, or None if it is absent or damaged."""
+    try:
+        with (
+            fit_path(folder, key).open("rb") as stream,
+            np.load(stream, allow_pickle=False) as arrays,
+        ):
+            record = FitRecord.model_validate_json(arrays["record"].tobytes())
+            fit = Fit(arrays["examples"], arrays["probabilities"], record)
+    except (OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
+        return None
+    return fit if record.format <= PREDICTIONS_FORMAT else None

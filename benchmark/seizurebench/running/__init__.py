@@ -1,0 +1,1 @@
+"""Runs methods on tracks."""

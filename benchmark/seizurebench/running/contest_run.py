@@ -1,0 +1,176 @@
+"""Runs methods on one contest: views first, then the fits that are not yet stored."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from seizurebench.audit.own_split import audit_contest
+from seizurebench.errors import InputError, MethodFailure, NotApplicable
+from seizurebench.methods.choosing import BadParameter, Candidate
+from seizurebench.methods.protocol import Method
+from seizurebench.results.model import Result
+from seizurebench.results.predictions import Fit, load_fit
+from seizurebench.results.store import save_result
+from seizurebench.running.assembly import blank_result, complete_result
+from seizurebench.running.executors import Executor, Job
+from seizurebench.running.fit import run_fit, stored_key
+from seizurebench.running.options import RunOptions
+from seizurebench.running.planning import Part, PlannedFit, PlannedFold, plan_method
+from seizurebench.running.progress import progress_bar
+from seizurebench.tracebacks import describe_error
+from seizurebench.tracks.contest import Contest
+from seizurebench.views.base import View
+from seizurebench.views.cache import Shard, ViewCache, fill_shard
+
+
+@dataclass(eq=False)
+class _Entrant:
+    result: Result
+    method: Method | None = None
+    folds: list[PlannedFold] = field(default_factory=list)
+    #: The fits still to come, by key.
+    missing: dict[str, PlannedFit] = field(default_factory=dict)
+    finished: bool = False
+
+
+class ContestRun:
+    """One method's failure ends its own work alone. Bad data and a full disk end the run."""
+
+    def __init__(
+        self, contest: Contest, options: RunOptions, executor: Executor, progress: bool
+    ) -> None:
+        self._contest, self._options, self._executor, self._progress = (
+            contest,
+            options,
+            executor,
+            progress,
+        )
+        self._cache = ViewCache(contest.dataset, contest.examples)
+        self._parts = [Part(contest, fold) for fold in contest.folds]
+        self._fits: dict[str, Fit] = {}
+        self._entrants: list[_Entrant] = []
+
+    def run(self, candidates: Sequence[Candidate]) -> list[Result]:
+        findings = audit_contest(self._contest)
+        for candidate in candidates:
+            entrant = _Entrant(blank_result(self._contest, candidate, self._options, findings))
+            self._entrants.append(entrant)
+            self._guarded(entrant, partial(self._plan, entrant, candidate))
+            self._finish_if_complete(entrant)
+        self._cache_views()
+        self._fit()
+        return [entrant.result for entrant in self._entrants]
+
+    def _plan(self, entrant: _Entrant, candidate: Candidate) -> None:
+        entrant.method = candidate.build()
+        entrant.folds, entrant.result.notes = plan_method(
+            entrant.method, self._parts, self._options
+        )
+        # Member by member, so that one model's code stays loaded while its folds run.
+        fits = [fit for fold in entrant.folds for fit in fold.every_fit()]
+        members = list(dict.fromkeys(id(fit.method) for fit in fits))
+        fits.sort(key=lambda fit: members.index(id(fit.method)))
+        entrant.missing = {fit.key: fit for fit in fits if not self._load(fit.key)}
+
+    def _load(self, key: str) -> bool:
+        for budget in (None, self._options.budget):
+            if fit := load_fit(self._options.out, stored_key(key, budget)):
+                self._fits[key] = fit
+                return True
+        return False
+
+    def _cache_views(self) -> None:
+        wanted: dict[Shard, dict[Path, View]] = defaultdict(dict)
+        users: dict[Path, set[_Entrant]] = defaultdict(set)
+        for entrant in self._entrants:
+            for fit in entrant.missing.values():
+                for shard in self._cache.shards_of(np.r_[fit.part.fold.train, fit.part.fold.test]):
+                    for name, key in fit.view_keys.items():
+                        path = self._cache.path(shard, key)
+                        wanted[shard][path] = fit.views[name].view
+                        users[path].add(entrant)
+
+        def jobs() -> Iterator[Job]:
+            for shard, views in wanted.items():
+                needed = {p: v for p, v in views.items() if not all(e.finished for e in users[p])}
+                yield Job(needed, partial(fill_shard, shard, needed))
+
+        with progress_bar(
+            f"{self._contest.track.name}: views", len(wanted), self._progress
+        ) as step:
+            for job, outcome in self._executor.run(jobs()):
+                if isinstance(outcome, InputError | OSError):
+                    raise outcome
+                if isinstance(outcome, Exception):
+                    outcome = dict.fromkeys(job.tag, describe_error(outcome))
+                for path, cause in outcome.items():
+                    for entrant in users[path]:
+                        self._fail(entrant, MethodFailure(cause))
+                step("")
+
+    def _fit(self) -> None:
+        planned = {key: fit for entrant in self._entrants for key, fit in entrant.missing.items()}
+
+        def waiting_for(key: str) -> list[_Entrant]:
+            return [entrant for entrant in self._entrants if key in entrant.missing]
+
+        def jobs() -> Iterator[Job]:
+            for key, fit in planned.items():
+                try:
+                    if waiting_for(key):
+                        yield Job(key, partial(run_fit, fit.job(self._cache, self._options)))
+                except MethodFailure as failure:
+                    for entrant in waiting_for(key):
+                        self._fail(entrant, failure)
+
+        with progress_bar(
+            f"{self._contest.track.name}: fits", len(planned), self._progress
+        ) as step:
+            for job, outcome in self._executor.run(jobs()):
+                if isinstance(outcome, OSError):
+                    raise outcome
+                if not isinstance(outcome, Exception) and not self._load(job.tag):
+                    raise InputError(
+                        f"{self._options.out}: lacks predictions that a worker just wrote. "
+                        "Every worker must see this folder under the same path."
+                    )
+                entrants = waiting_for(job.tag)
+                for entrant in entrants:
+                    if isinstance(outcome, Exception):
+                        self._fail(entrant, outcome)
+                    else:
+                        del entrant.missing[job.tag]
+                        self._finish_if_complete(entrant)
+                step(entrants[0].result.method if entrants else "")
+
+    def _finish_if_complete(self, entrant: _Entrant) -> None:
+        if entrant.finished or entrant.missing or entrant.method is None:
+            return
+        arguments = (self._contest, entrant.method, entrant.folds, self._fits, self._options.out)
+        self._guarded(entrant, partial(complete_result, entrant.result, *arguments))
+        self._save(entrant)
+
+    def _guarded(self, entrant: _Entrant, work: Callable[[], None]) -> None:
+        try:
+            work()
+        except BadParameter:
+            raise
+        except (Exception, SystemExit) as error:
+            self._fail(entrant, error)
+
+    def _fail(self, entrant: _Entrant, error: BaseException) -> None:
+        if not entrant.finished:
+            entrant.result.status = (
+                "not-applicable" if isinstance(error, NotApplicable) else "failed"
+            )
+            entrant.result.reason = describe_error(error)
+            self._save(entrant)
+
+    def _save(self, entrant: _Entrant) -> None:
+        if not entrant.finished:
+            entrant.finished, entrant.missing = True, {}
+            save_result(self._options.out, entrant.result)

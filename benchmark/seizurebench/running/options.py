@@ -1,0 +1,24 @@
+"""The choices that hold for a whole run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
+
+from seizurebench.errors import InputError, unknown_name
+from seizurebench.methods.context import Budget, Device
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    out: Path
+    budget: Budget = "paper"
+    device: Device = "auto"
+    seed: int = 0
+    calibrate: bool = False
+
+    def __post_init__(self) -> None:
+        for kind, known in (("budget", get_args(Budget)), ("device", get_args(Device))):
+            if getattr(self, kind) not in known:
+                raise unknown_name(kind, getattr(self, kind), known)
+        if self.out.exists() and not self.out.is_dir():
+            raise InputError(f"{self.out}: is a file. Give a folder for the results.")

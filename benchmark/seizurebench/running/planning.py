@@ -1,0 +1,187 @@
+"""Works out the fits that a method needs on a contest, and the key of each."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.errors import NotApplicable
+from seizurebench.fingerprint.values import fingerprint, identity
+from seizurebench.methods.combination import Combination
+from seizurebench.methods.context import Context
+from seizurebench.methods.protocol import Method, plan_views
+from seizurebench.methods.training import TrainingData
+from seizurebench.running.fit import FitJob
+from seizurebench.running.options import RunOptions
+from seizurebench.scoring.scorer import NOT_REQUESTED, needs_inner_folds
+from seizurebench.settings import threads_per_fit
+from seizurebench.splits.folds import Fold
+from seizurebench.storage import digest
+from seizurebench.tracks.contest import Contest
+from seizurebench.views.base import ExampleInfo, ViewPlan
+from seizurebench.views.cache import ViewCache, describe_info
+
+#: Raise this when the harness comes to hand methods the same fold in another way.
+FIT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A fold or an inner fold of a contest. All methods share it."""
+
+    contest: Contest
+    fold: Fold
+
+    @cached_property
+    def training(self) -> TrainingData:
+        """The training part, with row numbers standing in for `x`."""
+        rows = self.contest.examples.table.iloc[self.fold.train]
+        in_time = rows.sort_values("start", kind="stable") if rows["start"].notna().all() else rows
+        return TrainingData(
+            x=self.fold.train,
+            y=rows["label"].to_numpy(),
+            groups=pd.Index(in_time["group"].unique()).get_indexer(rows["group"]).astype("<i8"),
+            positions=rows["position"].to_numpy(),
+            times=rows["start"].to_numpy(),
+            subjects=pd.factorize(rows["subject"])[0].astype("<i8"),
+            example_seconds=self.info.seconds,
+            embargo_seconds=float(self.contest.track.embargo_seconds or 0),
+        )
+
+    @cached_property
+    def info(self) -> ExampleInfo:
+        examples = self.contest.examples
+        subjects = examples.table["subject"].iloc[np.r_[self.fold.train, self.fold.test]].unique()
+        infos = [examples.info[subject] for subject in subjects]
+        if len({(round(info.rate, 3), len(info.channels), info.samples) for info in infos}) > 1:
+            raise NotApplicable("The subjects of one fold differ in rate, channels or clip length.")
+        return infos[0]
+
+    @cached_property
+    def test_names(self) -> np.ndarray:
+        return self.contest.examples.table["example"].iloc[self.fold.test].to_numpy(str)
+
+    @cached_property
+    def training_identity(self) -> str:
+        """Names and labels alone, so that raw and packed copies of a dataset get the same seeds."""
+        names = self.contest.examples.table["example"].iloc[self.fold.train].tolist()
+        return digest(names, self.training.y.tobytes())
+
+    @cached_property
+    def content(self) -> str:
+        """A hash of all that a fit is given. Test labels are not part of it."""
+        keys, train = self.contest.examples.table["key"].to_numpy(), self.training
+        known = [np.nan_to_num(column, nan=-np.inf) for column in (train.positions, train.times)]
+        arrays = [keys[self.fold.train], keys[self.fold.test], train.groups, train.subjects, *known]
+        return digest(
+            *(array.tobytes() for array in arrays),
+            self.training_identity,
+            self.test_names.tolist(),
+            [train.embargo_seconds, self.contest.examples.classes, describe_info(self.info)],
+        )
+
+    @cached_property
+    def inner(self) -> list["Part"] | str:
+        """Folds of the training part, or why it has none."""
+        rows = self.fold.train
+        try:
+            pairs = list(self.training.inner_folds())
+        except NotApplicable:
+            return f"The training part of fold {self.fold.name} has too few groups for inner folds."
+        if any(len(np.unique(self.training.y[fit])) < 2 for fit, _ in pairs):
+            return f"An inner fold of {self.fold.name} would train on one class only."
+        return [
+            Part(self.contest, Fold(f"{self.fold.name}/inner{number}", rows[fit], rows[validation]))
+            for number, (fit, validation) in enumerate(pairs, 1)
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedFit:
+    key: str
+    seed: int
+    method: Method
+    part: Part
+    views: dict[str, ViewPlan]
+    view_keys: dict[str, str]
+
+    def job(self, cache: ViewCache, options: RunOptions) -> FitJob:
+        """The job, once its views are cached."""
+        fold, examples = self.part.fold, self.part.contest.examples
+        # An order that a method cannot work out from its seed, and that repeats from run to run.
+        order = np.argsort(examples.table["key"].to_numpy()[fold.test], kind="stable")
+
+        def x_of(rows: np.ndarray) -> object:
+            named = {name: cache.rows(key, rows) for name, key in self.view_keys.items()}
+            return named.get("", named)
+
+        context = Context(
+            examples.classes,
+            self.seed,
+            self.part.info,
+            self.views,
+            options.device,
+            threads_per_fit(),
+            _budget=options.budget,
+        )
+        # Copies, so that a method that changes its arrays harms no other.
+        train = self.part.training.subset(np.arange(len(fold.train)))
+        train = replace(train, x=x_of(fold.train))
+        test_x = x_of(fold.test[order])
+        return FitJob(
+            self.key, options.out, self.method, context, train, test_x, order, self.part.test_names
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class PlannedFold:
+    part: Part
+    #: One per member of the method.
+    fits: list[PlannedFit]
+    inner: list["PlannedFold"] | str = NOT_REQUESTED
+
+    def every_fit(self) -> list[PlannedFit]:
+        inner = [] if isinstance(self.inner, str) else self.inner
+        return [*self.fits, *(fit for fold in inner for fit in fold.fits)]
+
+
+@dataclass
+class _Member:
+    method: Method
+    options: RunOptions
+    notes: list[str]
+    _views: dict[ExampleInfo, tuple[dict[str, ViewPlan], dict[str, str]]] = field(
+        default_factory=dict
+    )
+
+    def __post_init__(self) -> None:
+        self._code, self._identity = fingerprint(self.method), identity(self.method)
+
+    def plan(self, part: Part) -> PlannedFit:
+        if part.info not in self._views:
+            plans, notes = plan_views(self.method, part.info)
+            self.notes += notes
+            self._views[part.info] = plans, {name: fingerprint(p.view) for name, p in plans.items()}
+        plans, view_keys = self._views[part.info]
+        seed = int(digest(self.options.seed, self._identity, part.training_identity)[:7], 16)
+        on_gpu = self.options.device == "cuda"
+        key = digest(FIT_VERSION, self._code, view_keys, part.content, seed, on_gpu)
+        return PlannedFit(key, seed, self.method, part, plans, view_keys)
+
+
+def plan_method(
+    method: Method, parts: list[Part], options: RunOptions
+) -> tuple[list[PlannedFold], list[str]]:
+    """The method's fits per fold, and the notes of its views. Raises `NotApplicable`."""
+    notes: list[str] = []
+    learners = method.members() if isinstance(method, Combination) else [method]
+    members = [_Member(learner, options, notes) for learner in learners]
+
+    def plan(part: Part, with_inner: bool) -> PlannedFold:
+        inner = part.inner if with_inner else NOT_REQUESTED
+        planned = inner if isinstance(inner, str) else [plan(each, False) for each in inner]
+        return PlannedFold(part, [member.plan(part) for member in members], planned)
+
+    folds = [plan(part, needs_inner_folds(part.contest, options.calibrate)) for part in parts]
+    return folds, notes

@@ -1,0 +1,66 @@
+"""Fixtures that all tests share."""
+
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+
+from seizurebench.cli.app import main
+
+_DATA = os.environ.get("SEIZUREBENCH_DATA")
+_DATA_ROOT = Path(_DATA).resolve() if _DATA else None
+
+
+@pytest.fixture(scope="session")
+def data_root():
+    """The real data. Without it a test skips, and fails where SEIZUREBENCH_REQUIRE_DATA is set."""
+    if _DATA_ROOT is None or not _DATA_ROOT.is_dir():
+        stop = pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip
+        stop("It needs real EEG: set SEIZUREBENCH_DATA to the data root.")
+    return _DATA_ROOT
+
+
+@pytest.fixture(scope="session")
+def samples(data_root):
+    """Real files in their original formats, beside the data root."""
+    return data_root.parent / "samples"
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Tests share one cache of their own, and see real data only by asking for `data_root`."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEIZUREBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.delenv("SEIZUREBENCH_DATA", raising=False)
+        yield
+
+
+@pytest.fixture(autouse=True)
+def _own_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@dataclass
+class Finished:
+    status: int
+    stdout: str
+    stderr: str
+
+    @property
+    def json(self):
+        return json.loads(self.stdout)
+
+
+@pytest.fixture
+def cli(capfd):
+    """Run the command in this process: `cli("list", "tracks", "--json").json`."""
+
+    def run(*arguments):
+        capfd.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main([str(argument) for argument in arguments])
+        return Finished(stopped.value.code or 0, *capfd.readouterr())
+
+    return run
