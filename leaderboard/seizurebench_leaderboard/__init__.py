@@ -1,1 +1,7 @@
-"""The static leaderboard."""
+"""The static leaderboard, and the standing board that ships with it."""
+
+from seizurebench_leaderboard.ranking import standings
+from seizurebench_leaderboard.site import Site, render
+from seizurebench_leaderboard.sources import standing_folder, standing_results
+
+__all__ = ["Site", "render", "standing_folder", "standing_results", "standings"]

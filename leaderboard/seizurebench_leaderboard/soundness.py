@@ -1,0 +1,42 @@
+"""Finds results that parse but cannot be true, before they can break a page."""
+
+import numpy as np
+
+from seizurebench.results.model import Result
+
+_CURVE_COLUMNS = {
+    "roc": {"false_positive_rate", "sensitivity"},
+    "precision_recall": {"recall", "precision"},
+    "thresholds": {"threshold", "sensitivity", "specificity"},
+    "reliability": {"forecast", "observed", "count"},
+    "distribution": {"from", "to", "positive", "negative"},
+}
+
+
+def flaw_of(result: Result) -> str | None:
+    """What is wrong with the result, if anything."""
+    scores = [
+        *(result.score, result.p_chance, *(result.interval or ())),
+        *result.subjects.values(),
+        *result.pooled.values(),
+        *result.replicates,
+    ]
+    if not all(score is None or -1 <= score <= 1 for score in scores):
+        return "a score is out of range"
+    others = [result.fit_seconds, result.predict_seconds, *result.metrics.values()]
+    if not np.isfinite([number or 0 for number in others]).all():
+        return "a figure is not finite"
+    if result.ranked and (result.score is None or result.status != "ok"):
+        return "it is ranked without a score"
+    for name, curve in result.curves.items():
+        lengths = {len(column) for column in curve.values()}
+        if len(lengths) > 1 or not _CURVE_COLUMNS.get(name, set()) <= curve.keys():
+            return f"the curve {name} is incomplete"
+    for subject, band_map in result.band_maps.items():
+        shape = (len(band_map.weights), {len(row) for row in band_map.weights})
+        expected = (len(band_map.channels), {len(band_map.band_edges) - 1})
+        if shape != expected or len(band_map.band_edges) < 2:
+            return f"the band map of {subject} is incomplete"
+        if not np.isfinite(band_map.weights).all():
+            return f"the band map of {subject} is not finite"
+    return None

@@ -1,0 +1,136 @@
+"""Collects what a board shows: the standing results, the user's, and what could not be read."""
+
+import logging
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from seizurebench.errors import InputError
+from seizurebench.methods.registry import method_version, registered_methods
+from seizurebench.results.model import Result, Results
+from seizurebench.results.store import load_results, read_result, score_files
+from seizurebench.settings import PathLike
+from seizurebench_leaderboard.soundness import flaw_of
+
+Given = PathLike | Result | Iterable[PathLike | Result] | None
+
+_log = logging.getLogger("seizurebench")
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A result, with what the board knows about it besides."""
+
+    result: Result
+    from_standing: bool
+    #: The installed method's version, if the method is installed.
+    current_version: str | None
+
+    @property
+    def outdated(self) -> bool:
+        made_by = self.result.about_method.version
+        return bool(made_by and self.current_version and made_by != self.current_version)
+
+    @property
+    def self_reported(self) -> bool:
+        return bool(getattr(self.result, "self_reported", False))
+
+    @property
+    def key(self) -> tuple[str, str, str, int, bool]:
+        """Runs with one key are reruns of each other."""
+        result = self.result
+        budget = result.budget or ""
+        return result.contest, result.method, budget, result.provenance.seed, self.self_reported
+
+
+@dataclass(frozen=True)
+class Damage:
+    #: The file's path within its results folder, so that a site holds no path of the machine.
+    name: str
+    cause: str
+    #: With the whole path, for the terminal.
+    message: str
+
+
+@dataclass
+class Sources:
+    runs: list[Run] = field(default_factory=list)
+    damaged: list[Damage] = field(default_factory=list)
+
+    def report(self, path: Path, place: Path, error: Exception) -> None:
+        name = path.name if path == place else path.relative_to(place).as_posix()
+        cause = str(error).removeprefix(f"{path}: ").replace(str(path), name)
+        self.damaged.append(Damage(name, cause, str(error)))
+        _log.warning("%s", error)
+
+
+def standing_folder() -> Path:
+    """Where the standing board's files are: in the package once installed, else in the checkout."""
+    package = Path(__file__).parent
+    return package / "standing" if (package / "standing").is_dir() else package.parent / "results"
+
+
+def standing_results() -> Results:
+    """The results of the standing board."""
+    return load_results(standing_folder()) if standing_folder().is_dir() else Results()
+
+
+def gather(given: Given, standing: bool) -> Sources:
+    """Read everything once. Of a row that was run more than once, one run is kept."""
+    sources, found = Sources(), []
+    places = [(item, False) for item in _listed(given)]
+    if standing and standing_folder().is_dir():
+        places.insert(0, (standing_folder(), True))
+    seen: set[Path] = set()
+    for place, from_standing in places:
+        if isinstance(place, Result):
+            if flaw := flaw_of(place):
+                raise InputError(f"The result of {place.method} on {place.track}: {flaw}.")
+            found.append((place, False))
+        elif place.resolve() not in seen:
+            seen.add(place.resolve())
+            found += [(result, from_standing) for result in _read(place, sources)]
+
+    entries = registered_methods()
+    names = {result.about_method.name for result, _ in found}
+    versions = {name: method_version(entries[name]) for name in names & entries.keys()}
+    runs = (
+        Run(result, shipped, versions.get(result.about_method.name)) for result, shipped in found
+    )
+    kept = {run.key: run for run in sorted(runs, key=_precedence)}
+    sources.runs = [kept[key] for key in sorted(kept)]
+    sources.damaged.sort(key=lambda damage: (damage.name, damage.cause))
+    return sources
+
+
+def _listed(given: Given) -> list[Path | Result]:
+    if given is None:
+        return [Path("results")] if Path("results").is_dir() else []
+    items = [given] if isinstance(given, str | os.PathLike | Result) else given
+    return [item if isinstance(item, Result) else Path(item).expanduser() for item in items]
+
+
+def _read(place: Path, sources: Sources) -> Iterable[Result]:
+    for path in score_files(place):
+        try:
+            result = read_result(path)
+            if flaw := flaw_of(result):
+                raise InputError(f"{path}: is a damaged result ({flaw}). Run it again.")
+        except InputError as error:
+            sources.report(path, place, error)
+        else:
+            yield result
+
+
+def _precedence(run: Run) -> tuple[bool, bool, bool, str, float]:
+    """Current code before old, scores before a failure, the user's before ours, then the latest."""
+    result = run.result
+    return (
+        not run.outdated,
+        result.status == "ok",
+        not run.from_standing,
+        result.provenance.created,
+        # Only so that the order of the folders never decides.
+        result.fit_seconds or 0,
+    )
