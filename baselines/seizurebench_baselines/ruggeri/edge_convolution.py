@@ -1,0 +1,61 @@
+"""The edge-conditioned convolution (Simonovsky and Komodakis 2017; Ruggeri 2019, equation 2.35)."""
+
+import torch
+from torch import Tensor, nn
+
+
+class EdgeConvolution(nn.Module):
+    """out[i] = relu(mean over neighbours j of nodes[j] * kernel(edges[i, j]) + bias).
+
+    `kernel` is a ReLU network of one number, and so is piecewise linear. The layer finds its
+    pieces and sums the neighbours within each. Values and gradients are those of running the
+    network on every edge, which on 76 channels means 1.8 million times a batch.
+    """
+
+    def __init__(self, outputs: int = 32, hidden: int = 32) -> None:
+        super().__init__()
+        self.kernel = nn.Sequential(
+            *(nn.Linear(1, hidden), nn.ReLU()),
+            *(nn.Linear(hidden, hidden), nn.ReLU()),
+            nn.Linear(hidden, outputs),
+        )
+        self.bias = nn.Parameter(torch.zeros(outputs))
+
+    def forward(self, nodes: Tensor, edges: Tensor) -> Tensor:
+        """From inputs (..., nodes) and (..., nodes, nodes) to (..., nodes, outputs).
+
+        Edges lie in [-1, 1], and 0 stands for no edge. No gradient flows to the inputs.
+        """
+        with torch.no_grad():
+            knots = self._knots()
+            present = edges != 0
+            shares = present * nodes[..., None, :]
+            pieces = torch.bucketize(edges, knots[1:-1])
+            sums = nodes.new_zeros((*nodes.shape, len(knots) - 1))
+            moments = sums.scatter_add(-1, pieces, shares * edges)
+            sums.scatter_add_(-1, pieces, shares)
+            neighbours = present.sum(-1, keepdim=True).clamp(min=1)
+        slopes, intercepts = self._lines((knots[:-1] + knots[1:]) / 2)
+        return ((moments @ slopes + sums @ intercepts) / neighbours + self.bias).relu()
+
+    def _knots(self) -> Tensor:
+        """-1, 1 and every edge value between at which a hidden unit switches on or off."""
+        knots = self.bias.new_tensor([-1.0, 1.0])
+        for up_to_relu in (self.kernel[:1], self.kernel[:3]):
+            # Between the knots found so far, this layer is linear in the edge.
+            values = up_to_relu(knots[:, None])
+            left, right = values[:-1], values[1:]
+            zeros = knots[:-1, None] + knots.diff()[:, None] * left / (left - right)
+            knots = torch.cat([knots, zeros[left * right < 0]]).unique()
+        return knots
+
+    def _lines(self, inside: Tensor) -> tuple[Tensor, Tensor]:
+        """The slope and intercept of the piece that holds each of these edge values."""
+        slopes, intercepts = torch.ones_like(inside[:, None]), torch.zeros_like(inside[:, None])
+        for layer in self.kernel:
+            if isinstance(layer, nn.Linear):
+                slopes, intercepts = slopes @ layer.weight.T, layer(intercepts)
+            else:
+                active = slopes * inside[:, None] + intercepts > 0
+                slopes, intercepts = slopes * active, intercepts * active
+        return slopes, intercepts
