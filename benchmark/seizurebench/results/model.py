@@ -43,6 +43,18 @@ class MethodSummary(BaseModel):
     parameters: dict[str, Any] = {}
     departures: list[str] = []
     trivial: bool = False
+    #: A submission's address for its code, and its licence, as its authors gave them.
+    code: str = ""
+    licence: str = ""
+
+
+class UsageScores(BaseModel):
+    """Scores on one part of a contest's test set, such as its public or its private part."""
+
+    examples: int
+    #: The track's ranking metric, and the pooled AUC that the Kaggle contests ranked by.
+    score: float | None = None
+    pooled_auc: float | None = None
 
 
 class BandMap(BaseModel):
@@ -90,6 +102,12 @@ class Result(Scores):
     ranked: bool = False
     unranked_because: list[str] = []
     simulated: bool = False
+    #: Scored from predictions that were made elsewhere. Such a result is never ranked.
+    self_reported: bool = False
+    #: How a submission was kept from the test labels. None for any other method.
+    isolation: Literal["process", "sandbox"] | None = None
+    #: For self-reported predictions, by the labels' usage column: `public` and `private`.
+    usage: dict[str, UsageScores] = {}
     #: Results are comparable exactly when this hash of track, data and split is the same.
     contest: str = ""
     #: The track's settings that were changed for this run.
