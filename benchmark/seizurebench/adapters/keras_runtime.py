@@ -1,0 +1,73 @@
+"""Starts TensorFlow quietly, on the device and threads that a run asks for."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from functools import cache
+from typing import Any
+
+from seizurebench.errors import InputError
+
+
+@cache
+def frameworks() -> tuple[Any, Any]:
+    """(tensorflow, keras). They take seconds to import, which a stored fit should not cost."""
+    verbose = os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3") == "0"
+    os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+    with _stderr_held_back(not verbose):
+        import keras
+        import tensorflow
+
+        tensorflow.config.list_physical_devices()
+    if keras.backend.backend() != "tensorflow":
+        raise InputError(
+            f"Keras runs on {keras.backend.backend()}, and sb.KerasMethod needs TensorFlow. "
+            "Set KERAS_BACKEND=tensorflow."
+        )
+    if not verbose:
+        tensorflow.get_logger().setLevel("ERROR")
+    return tensorflow, keras
+
+
+def choose_device(asked: str, threads: int) -> str:
+    """The name of the TensorFlow device for `auto`, `cpu` or `cuda`."""
+    tf, _ = frameworks()
+    gpus = [] if asked == "cpu" else tf.config.list_physical_devices("GPU")
+    if asked == "cuda" and not gpus:
+        raise InputError(
+            "--device cuda: TensorFlow finds no GPU. "
+            'Run pip install "tensorflow[and-cuda]", or use --device cpu.'
+        )
+    # TensorFlow takes these only before its first operation, and keeps them for the process.
+    with suppress(RuntimeError):
+        tf.config.threading.set_intra_op_parallelism_threads(threads)
+        tf.config.threading.set_inter_op_parallelism_threads(1)
+        for gpu in gpus:
+            tf.config.experimental.set_memory_growth(gpu, True)
+    if gpus:
+        tf.config.experimental.enable_op_determinism()
+    return "/GPU:0" if gpus else "/CPU:0"
+
+
+@contextmanager
+def _stderr_held_back(wanted: bool) -> Iterator[None]:
+    """TensorFlow's C++ start-up notices obey no log level. They are shown only if it fails."""
+    if not wanted:
+        yield
+        return
+    sys.stderr.flush()
+    terminal = os.dup(2)
+    with tempfile.TemporaryFile() as held:
+        os.dup2(held.fileno(), 2)
+        try:
+            yield
+        except Exception:
+            held.seek(0)
+            os.write(terminal, held.read())
+            raise
+        finally:
+            sys.stderr.flush()
+            os.dup2(terminal, 2)
+            os.close(terminal)
