@@ -1,9 +1,49 @@
-"""The scores of one method on one track. They hold no label and no single prediction."""
+"""The scores of one method on one track. Only `timelines` holds labels or single predictions."""
+
+from typing import Literal
 
 from pydantic import BaseModel
 
 #: Raise this when the same predictions come to give other scores.
 SCORER_VERSION = 1
+
+
+class AlarmRule(BaseModel):
+    """How one fold's scores become decisions."""
+
+    #: Scores from it up are positive.
+    threshold: float
+    #: Detection: how many windows in a row must be positive.
+    windows: int = 1
+
+
+class TimelineSeizure(BaseModel):
+    onset_seconds: float
+    duration_seconds: float
+    #: `ignored`: not a lead seizure, or too little was recorded before it.
+    outcome: Literal["hit", "missed", "ignored"]
+
+
+class TimelineAlarm(BaseModel):
+    #: When it fired, and when the detection or the occurrence period ends.
+    start_seconds: float
+    stop_seconds: float
+    #: `ignored`: during or just after a seizure, or before an ignored one.
+    outcome: Literal["true", "false", "ignored"]
+
+
+class Timeline(BaseModel):
+    """One subject's tested time, in seconds from the start of its first record."""
+
+    #: False if some records have no start. Those follow the others, an hour apart.
+    clock_known: bool = True
+    #: The (from, to) stretches that were recorded and tested.
+    tested_seconds: list[tuple[float, float]] = []
+    seizures: list[TimelineSeizure] = []
+    alarms: list[TimelineAlarm] = []
+    #: At most 500 points: the highest score (detection) or firing power (prediction) near each.
+    trace_seconds: list[float] = []
+    trace: list[float] = []
 
 
 class Scores(BaseModel):
@@ -27,3 +67,11 @@ class Scores(BaseModel):
     replicates: list[float | None] = []
     #: Curves by name, each a table of equally long columns.
     curves: dict[str, dict[str, list[float | None]]] = {}
+    #: Event and alarm metrics per subject, under the same names as in `metrics`.
+    subject_metrics: dict[str, dict[str, float | None]] = {}
+    #: On continuous tracks: each fold's rule by its name, and how they were chosen, in words.
+    alarm_rules: dict[str, AlarmRule] = {}
+    thresholding: str = ""
+    #: On continuous tracks, by subject. They hold annotations: empty this field before you
+    #: publish a score file of data that you may not share.
+    timelines: dict[str, Timeline] = {}
