@@ -48,6 +48,8 @@ class Logistic(FrameModel):
 
     def __init__(self, bands: int = 6, penalty: float = 10.0) -> None:
         super().__init__(bands)
+        if not penalty >= 0:
+            raise ValueError(f"penalty must be 0 or more, not {penalty!r}.")
         self.penalty = penalty
 
     def estimator(self) -> Any:

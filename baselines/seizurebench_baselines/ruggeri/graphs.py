@@ -1,6 +1,7 @@
 """Sequences of functional-connectivity graphs (Ruggeri 2019, section 4.3.3)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from scipy.signal import butter, sosfilt
@@ -46,9 +47,8 @@ class Graphs(sb.views.View):
     def compute(self, data: np.ndarray, info: sb.ExampleInfo) -> np.ndarray:
         samples = _graph_samples(info)
         used = info.samples - info.samples % (samples * GRAPHS)
-        band_pass = butter(5, _band(info.rate), "bandpass", fs=info.rate, output="sos")
         # Starting from 0 keeps an offset from ringing through the filter on every channel alike.
-        filtered = sosfilt(band_pass, data - data[:, :1])
+        filtered = sosfilt(_band_pass(info.rate), data - data[:, :1])
         raw, in_band = (
             signal[:, -used:].reshape(len(data), -1, samples).swapaxes(0, 1).astype(float)
             for signal in (data, filtered)
@@ -64,6 +64,11 @@ def _graph_samples(info: sb.ExampleInfo) -> int:
 def _band(rate: float) -> tuple[float, float]:
     shrink = min(1.0, 0.49 * rate / BAND_HZ[1])
     return BAND_HZ[0] * shrink, BAND_HZ[1] * shrink
+
+
+@cache
+def _band_pass(rate: float) -> np.ndarray:
+    return np.asarray(butter(5, _band(rate), "bandpass", fs=rate, output="sos"))
 
 
 def _correlations(windows: np.ndarray) -> np.ndarray:

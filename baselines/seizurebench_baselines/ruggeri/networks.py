@@ -21,11 +21,20 @@ class Network(sb.TorchMethod):
     patience = None
     overlap = 1.0  # a window starts at every time step
     epoch_windows = 200_000
-    test_windows = 100
+    test_windows, test_batch_size = 100, 256
     #: The factor on the sum of squared kernel weights.
     l2: float = 0.0
     #: Train on at most this many negative examples per positive one.
     negatives: float | None = 2
+
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        if not self.l2 >= 0:
+            raise sb.InputError(f"`l2` is {self.l2!r}. It must be 0 or more.")
+        if self.negatives is not None and not self.negatives > 0:
+            raise sb.InputError(f"`negatives` is {self.negatives!r}. It must be above 0.")
+        if settings.get("depth", 2) not in (1, 2, 3, 4):
+            raise sb.InputError(f"`depth` is {settings['depth']!r}. It must be from 1 to 4.")
 
     @abstractmethod
     def stack(self, shape: tuple[int, ...], classes: int) -> list[nn.Module]:
@@ -110,6 +119,7 @@ class GraphNetwork(Network):
 
     view = Graphs()
     batch_size, l2, overlap = 32, 5e-3, 0.0
+    test_batch_size = 32
     scaling = None  # edges stay correlations; the module z-scores the nodes
     quick_updates = 50
     quick_settings = {"batch_size": 8, "l2": 1e-4, "learning_rate": 3e-3}
