@@ -14,7 +14,7 @@ from seizurebench.views.base import ExampleInfo, View
 _REFERENCE_RATE_HZ = 400.0
 _PASS_BAND_HZ = (0.1, 180.0)
 _FILTER_ORDER = 5
-_SMALLEST_AMPLITUDE = 1e-18
+_SMALLEST_POWER = np.float32(1e-30)
 _VALUES_PER_BATCH = 1 << 18
 
 
@@ -36,13 +36,16 @@ class SpectralBands(View):
         starts = np.round(np.arange(count) * self.step_seconds * info.rate).astype(int)
         starts = np.minimum(starts, info.samples - length)
         windows = np.lib.stride_tricks.sliding_window_view(data, length, axis=-1)
+        # Evenly spaced frames need no copy.
+        steps = np.unique(np.diff(starts))
+        chosen = slice(0, starts[-1] + 1, steps[0]) if len(steps) == 1 and steps[0] else starts
         out = np.empty((len(data), count, len(self.edges) - 1 + self.std), np.float32)
         flat = np.empty(out.shape[:2], bool)
         # A few channels at a time stay in the processor's cache.
         batch = max(1, _VALUES_PER_BATCH // (count * length))
         for first in range(0, len(data), batch):
             channels = slice(first, first + batch)
-            frames = windows[channels, starts]
+            frames = windows[channels, chosen]
             flat[channels] = _is_flat(frames)
             out[channels] = self._rows(frames, info.rate)
         # A drop-out has no spectrum, so it takes the mean of the channel's other frames.
@@ -55,19 +58,21 @@ class SpectralBands(View):
         from scipy.fft import rfft
 
         length = frames.shape[-1]
-        gain = _gain(length, rate)
-        amplitude = np.abs(rfft(frames, overwrite_x=True)[..., : len(gain)])
-        amplitude *= gain
+        gain = _power_gain(length, rate)
+        # Squared parts cost far less than complex magnitudes; the log's factor undoes the square.
+        parts = rfft(frames).view(np.float32)
+        parts *= parts
+        power = parts[..., 0 : 2 * len(gain) : 2] + parts[..., 1 : 2 * len(gain) : 2]
+        power *= gain
         bins = np.minimum(first_bins(self.edges, length / rate), len(gain))
         rows = np.empty((*frames.shape[:2], len(bins) - 1 + self.std), np.float32)
         if self.std:
             # Parseval's theorem gives the filtered frame's variance.
-            energy = np.einsum("...i,...i", amplitude[..., 1:], amplitude[..., 1:])
+            energy = power[..., 1:].sum(axis=-1)
             rows[..., -1] = np.sqrt(2 * energy) * rate / (length * _REFERENCE_RATE_HZ)
-        logs = amplitude[..., : bins[-1]]
-        np.log(np.maximum(logs, _SMALLEST_AMPLITUDE, out=logs), out=logs)
-        sums = np.add.reduceat(logs, bins[:-1], axis=-1)
-        rows[..., : len(bins) - 1] = sums / (np.diff(bins) * np.log(10))
+        power += _SMALLEST_POWER
+        sums = np.add.reduceat(np.log(power, out=power)[..., : bins[-1]], bins[:-1], axis=-1)
+        rows[..., : len(bins) - 1] = sums / (np.diff(bins) * 2 * np.log(10))
         return rows
 
 
@@ -78,12 +83,12 @@ def _is_flat(frames: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _gain(length: int, rate: float) -> np.ndarray:
-    """The digital Butterworth band-pass's gain per bin up to 200 Hz, at the 400 Hz scale."""
+def _power_gain(length: int, rate: float) -> np.ndarray:
+    """The digital Butterworth band-pass's power gain per bin up to 200 Hz, at the 400 Hz scale."""
     frequencies = np.fft.rfftfreq(length, 1 / rate)
     frequencies = frequencies[frequencies < _REFERENCE_RATE_HZ / 2]
     low, high = np.tan(np.pi * np.array(_PASS_BAND_HZ) / _REFERENCE_RATE_HZ)
     warped = np.tan(np.pi * np.maximum(frequencies, 1e-6) / _REFERENCE_RATE_HZ)
     prototype = (warped**2 - low * high) / (warped * (high - low))
     gain = (1 + prototype ** (2 * _FILTER_ORDER)) ** -0.5
-    return np.asarray(gain * _REFERENCE_RATE_HZ / rate, dtype=np.float32)
+    return np.asarray(np.maximum(gain * _REFERENCE_RATE_HZ / rate, 1e-9) ** 2, dtype=np.float32)
