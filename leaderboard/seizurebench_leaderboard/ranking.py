@@ -12,6 +12,7 @@ import pandas as pd
 
 from seizurebench.results.model import Result, TrackSummary
 from seizurebench.scoring.comparison import holm, paired_difference
+from seizurebench.splits.folds import LEAKY_SPLITS
 from seizurebench.storage import slug
 from seizurebench.tracks.spec import METRICS
 from seizurebench_leaderboard.sources import Given, Run, gather
@@ -50,6 +51,11 @@ class Row:
         return None if self.gap is None else self.gap.p_holm >= LEVEL
 
     @property
+    def leaky(self) -> bool:
+        found = any(finding.get("severity") == "leak" for finding in self.result.findings)
+        return found or self.result.about_track.split in LEAKY_SPLITS
+
+    @property
     def label(self) -> str:
         """The method, with all that sets this run apart from its others on the track."""
         seed = self.result.provenance.seed
@@ -60,6 +66,15 @@ class Row:
         ]
         said = ", ".join(mark for mark in marks if isinstance(mark, str))
         return f"{self.result.method} ({said})" if said else self.result.method
+
+    @property
+    def entrant(self) -> str:
+        """Whose page it is on. Predictions made elsewhere never pass for a method that ran here."""
+        return self.result.method + " (self-reported)" * self.run.self_reported
+
+    @property
+    def method_page(self) -> str:
+        return f"methods/{slug(self.entrant)}.html"
 
     @property
     def reason(self) -> str:
@@ -93,7 +108,11 @@ class Board:
 
     @cached_property
     def slug(self) -> str:
-        return slug(self.name)
+        return slug(self.name.lower())
+
+    @property
+    def page(self) -> str:
+        return f"tracks/{self.slug}.html"
 
     @cached_property
     def ranked(self) -> list[Row]:
@@ -103,6 +122,11 @@ class Board:
     def rivals(self) -> list[Row]:
         """The rows that are tied with the leader."""
         return [row for row in self.ranked[1:] if row.tied]
+
+    @property
+    def clear_lead(self) -> bool:
+        """Whether the leader was tested against every other ranked row, and is ahead of each."""
+        return len(self.ranked) > 1 and all(row.tied is False for row in self.ranked[1:])
 
 
 def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
@@ -149,11 +173,11 @@ def boards_of(runs: Sequence[Run]) -> list[Board]:
     for run in runs:
         result = run.result
         by_contest[result.track_label, result.about_track.version, result.contest].append(run)
-    namesakes = Counter(label for label, _, _ in by_contest)
-    boards = [
-        Board(_rows(own), f"{label} [v{version}, {contest[:8]}]" if namesakes[label] > 1 else label)
-        for (label, version, contest), own in by_contest.items()
-    ]
+    namesakes = Counter(label.lower() for label, _, _ in by_contest)
+    boards = []
+    for (label, version, contest), own in by_contest.items():
+        edition = f" [v{version}, {contest[:8]}]" if namesakes[label.lower()] > 1 else ""
+        boards.append(Board(_rows(own), label + edition))
     return sorted(boards, key=_place)
 
 

@@ -1,29 +1,53 @@
 """Renders the whole site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
-import pandas as pd
-
+from seizurebench.errors import InputError
 from seizurebench.results.model import Result
 from seizurebench.settings import PathLike
 from seizurebench_leaderboard.folder import write_site
-from seizurebench_leaderboard.ranking import boards_of, record
+from seizurebench_leaderboard.ranking import boards_of
 from seizurebench_leaderboard.sources import Given, gather
 
 
 @dataclass(frozen=True)
 class Site:
+    """What `render` wrote."""
+
+    #: The front page.
     index: Path
+    #: Each track's page, by the name that the site gives the track.
+    tracks: dict[str, Path]
+    #: Each method's page.
+    methods: dict[str, Path]
+    #: A message for each file that could not be read, and was left out.
     damaged: list[str]
+    _by_contest: dict[tuple[str, str], Path] = field(repr=False)
 
     def page_of(self, result: Result) -> Path:
-        return self.index
+        """The page of the track that a result is on."""
+        if page := self._by_contest.get((result.track_label, result.contest)):
+            return page
+        raise InputError(f"{result.track_label} is not on this board. Render it with the result.")
 
 
 def render(results: Given = None, out: PathLike = "site", *, standing: bool = True) -> Site:
-    """Write the leaderboard of these results, and of the standing board, into `out`."""
-    sources = gather(results, standing)
-    rows = [record(board, row) for board in boards_of(sources.runs) for row in board.rows]
-    write_site(Path(out), {"index.html": pd.DataFrame(rows).to_html()})
-    return Site(Path(out) / "index.html", [damage.message for damage in sources.damaged])
+    """Write the leaderboard into the folder `out`.
+
+    `results` are folders, score files or `Result`s; by default ./results, if it exists. With
+    `standing`, they are shown beside the standing board. A damaged file is logged and left out.
+    """
+    # Imported here, as ranking alone should not wait for matplotlib.
+    from seizurebench_leaderboard.pages.everything import site_files
+
+    folder, sources = Path(out).expanduser(), gather(results, standing)
+    boards = boards_of(sources.runs)
+    write_site(folder, site_files(boards, sources))
+    return Site(
+        folder / "index.html",
+        {board.name: folder / board.page for board in boards},
+        {row.entrant: folder / row.method_page for board in boards for row in board.rows},
+        [damage.message for damage in sources.damaged],
+        {(b.first.track_label, b.first.contest): folder / b.page for b in boards},
+    )

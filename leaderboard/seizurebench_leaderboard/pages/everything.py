@@ -1,0 +1,27 @@
+"""All of the site's pages."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from seizurebench_leaderboard.pages.compare import add_compare_page
+from seizurebench_leaderboard.pages.front import add_front_page
+from seizurebench_leaderboard.pages.method import add_method_pages
+from seizurebench_leaderboard.pages.track import add_track_page
+from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.ranking import Board
+from seizurebench_leaderboard.sources import Sources
+
+
+def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
+    """Each file's text, by its path in the site."""
+    writer = Writer()
+    by_track = defaultdict(list)
+    for board in boards:
+        by_track[board.first.track].append(board)
+    for board in boards:
+        editions = [other for other in by_track[board.first.track] if other is not board]
+        add_track_page(writer, board, editions)
+    add_front_page(writer, boards, sources)
+    add_method_pages(writer, boards)
+    add_compare_page(writer, boards)
+    return writer.files

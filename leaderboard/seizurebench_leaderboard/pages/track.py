@@ -1,0 +1,202 @@
+"""A track's page: its ranking, the rows without a rank, and the scores per subject."""
+
+import math
+from collections.abc import Callable, Sequence
+
+from seizurebench.scoring.calibration import CALIBRATIONS, USES_TEST_SCORES
+from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
+from seizurebench_leaderboard.pages import cells
+from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.ranking import LEVEL, Board, Row, record
+from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_cell
+
+_METHOD = Column("Method", names_rows=True)
+_CHANCE_AUC = 0.5
+
+
+def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> None:
+    """`editions` are the other boards of the same track."""
+    has_pooled = any(row.result.pooled for row in board.rows)
+    calibrations = {name: name in USES_TEST_SCORES for name in CALIBRATIONS if has_pooled}
+    tables = {
+        "ranking": _ranking(board, calibrations),
+        "unranked": _unranked(board, calibrations),
+        "subjects": _subjects(board),
+    }
+    scored = [row.result for row in board.rows if row.result.score is not None]
+    mean_key = f"metrics.{board.about.metric.replace('-', '_')}"
+    notes = [
+        *(result.resampling for result in scored),
+        *board.about.notes,
+        *(f"{name} is left out: {why}" for name, why in board.about.left_out.items()),
+        *(result.undefined.get(mean_key) for result in scored),
+    ]
+    writer.page(
+        board.page,
+        "track.html",
+        tables.values(),
+        board=board,
+        editions=editions,
+        calibrations=calibrations,
+        undefined_pooled=_why_pooled_is_undefined(board),
+        trivial=best_trivial(board),
+        notes=list(dict.fromkeys(filter(None, notes))),
+        **tables,
+    )
+
+
+def best_trivial(board: Board) -> Row | None:
+    return next((row for row in board.ranked if row.result.about_method.trivial), None)
+
+
+def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
+    start, end, span_of = _scale(board)
+    table = Table(
+        f"track.{board.slug}",
+        f"{board.metric} on {board.name}",
+        [
+            Column("Rank", True, css="rank"),
+            _METHOD,
+            Column("Score", True, "95% interval"),
+            Column("", hint=f"{start:g} to {end:g}", css="plot", in_latex=False),
+            Column("Against leader", True, "difference, Holm p"),
+            Column("Against chance", True, "p"),
+            *_pooled_columns(calibrations),
+            Column("Fit", True),
+            Column("Predict", True),
+        ],
+        caveat=_caveat(board),
+    )
+    for row in board.ranked:
+        result = row.result
+        beats_chance = result.p_chance is not None and result.p_chance < LEVEL
+        shown = [
+            Cell(str(row.rank), row.rank),
+            cells.method_cell(board, row),
+            cells.score_cell(row),
+            Cell("", span=span_of(row)),
+            cells.standing_cell(board, row),
+            Cell(
+                wording.p_value(result.p_chance),
+                result.p_chance,
+                note="" if beats_chance or result.p_chance is None else "not above chance",
+            ),
+            *_pooled_cells(row, calibrations),
+            Cell(wording.duration(result.fit_seconds), result.fit_seconds),
+            Cell(wording.duration(result.predict_seconds), result.predict_seconds),
+        ]
+        table.add(shown, _record(board, row, calibrations), "tied" if row.tied else "")
+    return table
+
+
+def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
+    rows = board.rows[len(board.ranked) :]
+    scored = any(row.result.score is not None for row in rows)
+    figures = [Column("Score", True, "95% interval"), *_pooled_columns(calibrations)]
+    table = Table(
+        f"unranked.{board.slug}",
+        f"Rows without a rank on {board.name}",
+        [_METHOD, Column("Status"), *figures * scored, Column("Reason", css="prose")],
+        caveat=_caveat(board),
+    )
+    for row in rows:
+        shown = [
+            cells.method_cell(board, row),
+            Cell("", tags=[cells.status_tag(row)]),
+            *[cells.score_cell(row), *_pooled_cells(row, calibrations)] * scored,
+            Cell(row.reason),
+        ]
+        table.add(shown, _record(board, row, calibrations))
+    return table
+
+
+def _subjects(board: Board) -> Table:
+    rows = [row for row in board.rows if row.result.subjects]
+    sizes = {
+        name: row.result.subject_sizes.get(name) for row in rows for name in row.result.subjects
+    }
+    columns = (Column(name, True, f"n = {n:,}" if n else "", "heat") for name, n in sizes.items())
+    table = Table(
+        f"subjects.{board.slug}",
+        f"Score per subject on {board.name}",
+        [_METHOD, *columns],
+        caveat=_caveat(board),
+    )
+    centre = _CHANCE_AUC if board.about.metric.endswith("auc") else 0
+    for row in rows:
+        result = row.result
+        tags = cells.row_tags(row) + ([] if row.rank else [cells.status_tag(row)])
+        shown = [Cell(result.method, link=cells.method_cell(board, row).link, tags=tags)]
+        for name in sizes:
+            score = result.subjects.get(name)
+            shade = max(-SHADES, round(((score or 0) - centre) / (1 - centre) * SHADES))
+            css = "" if score is None else shade_class(shade)
+            shown.append(figure_cell(score, result.undefined.get(f"subjects.{name}", ""), css))
+        scores = {f"subject.{name}": result.subjects.get(name) for name in sizes}
+        about = {"method": row.label, "rank": row.rank, "simulated": result.simulated}
+        table.add(shown, about | scores)
+    return table
+
+
+def _pooled_columns(calibrations: dict[str, bool]) -> list[Column]:
+    return [
+        Column(
+            "Pooled AUC" + " \N{DAGGER}" * marked,
+            True,
+            "uncalibrated" if name == "none" else name + ", uses test scores" * marked,
+            f"pooled pooled-{name}" + " marked" * marked,
+            in_latex=name == "none",
+        )
+        for name, marked in calibrations.items()
+    ]
+
+
+def _pooled_cells(row: Row, calibrations: dict[str, bool]) -> list[Cell]:
+    pooled, undefined = row.result.pooled, row.result.undefined
+    return [figure_cell(pooled.get(n), undefined.get(f"pooled.{n}", "")) for n in calibrations]
+
+
+def _why_pooled_is_undefined(board: Board) -> dict[str, list[str]]:
+    reasons = {
+        name: {row.result.undefined.get(f"pooled.{name}", "") for row in board.rows} - {""}
+        for name in CALIBRATIONS
+    }
+    return {name: sorted(own) for name, own in reasons.items() if own}
+
+
+def _record(board: Board, row: Row, calibrations: dict[str, bool]) -> dict[str, object]:
+    pooled = {
+        f"pooled_auc_{name}" + "_uses_test_scores" * marked: row.result.pooled.get(name)
+        for name, marked in calibrations.items()
+        if name != "none"
+    }
+    return record(board, row) | pooled
+
+
+def _caveat(board: Board) -> str:
+    simulated = "Simulated data. " * board.first.simulated
+    return f"{simulated}Track version {board.about.version}, contest {board.first.contest[:8]}."
+
+
+def _scale(board: Board) -> tuple[float, float, Callable[[Row], Span]]:
+    """The ends of an axis that holds every ranked interval, and a row's place on it."""
+
+    def bounds(row: Row) -> tuple[float, float, float]:
+        score = row.result.score or 0
+        low, high = row.result.interval or (score, score)
+        return low, score, high
+
+    values = [value for row in board.ranked for value in bounds(row)] or [0, 1]
+    start = min(math.floor(min(values) * 10), 9)
+    end = max(math.ceil(max(values) * 10), start + 1)
+    trivial = best_trivial(board)
+
+    def percent(value: float) -> float:
+        return round((value * 10 - start) / (end - start) * 100, 1)
+
+    def span_of(row: Row) -> Span:
+        low, score, high = map(percent, bounds(row))
+        return Span(low, score, high, trivial and percent(trivial.result.score or 0))
+
+    return start / 10, end / 10, span_of

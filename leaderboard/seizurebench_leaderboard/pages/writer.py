@@ -1,0 +1,48 @@
+"""Fills templates, and collects the site's files."""
+
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from seizurebench import __version__
+from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.downloads import download_files
+from seizurebench_leaderboard.tables import Table
+
+_STATIC = Path(__file__).parent.parent / "static"
+
+
+class Writer:
+    def __init__(self) -> None:
+        #: Each file's text, by its path in the site.
+        self.files = {
+            f"static/{path.name}": path.read_text(encoding="utf-8")
+            for path in sorted(_STATIC.iterdir())
+            if path.suffix in (".css", ".js")
+        }
+
+    def page(self, path: str, template: str, tables: Iterable[Table], **values: Any) -> None:
+        """Add a page, with the downloads of its tables."""
+        for table in tables:
+            if table.rows:
+                self.files.update(download_files(table))
+        page = _environment().get_template(template)
+        self.files[path] = page.render(root="../" * path.count("/"), path=path, **values)
+
+
+@cache
+def _environment() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("seizurebench_leaderboard"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+        auto_reload=False,
+    )
+    environment.globals.update(wording=wording, version=__version__)
+    return environment

@@ -1,0 +1,209 @@
+// The comparison page. Submitters' text only ever goes into textContent.
+"use strict";
+
+const section = document.getElementById("comparison");
+const settings = section && JSON.parse(section.dataset.settings);
+const pickers = { first: document.getElementById("first"), second: document.getElementById("second") };
+const boards = new Map();
+const requests = new Map();
+let latestChoice = 0;
+
+// Each file under replicates/ calls this.
+function addBoard(board) {
+  for (const row of board.rows) {
+    const bytes = new DataView(Uint8Array.from(atob(row.replicates), (c) => c.charCodeAt(0)).buffer);
+    row.replicates = Float64Array.from({ length: bytes.byteLength / 2 }, (_, index) => {
+      const units = bytes.getInt16(2 * index, true);
+      return units === settings.missing ? NaN : units / settings.units;
+    });
+  }
+  boards.set(board.slug, board);
+}
+
+function loadBoard(slug) {
+  if (!requests.has(slug)) {
+    const script = Object.assign(document.createElement("script"), { src: `replicates/${slug}.js` });
+    requests.set(slug, new Promise((done) => { script.onload = script.onerror = done; }));
+    document.head.append(script);
+  }
+  return requests.get(slug);
+}
+
+function comparePair(board, first, second) {
+  const pair = { board, first, second, difference: first.score - second.score };
+  const theirs = new Map(second.subjects);
+  const gaps = first.subjects
+    .filter(([name, score]) => score !== null && (theirs.get(name) ?? null) !== null)
+    .map(([name, score]) => score - theirs.get(name));
+  pair.won = gaps.filter((gap) => gap > 1e-10).length;
+  pair.lost = gaps.filter((gap) => gap < -1e-10).length;
+  const test = pairedDifference(first.replicates, second.replicates);
+  if (!test) return { ...pair, verdict: "not tested" };
+
+  const higher = pair.difference >= 0 ? first : second;
+  const others = board.rows.filter((row) => row.ranked && row !== first && row !== second);
+  const tests = others.map((row) => pairedDifference(higher.replicates, row.replicates));
+  const family = [test, ...tests].filter(Boolean).map(({ p }) => p);
+  const pHolm = holm(test.p, family);
+  const winner = higher === first ? "first better" : "second better";
+  return { ...pair, ...test, pHolm, family: family.length, verdict: pHolm < settings.level ? winner : "tied" };
+}
+
+const figure = (value) => value.toFixed(3).replace("-", "−").replace("−0.000", "0.000");
+const signed = (value) => (figure(value).startsWith("−") ? "" : "+") + figure(value);
+const pValue = (p) => (p === undefined ? "–" : p < 0.001 ? "< 0.001" : p.toFixed(3));
+const interval = (pair) => (pair.family ? `${signed(pair.low)} to ${signed(pair.high)}` : "");
+
+function element(tag, properties, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function numberCell(text, value, note) {
+  const cell = element("td", { className: "number" }, text);
+  if (note) cell.append(" ", element("small", {}, note));
+  if (value !== undefined) cell.dataset.value = value;
+  return cell;
+}
+
+function plotCell(pair, reach) {
+  const span = element("div", { className: "span" }, element("i", { style: "left:50%" }));
+  const places = { low: pair.low ?? pair.difference, score: pair.difference, high: pair.high ?? pair.difference };
+  for (const [name, value] of Object.entries(places)) {
+    span.style.setProperty(`--${name}`, `${50 + (50 * value) / reach}%`);
+  }
+  return element("td", { className: "plot", ariaHidden: "true" }, span);
+}
+
+function tableRow(pair, reach) {
+  const { board, first, second } = pair;
+  const differs = pair.verdict.endsWith("better");
+  const link = element("a", { href: `tracks/${board.slug}.html` }, board.name.text);
+  const tag = element("span", { className: `tag ${differs ? "leader" : "tied"}` }, pair.verdict);
+  return element(
+    "tr",
+    { className: differs ? "differs" : "" },
+    element("th", { scope: "row" }, link, " ", element("small", {}, board.metric)),
+    ...[first, second].map((row) => numberCell(figure(row.score), row.score, row.remarks.join(", "))),
+    numberCell(signed(pair.difference), pair.difference, interval(pair)),
+    plotCell(pair, reach),
+    numberCell(`${pair.won}, ${pair.lost}`, pair.won - pair.lost),
+    numberCell(pValue(pair.p), pair.p),
+    numberCell(pValue(pair.pHolm), pair.pHolm, pair.family && String(pair.family)),
+    element("td", {}, tag),
+  );
+}
+
+// Names come spelled for each format, so nothing is escaped here.
+function downloads(pairs) {
+  const record = (pair, spelling) => ({
+    track: pair.board.name[spelling],
+    first: pair.first.label[spelling],
+    second: pair.second.label[spelling],
+    first_score: pair.first.score,
+    second_score: pair.second.score,
+    difference: pair.difference,
+    low: pair.low ?? null,
+    high: pair.high ?? null,
+    p: pair.p ?? null,
+    p_holm: pair.pHolm ?? null,
+    both_ranked: pair.first.ranked && pair.second.ranked,
+  });
+  const csv = pairs.map((pair) => record(pair, "csv"));
+  const latexRow = (pair) => {
+    const { track, first, second } = record(pair, "latex");
+    const figures = [signed(pair.difference), interval(pair), pValue(pair.pHolm)];
+    const typeset = figures.map((text) => text.replaceAll("−", "$-$").replace("<", "$<$"));
+    const mark = pair.first.ranked && pair.second.ranked ? "" : " (not ranked)";
+    return `${[track + mark, first, second, ...typeset].join(" & ")} \\\\`;
+  };
+  return {
+    csv: [Object.keys(csv[0]), ...csv.map(Object.values)].map((line) => line.join(",")),
+    json: [JSON.stringify({ format: 1, title: "Paired differences", rows: pairs.map((pair) => record(pair, "text")) }, null, 1)],
+    tex: [
+      "% Needs \\usepackage{booktabs}.",
+      "\\begin{tabular}{lllrrr}",
+      "\\toprule",
+      "Track & First & Second & Difference & 95\\% interval & Holm p \\\\",
+      "\\midrule",
+      ...pairs.map(latexRow),
+      "\\bottomrule",
+      "\\end{tabular}",
+    ],
+  };
+}
+
+function pairsTable(pairs) {
+  const box = document.getElementById("pairs-table").content.firstElementChild.cloneNode(true);
+  const ends = pairs.flatMap((pair) => [pair.difference, pair.low ?? 0, pair.high ?? 0]);
+  const reach = Math.max(...ends.map(Math.abs)) || 1;
+  box.querySelector("tbody").append(...pairs.map((pair) => tableRow(pair, reach)));
+  for (const [suffix, lines] of Object.entries(downloads(pairs))) {
+    const link = box.querySelector(`[download$=".${suffix}"]`);
+    link.href = URL.createObjectURL(new Blob([lines.join("\n"), "\n"]));
+  }
+  enhanceTable(box);
+  return box;
+}
+
+function outcome(pairs, first, second) {
+  if (!pairs.length) {
+    return first === second ? "Choose two different methods." : "These two have no scores on the same track.";
+  }
+  const counted = pairs.filter((pair) => pair.first.ranked && pair.second.ranked && !pair.board.simulated);
+  const count = (verdict) => counted.filter((pair) => pair.verdict === verdict).length;
+  if (!counted.length) return "These two are not both ranked on any real track, so no row below counts for either.";
+  const rest = counted.length < pairs.length ? " Simulated and unranked rows are not counted." : "";
+  return (
+    `In ${counted.length} comparison${counted.length === 1 ? "" : "s"} on real tracks, ${first} is ` +
+    `significantly better in ${count("first better")} and ${second} in ${count("second better")}. ` +
+    `Tied: ${count("tied")}.${rest}`
+  );
+}
+
+async function show() {
+  const choice = (latestChoice += 1);
+  const [first, second] = Object.values(pickers).map((picker) => picker.value);
+  const [own, theirs] = Object.values(pickers).map((picker) => picker.selectedOptions[0].dataset.boards.split(" "));
+  const shared = own.filter((slug) => theirs.includes(slug));
+  await Promise.all(shared.map(loadBoard));
+  if (choice !== latestChoice) return;
+
+  const pairs = [];
+  for (const board of shared.map((slug) => boards.get(slug)).filter(Boolean)) {
+    board.rows.forEach((one, i) => board.rows.forEach((other, j) => {
+      // A method can be compared with itself at another budget or seed.
+      if (one.entrant === first && other.entrant === second && (first !== second || i < j)) {
+        pairs.push(comparePair(board, one, other));
+      }
+    }));
+  }
+  const lacking = shared.filter((slug) => !boards.has(slug)).map((slug) => ` The file replicates/${slug}.js is missing.`);
+  document.getElementById("outcome").textContent = outcome(pairs, first, second) + lacking.join("");
+  document.querySelectorAll("#pairs [download]").forEach((link) => URL.revokeObjectURL(link.href));
+  document.getElementById("pairs").replaceChildren(...(pairs.length ? [pairsTable(pairs)] : []));
+}
+
+function followAddress() {
+  const asked = new URLSearchParams(location.hash.slice(1));
+  const usual = pickers.first.value;
+  for (const [side, picker] of Object.entries(pickers)) {
+    if ([...picker.options].some((option) => option.value === asked.get(side))) picker.value = asked.get(side);
+  }
+  if (!asked.has("second") && pickers.first.value === pickers.second.value) pickers.second.value = usual;
+  show();
+}
+
+if (section) {
+  section.hidden = false;
+  for (const picker of Object.values(pickers)) {
+    picker.addEventListener("change", () => {
+      const chosen = new URLSearchParams({ first: pickers.first.value, second: pickers.second.value });
+      history.replaceState(null, "", `#${chosen}`);
+      show();
+    });
+  }
+  addEventListener("hashchange", followAddress);
+  followAddress();
+}

@@ -1,0 +1,62 @@
+"""Figures and names as the pages print them."""
+
+from seizurebench.tracks.spec import METRICS
+
+NONE = "\N{EN DASH}"
+MINUS = "\N{MINUS SIGN}"
+
+_SHORT_METRICS = {"mean-subject-auc": "AUC", "mean-fold-auc": "AUC", "pooled-auc": "AUC"}
+_SPELLINGS = {
+    "auc": "AUC",
+    "f1": "F1",
+    "brier": "Brier",
+    "schelter": "Schelter",
+    "snyder": "Snyder",
+}
+
+
+def figure(value: float | None, signed: bool = False) -> str:
+    if value is None:
+        return NONE
+    digits = 3 if abs(value) < 100 else 0
+    return f"{value:{'+' * signed}z.{digits}f}".replace("-", MINUS)
+
+
+def interval(bounds: tuple[float, float] | None, signed: bool = False) -> str:
+    return NONE if bounds is None else " to ".join(figure(bound, signed) for bound in bounds)
+
+
+def p_value(value: float | None) -> str:
+    return NONE if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
+
+
+def p_equation(value: float) -> str:
+    return f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return NONE
+    if seconds < 0.1:
+        return "< 0.1 s"
+    if seconds < 100:
+        return f"{seconds:.1f} s"
+    return f"{seconds / 60:.1f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def metric_name(key: str) -> str:
+    """`mean_subject_auc` as `Mean subject AUC`."""
+    words = key.replace("_trained_threshold", ", trained threshold").replace("_", " ").split()
+    name = " ".join(
+        _SPELLINGS.get(word.rstrip(","), word.rstrip(",")) + "," * word.endswith(",")
+        for word in words
+    )
+    return name[:1].upper() + name[1:]
+
+
+def short_metric(key: str) -> str:
+    return _SHORT_METRICS.get(key) or METRICS.get(key, key)
