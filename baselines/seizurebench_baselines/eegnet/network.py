@@ -14,7 +14,7 @@ class EegNet(sb.TorchMethod):
     view = sb.views.Raw(RATE_HZ)
     epochs, batch_size, patience = 500, 64, 20
     window_seconds = 2.0
-    epoch_windows, test_batch_size = 20_000, 64
+    epoch_windows = 20_000
     quick_updates = 40
     quick_settings = {"batch_size": 8, "learning_rate": 1e-2, "window_seconds": 1.0}
     #: F1 and D in the paper.

@@ -21,7 +21,9 @@ class Network(sb.TorchMethod):
     patience = None
     overlap = 1.0  # a window starts at every time step
     epoch_windows = 200_000
-    test_windows, test_batch_size = 100, 256
+    test_windows = 100
+    #: Windows scored at once.
+    test_batch_size = 256
     #: The factor on the sum of squared kernel weights.
     l2: float = 0.0
     #: Train on at most this many negative examples per positive one.
@@ -64,6 +66,7 @@ class Network(sb.TorchMethod):
             kept = max(1, round(self.negatives * (len(train) - len(negative))))
             train = train.subset(np.setdiff1d(np.arange(len(train)), negative[kept:]))
         super().fit(train)
+        self.batch_size = self.test_batch_size
 
 
 class Dense(Network):

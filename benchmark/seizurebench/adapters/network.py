@@ -18,7 +18,7 @@ from seizurebench.views.raw import Raw
 
 _QUICK_SCALING_EXAMPLES = 128
 _COUNTS = ("epochs", "batch_size", "quick_updates", "quick_windows")
-_OPTIONAL_COUNTS = ("patience", "epoch_windows", "test_windows", "test_batch_size")
+_OPTIONAL_COUNTS = ("patience", "epoch_windows", "test_windows")
 
 
 class NetworkMethod(Method):
@@ -31,8 +31,6 @@ class NetworkMethod(Method):
     view: Any = Raw()
     epochs: int = 30
     batch_size: int = 32
-    #: Windows scored at once, if not `batch_size`.
-    test_batch_size: int | None = None
     learning_rate: float = 1e-3
     #: Epochs without a better validation loss that end training. None trains on all the data.
     patience: int | None = 5
@@ -194,8 +192,7 @@ class NetworkMethod(Method):
         return Windows.tiling(examples, self._example_length, self._length, most)
 
     def _score_windows(self, x: Any) -> Iterator[tuple[np.ndarray, np.ndarray]]:
-        size = self.test_batch_size or self.batch_size
-        batches = Batches(x, self._test_windows(count_rows(x)), self._scalings, size)
+        batches = Batches(x, self._test_windows(count_rows(x)), self._scalings, self.batch_size)
         return ((self._probabilities(batch), examples) for batch, examples in batches.in_order())
 
     def _validation_loss(self, validation: TrainingData) -> float:
