@@ -35,7 +35,17 @@ _HOMES = {
     "rescore": "running.rescore",
     "run": "running.runner",
 }
-_PACKAGES = ("adapters", "audit", "datasets", "ensembles", "scoring", "splits", "views")
+_PACKAGES = (
+    "adapters",
+    "audit",
+    "cache",
+    "datasets",
+    "ensembles",
+    "reproduction",
+    "scoring",
+    "splits",
+    "views",
+)
 
 __all__ = [
     "Combination",
@@ -54,6 +64,7 @@ __all__ = [
     "TrainingData",
     "adapters",
     "audit",
+    "cache",
     "datasets",
     "ensembles",
     "list_datasets",
@@ -63,6 +74,7 @@ __all__ = [
     "load_results",
     "load_track",
     "reproduce",
+    "reproduction",
     "rescore",
     "run",
     "scoring",
@@ -71,7 +83,17 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from seizurebench import adapters, audit, datasets, ensembles, scoring, splits, views
+    from seizurebench import (
+        adapters,
+        audit,
+        cache,
+        datasets,
+        ensembles,
+        reproduction,
+        scoring,
+        splits,
+        views,
+    )
 
     # The network adapters stay out of __all__: a star import must work without their extras.
     from seizurebench.adapters.keras import KerasMethod as KerasMethod
