@@ -34,10 +34,6 @@ def source_digest(module: str, file: Path | None = None) -> str | None:
             continue
         status = path.stat()
         code[name], imports = _parse(name, path, (status.st_mtime_ns, status.st_size))
-        for native in path.parent.glob("*.[ch]"):
-            # C sources count for the module that names them.
-            if f'"{native.name}"' in path.read_text("utf-8"):
-                code[f"{name}/{native.name}"] = digest(native.read_text("utf-8"))
         for imported in imports:
             top = imported.partition(".")[0]
             if top == "seizurebench":
