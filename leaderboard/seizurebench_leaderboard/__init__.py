@@ -1,7 +1,16 @@
 """The static leaderboard, and the standing board that ships with it."""
 
+from seizurebench_leaderboard.publishing import Publication, publish
 from seizurebench_leaderboard.ranking import standings
 from seizurebench_leaderboard.site import Site, render
 from seizurebench_leaderboard.sources import standing_folder, standing_results
 
-__all__ = ["Site", "render", "standing_folder", "standing_results", "standings"]
+__all__ = [
+    "Publication",
+    "Site",
+    "publish",
+    "render",
+    "standing_folder",
+    "standing_results",
+    "standings",
+]

@@ -62,7 +62,7 @@ class Row:
         marks = [
             self.result.budget and f"{self.result.budget} budget",
             seed and f"seed {seed}",
-            self.run.self_reported and "self-reported",
+            self.result.self_reported and "self-reported",
         ]
         said = ", ".join(mark for mark in marks if isinstance(mark, str))
         return f"{self.result.method} ({said})" if said else self.result.method
@@ -70,7 +70,7 @@ class Row:
     @property
     def entrant(self) -> str:
         """Whose page it is on. Predictions made elsewhere never pass for a method that ran here."""
-        return self.result.method + " (self-reported)" * self.run.self_reported
+        return self.result.method + " (self-reported)" * self.result.self_reported
 
     @property
     def method_page(self) -> str:
@@ -82,7 +82,9 @@ class Row:
         if self.rank:
             return ""
         reasons = filter(None, [self.result.reason, *self.result.unranked_because])
-        unstated = "It is self-reported." if self.run.self_reported else "No reason was recorded."
+        unstated = (
+            "It is self-reported." if self.result.self_reported else "No reason was recorded."
+        )
         return " ".join(reasons) or unstated
 
 
@@ -161,7 +163,7 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "outdated": row.run.outdated,
         "trivial": result.about_method.trivial,
         "simulated": result.simulated,
-        "self_reported": row.run.self_reported,
+        "self_reported": row.result.self_reported,
         "status": result.status,
         "reason": row.reason,
     }
@@ -188,7 +190,7 @@ def _place(board: Board) -> tuple[bool, bool, str, int, str]:
 
 def _rows(runs: list[Run]) -> list[Row]:
     def counts(run: Run) -> bool:
-        return run.result.ranked and not run.self_reported
+        return run.result.ranked and not run.result.self_reported
 
     def shortfall(run: Run) -> float:
         return -round(run.result.score or 0, _RANK_DIGITS)

@@ -39,4 +39,14 @@ def flaw_of(result: Result) -> str | None:
             return f"the band map of {subject} is incomplete"
         if not np.isfinite(band_map.weights).all():
             return f"the band map of {subject} is not finite"
+    for subject, timeline in result.timelines.items():
+        times = [
+            *timeline.trace_seconds,
+            *timeline.trace,
+            *(time for stretch in timeline.tested_seconds for time in stretch),
+            *(each.onset_seconds + each.duration_seconds for each in timeline.seizures),
+            *(each.start_seconds + each.stop_seconds for each in timeline.alarms),
+        ]
+        if len(timeline.trace) != len(timeline.trace_seconds) or not np.isfinite(times).all():
+            return f"the timeline of {subject} is incomplete"
     return None

@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -29,23 +29,20 @@ class Run:
 
     @property
     def outdated(self) -> bool:
-        made_by = self.result.about_method.version
+        made_by = not self.result.self_reported and self.result.about_method.version
         return bool(made_by and self.current_version and made_by != self.current_version)
-
-    @property
-    def self_reported(self) -> bool:
-        return bool(getattr(self.result, "self_reported", False))
 
     @property
     def key(self) -> tuple[str, str, str, int, bool]:
         """Runs with one key are reruns of each other."""
         result = self.result
         budget = result.budget or ""
-        return result.contest, result.method, budget, result.provenance.seed, self.self_reported
+        return result.contest, result.method, budget, result.provenance.seed, result.self_reported
 
 
 @dataclass(frozen=True)
 class Damage:
+    path: Path
     #: The file's path within its results folder, so that a site holds no path of the machine.
     name: str
     cause: str
@@ -61,7 +58,7 @@ class Sources:
     def report(self, path: Path, place: Path, error: Exception) -> None:
         name = path.name if path == place else path.relative_to(place).as_posix()
         cause = str(error).removeprefix(f"{path}: ").replace(str(path), name)
-        self.damaged.append(Damage(name, cause, str(error)))
+        self.damaged.append(Damage(path, name, cause, str(error)))
         _log.warning("%s", error)
 
 
@@ -90,18 +87,29 @@ def gather(given: Given, standing: bool) -> Sources:
             found.append((place, False))
         elif place.resolve() not in seen:
             seen.add(place.resolve())
-            found += [(result, from_standing) for result in _read(place, sources)]
+            found += [(result, from_standing) for _, result in read_results(place, sources)]
 
+    sources.runs = latest_runs(found)
+    sources.damaged.sort(key=lambda damage: (damage.name, damage.cause))
+    return sources
+
+
+def latest_runs(found: Sequence[tuple[Result, bool]]) -> list[Run]:
+    """One run per row, from results that are each marked as standing or not."""
     entries = registered_methods()
     names = {result.about_method.name for result, _ in found}
     versions = {name: method_version(entries[name]) for name in names & entries.keys()}
-    runs = (
-        Run(result, shipped, versions.get(result.about_method.name)) for result, shipped in found
-    )
+    runs = [Run(each, standing, versions.get(each.about_method.name)) for each, standing in found]
+
+    def attempt(result: Result) -> tuple[object, ...]:
+        version = result.about_method.version
+        return result.contest, result.method, version, result.provenance.seed, result.self_reported
+
+    # A failure has no budget, and so another key than the scores of the same code.
+    scored = {attempt(run.result) for run in runs if run.result.status == "ok"}
+    runs = [run for run in runs if run.result.status == "ok" or attempt(run.result) not in scored]
     kept = {run.key: run for run in sorted(runs, key=_precedence)}
-    sources.runs = [kept[key] for key in sorted(kept)]
-    sources.damaged.sort(key=lambda damage: (damage.name, damage.cause))
-    return sources
+    return [kept[key] for key in sorted(kept)]
 
 
 def _listed(given: Given) -> list[Path | Result]:
@@ -111,7 +119,8 @@ def _listed(given: Given) -> list[Path | Result]:
     return [item if isinstance(item, Result) else Path(item).expanduser() for item in items]
 
 
-def _read(place: Path, sources: Sources) -> Iterable[Result]:
+def read_results(place: Path, sources: Sources) -> Iterator[tuple[Path, Result]]:
+    """The sound results in a folder or file. The others are reported to `sources`."""
     for path in score_files(place):
         try:
             result = read_result(path)
@@ -120,7 +129,7 @@ def _read(place: Path, sources: Sources) -> Iterable[Result]:
         except InputError as error:
             sources.report(path, place, error)
         else:
-            yield result
+            yield path, result
 
 
 def _precedence(run: Run) -> tuple[bool, bool, bool, str, float]:

@@ -5,7 +5,27 @@ from seizurebench.tracks.spec import METRICS
 NONE = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
 
-_SHORT_METRICS = {"mean-subject-auc": "AUC", "mean-fold-auc": "AUC", "pooled-auc": "AUC"}
+_SHORT_METRICS = {
+    "mean-subject-auc": "AUC",
+    "mean-fold-auc": "AUC",
+    "pooled-auc": "AUC",
+    "sensitivity-above-chance": "Above chance",
+}
+_COUNTS = {
+    "seizures",
+    "seizures_detected",
+    "seizures_foreseen",
+    "false_alarms",
+    "false_alarm_hours",
+}
+_COARSE = ("_seconds", "_hours", "_per_day")
+_NAMES = {
+    "p_schelter": "p, Schelter's random predictor",
+    "p_snyder": "p, Snyder's chance predictor",
+    "latency_seconds": "Latency (s)",
+    "lead_time_seconds": "Lead time (s)",
+    "reliability": "Calibration error (Brier)",
+}
 _SPELLINGS = {
     "auc": "AUC",
     "f1": "F1",
@@ -44,18 +64,26 @@ def duration(seconds: float | None) -> str:
     return f"{seconds / 60:.1f} min" if seconds < 6000 else f"{seconds / 3600:.1f} h"
 
 
+def metric_value(key: str, value: float | None) -> str:
+    """A metric as its kind is best read: a count, a time, a p-value or a share."""
+    if value is None:
+        return NONE
+    if key in _COUNTS:
+        return f"{value:,.0f}"
+    if key.startswith("p_"):
+        return p_value(value)
+    return f"{value:z,.1f}".replace("-", MINUS) if key.endswith(_COARSE) else figure(value)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def metric_name(key: str) -> str:
     """`mean_subject_auc` as `Mean subject AUC`."""
-    words = key.replace("_trained_threshold", ", trained threshold").replace("_", " ").split()
-    name = " ".join(
-        _SPELLINGS.get(word.rstrip(","), word.rstrip(",")) + "," * word.endswith(",")
-        for word in words
-    )
-    return name[:1].upper() + name[1:]
+    words = key.replace("_trained_threshold", "_at_trained_threshold").split("_")
+    name = " ".join(_SPELLINGS.get(word, word) for word in words)
+    return _NAMES.get(key) or name[:1].upper() + name[1:]
 
 
 def short_metric(key: str) -> str:

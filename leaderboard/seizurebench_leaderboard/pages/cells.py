@@ -13,6 +13,7 @@ def row_tags(row: Row) -> list[Tag]:
         (Tag("trivial"), result.about_method.trivial),
         (Tag(f"{result.budget} budget"), result.budget),
         (Tag(f"seed {seed}"), seed),
+        (Tag("sandboxed" if result.isolation == "sandbox" else "submission"), result.isolation),
         (Tag("outdated version", "caution"), row.run.outdated),
     ]
     return [tag for tag, applies in tags if applies]
@@ -65,4 +66,4 @@ def status_tag(row: Row) -> Tag:
         return Tag("not applicable")
     if row.leaky:
         return Tag("leaky", "alert")
-    return Tag("self-reported" if row.run.self_reported else "unranked", "caution")
+    return Tag("self-reported" if row.result.self_reported else "unranked", "caution")

@@ -1,15 +1,18 @@
 """A page per method, and the list of them."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from seizurebench.results.model import Result
 from seizurebench.storage import slug
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import band_chart
 from seizurebench_leaderboard.charts.curves import curve_charts
 from seizurebench_leaderboard.charts.svg import Chart
+from seizurebench_leaderboard.charts.timeline import timeline_chart
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
@@ -28,6 +31,7 @@ class Section:
     tags: list[Tag]
     curves: list[Chart]
     band_maps: list[Chart]
+    timelines: list[Chart]
     metrics: dict[str, str]
     #: The names of the undefined metrics, by the reason.
     undefined: dict[str, list[str]]
@@ -88,8 +92,11 @@ def _list(listing: Table, entrant: str, entries: Entries) -> None:
 
 def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
     sections = [_section(board, row) for board, row in entries]
-    charts = [chart for each in sections for chart in (*each.curves, *each.band_maps)]
+    charts = [
+        chart for each in sections for chart in (*each.curves, *each.band_maps, *each.timelines)
+    ]
     summary, latest = _summary(entrant, entries), _latest(entries)
+    code = latest.result.about_method.code
     writer.page(
         latest.method_page,
         "method.html",
@@ -100,6 +107,7 @@ def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
         sections=sections,
         opened=next((each for each in sections if each.row.result.status == "ok"), sections[0]),
         frames={chart.frame.id: chart.frame for chart in charts},
+        code_link=code if re.fullmatch(r"https?://[^\s\x00-\x1f]+", code) else "",
         as_text=_parameter_text,
     )
 
@@ -149,14 +157,23 @@ def _section(board: Board, row: Row) -> Section:
         [*cells.track_cell(board).tags, *cells.row_tags(row), *status],
         list(curve_charts(result)),
         [band_chart(subject, band_map) for subject, band_map in result.band_maps.items()],
-        {
-            wording.metric_name(key): wording.figure(value)
-            for key, value in result.metrics.items()
-            if value is not None
-        },
+        [timeline_chart(*each, board.about.task) for each in result.timelines.items()],
+        _metrics(result),
         undefined,
         _provenance(row),
     )
+
+
+def _metrics(result: Result) -> dict[str, str]:
+    metrics = {
+        wording.metric_name(key): wording.metric_value(key, value)
+        for key, value in result.metrics.items()
+        if value is not None
+    }
+    for part, scores in result.usage.items():
+        metrics[f"Score, {part} part"] = wording.figure(scores.score)
+        metrics[f"Pooled AUC, {part} part"] = wording.figure(scores.pooled_auc)
+    return metrics
 
 
 def _provenance(row: Row) -> dict[str, str]:
@@ -170,6 +187,7 @@ def _provenance(row: Row) -> dict[str, str]:
         "Method version": version,
         "Parameters": _pairs(result.about_method.parameters, " = "),
         "Budget": result.budget or "",
+        "Isolation": result.isolation or "",
         "Seed": str(origin.seed),
         "Track version": str(result.about_track.version),
         "Contest hash": result.contest,

@@ -13,6 +13,12 @@ from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_ce
 
 _METHOD = Column("Method", names_rows=True)
 _CHANCE_AUC = 0.5
+_EVENT_METRICS = (
+    *("seizures", "seizures_detected", "seizures_foreseen", "event_precision"),
+    *("false_alarms", "false_alarms_per_day", "false_alarms_per_hour", "false_alarm_hours"),
+    *("time_in_warning", "latency_seconds", "lead_time_seconds", "p_schelter"),
+    *("tested_hours", "interictal_hours"),
+)
 
 
 def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> None:
@@ -22,12 +28,13 @@ def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> N
     tables = {
         "ranking": _ranking(board, calibrations),
         "unranked": _unranked(board, calibrations),
+        "events": _events(board),
         "subjects": _subjects(board),
     }
     scored = [row.result for row in board.rows if row.result.score is not None]
     mean_key = f"metrics.{board.about.metric.replace('-', '_')}"
     notes = [
-        *(result.resampling for result in scored),
+        *(result.resampling for result in scored if not board.ranked),
         *board.about.notes,
         *(f"{name} is left out: {why}" for name, why in board.about.left_out.items()),
         *(result.undefined.get(mean_key) for result in scored),
@@ -111,6 +118,38 @@ def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
     return table
 
 
+def _events(board: Board) -> Table:
+    """What a patient would ask: how many seizures are caught, at how many false alarms."""
+    keys = [key for key in _EVENT_METRICS if any(key in row.result.metrics for row in board.rows)]
+    table = Table(
+        f"events.{board.slug}",
+        f"Seizures and false alarms on {board.name}",
+        [_METHOD, *(Column(wording.metric_name(key), True) for key in keys)],
+        caveat=_caveat(board),
+    )
+    for row in board.rows:
+        values = {key: row.result.metrics.get(key) for key in keys}
+        if row.result.metrics.keys() & keys:
+            shown = [
+                Cell(wording.metric_value(key, value), value)
+                if value is not None
+                else figure_cell(None, row.result.undefined.get(f"metrics.{key}", ""))
+                for key, value in values.items()
+            ]
+            table.add([_brief_method_cell(board, row), *shown], _brief_record(row) | values)
+    return table
+
+
+def _brief_method_cell(board: Board, row: Row) -> Cell:
+    full = cells.method_cell(board, row)
+    status = [] if row.rank else [cells.status_tag(row)]
+    return Cell(full.text, link=full.link, tags=[*full.tags, *status])
+
+
+def _brief_record(row: Row) -> dict[str, object]:
+    return {"method": row.label, "rank": row.rank, "simulated": row.result.simulated}
+
+
 def _subjects(board: Board) -> Table:
     rows = [row for row in board.rows if row.result.subjects]
     sizes = {
@@ -126,16 +165,14 @@ def _subjects(board: Board) -> Table:
     centre = _CHANCE_AUC if board.about.metric.endswith("auc") else 0
     for row in rows:
         result = row.result
-        tags = cells.row_tags(row) + ([] if row.rank else [cells.status_tag(row)])
-        shown = [Cell(result.method, link=cells.method_cell(board, row).link, tags=tags)]
+        shown = [_brief_method_cell(board, row)]
         for name in sizes:
             score = result.subjects.get(name)
             shade = max(-SHADES, round(((score or 0) - centre) / (1 - centre) * SHADES))
             css = "" if score is None else shade_class(shade)
             shown.append(figure_cell(score, result.undefined.get(f"subjects.{name}", ""), css))
         scores = {f"subject.{name}": result.subjects.get(name) for name in sizes}
-        about = {"method": row.label, "rank": row.rank, "simulated": result.simulated}
-        table.add(shown, about | scores)
+        table.add(shown, _brief_record(row) | scores)
     return table
 
 
