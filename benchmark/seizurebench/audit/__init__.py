@@ -1,1 +1,52 @@
-"""The leakage audit."""
+"""The leakage audit: of a split, a dataset, a method, a score's inflation, or a pipeline.
+
+Names load on first use, since every run imports this package for the audit of its own split.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+_HOMES = {
+    "Finding": "report",
+    "Report": "report",
+    "assert_no_leak": "assertion",
+    "data": "data_audit",
+    "guard": "pipeline_guard",
+    "inflation": "inflation_audit",
+    "load_audits": "store",
+    "method": "method_audit",
+    "repair": "split_audit",
+    "split": "split_audit",
+}
+
+__all__ = [
+    "Finding",
+    "Report",
+    "assert_no_leak",
+    "data",
+    "guard",
+    "inflation",
+    "load_audits",
+    "method",
+    "repair",
+    "split",
+]
+
+if TYPE_CHECKING:
+    from seizurebench.audit.assertion import assert_no_leak
+    from seizurebench.audit.data_audit import data
+    from seizurebench.audit.inflation_audit import inflation
+    from seizurebench.audit.method_audit import method
+    from seizurebench.audit.pipeline_guard import guard
+    from seizurebench.audit.report import Finding, Report
+    from seizurebench.audit.split_audit import repair, split
+    from seizurebench.audit.store import load_audits
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name in _HOMES:
+            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,58 @@
+"""Rows in time. All clocks lie on one axis, far enough apart never to meet."""
+
+import numpy as np
+import pandas as pd
+
+#: Times written to the millisecond may make touching windows overlap by this much.
+ROUNDING_SECONDS = 1.5e-3
+
+
+class Timeline:
+    def __init__(
+        self, starts: np.ndarray, durations: np.ndarray, clocks: np.ndarray, reach_seconds: float
+    ) -> None:
+        """`clocks` are numbered from 0. `reach_seconds` is the widest margin that will be asked."""
+        self.known, self.clocks = ~np.isnan(starts), clocks
+        durations = np.nan_to_num(durations)
+        first, last = np.full(clocks.max() + 1, np.inf), np.full(clocks.max() + 1, -np.inf)
+        np.fmin.at(first, clocks, starts)
+        np.fmax.at(last, clocks, starts + durations)
+        spans = np.maximum(last - first, 0) + reach_seconds + 1
+        self.starts = starts - first[clocks] + (np.cumsum(spans) - spans)[clocks]
+        self.ends = self.starts + durations
+        self._slack = max(ROUNDING_SECONDS, 4 * float(np.spacing(spans.sum())))
+
+    def in_order(self, rows: np.ndarray) -> np.ndarray:
+        """Those of the rows whose times are known, earliest first."""
+        rows = rows[self.known[rows]]
+        return rows[np.argsort(self.starts[rows], kind="stable")]
+
+    def within(
+        self, others: np.ndarray, rows: np.ndarray, margin_seconds: float = 0
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The `rows` that overlap one of `others` or come within the margin, and one such other.
+
+        Both arguments come from `in_order`.
+        """
+        if not len(others):
+            return rows[:0], rows[:0]
+        margin, ends = margin_seconds - self._slack, self.ends[others]
+        latest_end = np.maximum.accumulate(ends)
+        last_begun = np.searchsorted(self.starts[others], self.ends[rows] + margin) - 1
+        hit = (last_begun >= 0) & (latest_end[last_begun] + margin > self.starts[rows])
+        return rows[hit], others[np.searchsorted(latest_end, latest_end[last_begun[hit]])]
+
+    def before(self, others: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The `rows` after whose start one of `others` starts on the same clock, and that other."""
+        following = np.searchsorted(self.starts[others], self.starts[rows] + self._slack)
+        rows, later = rows[following < len(others)], others[following[following < len(others)]]
+        same = self.clocks[rows] == self.clocks[later]
+        return rows[same], later[same]
+
+
+def combined(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """One number per pair of codes, from 0; -1 where `second` is unknown."""
+    known, codes = second >= 0, np.full(len(second), -1)
+    pairs = (first[known].astype(np.int64) + 1) * (second.max(initial=0) + 1) + second[known]
+    codes[known] = pd.factorize(pairs)[0]
+    return codes
