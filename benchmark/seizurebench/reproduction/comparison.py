@@ -1,0 +1,192 @@
+"""Sets stored results beside published figures. It needs no data and trains nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, Literal
+
+from pydantic import BaseModel
+
+from seizurebench.dataset_names import KNOWN_DATASETS
+from seizurebench.reproduction.published import Figure, Papers, Protocol, published_figures
+from seizurebench.results.model import Result
+from seizurebench.tracks.loading import load_track
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Verdict = Literal[
+    "reproduced",
+    "missed",
+    "not-comparable",
+    "quick",
+    "not-run",
+    "missing-data",
+    "failed",
+]
+
+_METRIC_NAMES = {
+    "metrics.mean_subject_auc": "mean subject AUC",
+    "metrics.mean_fold_auc": "mean fold AUC",
+    "pooled.none": "pooled AUC",
+}
+
+
+class Comparison(BaseModel):
+    """One published figure and ours. All values run from 0 to 1."""
+
+    paper: str
+    citation: str
+    #: The table that prints the figure.
+    source: str
+    method: str
+    #: None where the data was never released.
+    track: str | None
+    #: Settings that tell it from the other figures of its table, such as the segment length.
+    variation: dict[str, Any]
+    metric: str
+    metric_label: str
+    #: Whether it is one of the paper's main figures.
+    headline: bool
+    published: float
+    #: Ours under the paper's protocol, and under a leakage-safe one at the same budget.
+    reproduced: float | None
+    safe: float | None
+    #: `reproduced` minus `published`.
+    difference: float | None
+    tolerance: float | None
+    verdict: Verdict
+    protocol: str
+    safe_protocol: str | None
+    #: Why the verdict is as it is, or which data is missing and how to get it.
+    note: str
+
+
+class Comparisons(list[Comparison]):
+    """A list of comparisons."""
+
+    def frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([row.model_dump() for row in self], columns=[*Comparison.model_fields])
+
+    def _repr_html_(self) -> str:
+        return str(self.frame().drop(columns=["citation", "metric"]).to_html())
+
+
+def compare(results: Iterable[Result], papers: Papers = None) -> Comparisons:
+    """A row for every published figure of these papers, with ours where `results` holds it."""
+    return compare_figures(published_figures(papers), results)
+
+
+def compare_figures(
+    figures: Iterable[Figure], results: Iterable[Result], missing: Mapping[str, str] = {}
+) -> Comparisons:
+    """`missing` says, by track, why its data could not be opened."""
+    stored: dict[tuple[str | None, str], list[Result]] = defaultdict(list)
+    for result in results:
+        # Another seed may have been picked for its score.
+        if not result.simulated and result.provenance.seed == 0:
+            stored[result.track, result.method].append(result)
+
+    def matching(figure: Figure, protocol: Protocol | None) -> list[Result]:
+        named = stored[protocol.track, protocol.method or figure.method] if protocol else []
+        if not (protocol and named):
+            return []
+        rules = load_track(str(protocol.track), protocol.settings).digest()
+        return [result for result in named if result.provenance.track_hash == rules]
+
+    rows = Comparisons()
+    for figure in figures:
+        ours = _best(figure, matching(figure, figure.protocol))
+        quick = ours is not None and ours.budget == "quick"
+        alike = [r for r in matching(figure, figure.safe) if (r.budget == "quick") == quick]
+        rows.append(_row(figure, ours, _best(figure, alike), missing))
+    return rows
+
+
+def _best(figure: Figure, results: list[Result]) -> Result | None:
+    """The most complete run, then the latest. Never the one with the best score."""
+    return max(
+        results,
+        key=lambda r: (
+            r.status == "ok",
+            r.budget != "quick",
+            _has_all_subjects(figure, r),
+            r.provenance.created,
+        ),
+        default=None,
+    )
+
+
+def _has_all_subjects(figure: Figure, result: Result) -> bool:
+    if figure.metric.startswith("subjects."):
+        return _value(figure, result) is not None
+    return figure.subject_count in (None, len(result.subjects))
+
+
+def _value(figure: Figure, result: Result | None) -> float | None:
+    kind, _, name = figure.metric.partition(".")
+    return getattr(result, kind).get(name) if result else None
+
+
+def _row(
+    figure: Figure, ours: Result | None, safe: Result | None, missing: Mapping[str, str]
+) -> Comparison:
+    reproduced = _value(figure, ours)
+    verdict, reason = _verdict(figure, ours, missing)
+    if safe and safe.status != "ok" and reproduced is not None:
+        reason += f" The leakage-safe run gave no score: {safe.reason}"
+    if safe and ours and safe.subjects.keys() != ours.subjects.keys() and reproduced is not None:
+        safe = None
+    return Comparison(
+        **figure.model_dump(include=Comparison.model_fields.keys() - {"protocol", "safe", "note"}),
+        track=figure.protocol.track,
+        metric_label=_label(figure.metric),
+        reproduced=reproduced,
+        safe=_value(figure, safe),
+        difference=None if reproduced is None else reproduced - figure.published,
+        verdict=verdict,
+        protocol=figure.protocol.description,
+        safe_protocol=figure.safe.description if figure.safe else None,
+        note=f"{reason} {figure.note}".strip(),
+    )
+
+
+def _verdict(
+    figure: Figure, ours: Result | None, missing: Mapping[str, str]
+) -> tuple[Verdict, str]:
+    track, needs = figure.protocol.track, f"It needs {figure.needs}."
+    if track is None:
+        return "missing-data", needs
+    if track in missing:
+        return "missing-data", f"{needs} {missing[track]}"
+    if ours is None:
+        return "not-run", f"{needs} {_how_to_get(track)}".strip()
+    if ours.status == "failed":
+        return "failed", str(ours.reason)
+    if ours.status == "not-applicable":
+        # A method applies to its own paper's data, so this is another form of it, such as features.
+        return "missing-data", f"{ours.reason} {needs} {_how_to_get(track)}".strip()
+    if not _has_all_subjects(figure, ours):
+        tested = f"The run tested only {', '.join(ours.subjects)}."
+        return "missing-data", f"{tested} {needs} {_how_to_get(track)}".strip()
+    reproduced = _value(figure, ours)
+    if reproduced is None:
+        return "failed", f"Ours is undefined. {ours.undefined.get(figure.metric, '')}".strip()
+    if ours.budget == "quick":
+        return "quick", "A run at the quick budget never counts as a reproduction."
+    if figure.tolerance is None:
+        return "not-comparable", ""
+    within = round(abs(reproduced - figure.published), 9) <= figure.tolerance
+    return "reproduced" if within else "missed", ""
+
+
+def _how_to_get(track: str) -> str:
+    known = KNOWN_DATASETS.get(track.partition("-")[0])
+    return known.how_to_get if known else ""
+
+
+def _label(metric: str) -> str:
+    kind, _, name = metric.partition(".")
+    general = {"subjects": f"AUC of {name}", "pooled": f"pooled AUC, {name} calibration"}
+    return _METRIC_NAMES.get(metric) or general.get(kind, name.replace("_", " "))
