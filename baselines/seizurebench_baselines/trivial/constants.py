@@ -20,3 +20,8 @@ class Chance(sb.Method):
 class BaseRate(Chance):
     def fit(self, train: sb.TrainingData) -> None:
         self.forecast = np.bincount(train.y, minlength=len(self.context.classes)) / len(train)
+
+
+class AlwaysOn(Chance):
+    def fit(self, train: sb.TrainingData) -> None:
+        self.forecast = np.eye(len(self.context.classes))[-1]

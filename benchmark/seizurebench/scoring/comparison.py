@@ -1,5 +1,6 @@
 """Paired comparisons of methods, from stored scores alone."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import TYPE_CHECKING, Any
@@ -31,7 +32,12 @@ def paired_difference(first: np.ndarray, second: np.ndarray) -> tuple[float, flo
         return np.nan, np.nan, np.nan
     rarer_side = min(np.count_nonzero(differences <= 0), np.count_nonzero(differences >= 0))
     low, high = np.quantile(differences, [0.025, 0.975])
-    return float(low), float(high), min(1.0, 2 * (rarer_side + 1) / (len(differences) + 1))
+    p = min(1.0, 2 * (rarer_side + 1) / (len(differences) + 1))
+    if rarer_side == 0:
+        # Beyond the resamples' resolution. With a floor, Holm could reject nothing on a long board.
+        spread = differences.std()
+        p = min(p, math.erfc(abs(differences.mean()) / spread / math.sqrt(2)) if spread else 0.0)
+    return float(low), float(high), p
 
 
 def weighted_t_test(first: Any, second: Any, sizes: Any) -> tuple[float, float]:

@@ -1,11 +1,13 @@
 """The scores of one method on one track. Only `timelines` holds labels or single predictions."""
 
+import math
+from collections.abc import Iterable
 from typing import Literal
 
 from pydantic import BaseModel
 
 #: Raise this when the same predictions come to give other scores.
-SCORER_VERSION = 1
+SCORER_VERSION = 2
 
 
 class AlarmRule(BaseModel):
@@ -75,3 +77,12 @@ class Scores(BaseModel):
     #: On continuous tracks, by subject. They hold annotations: empty this field before you
     #: publish a score file of data that you may not share.
     timelines: dict[str, Timeline] = {}
+
+
+def number(value: float) -> float | None:
+    """As a score file holds it: None for NaN."""
+    return None if math.isnan(value) else float(value)
+
+
+def rounded(values: Iterable[float]) -> list[float | None]:
+    return [number(round(float(value), 4)) for value in values]

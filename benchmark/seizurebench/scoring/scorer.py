@@ -1,7 +1,7 @@
 """Turns a contest's predictions into scores."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -9,38 +9,57 @@ import pandas as pd
 from seizurebench.scoring import ranking
 from seizurebench.scoring.auc import auc
 from seizurebench.scoring.calibration import CALIBRATIONS, TRAINED, calibrate
+from seizurebench.scoring.continuous import add_continuous_scores
 from seizurebench.scoring.curves import curves
+from seizurebench.scoring.folds import NOT_REQUESTED, FoldScores
+from seizurebench.scoring.hours import add_hour_scores
 from seizurebench.scoring.metrics import (
     DECISION_METRICS,
     corner_threshold,
     decision_metrics,
     example_metrics,
 )
-from seizurebench.scoring.model import Scores
+from seizurebench.scoring.model import Scores, number, rounded
 from seizurebench.scoring.ranking import Tested
-from seizurebench.splits.folds import Fold
 from seizurebench.tracks.contest import Contest
+from seizurebench.tracks.spec import TASK_METRICS
 
-NOT_REQUESTED = "It needs inner folds, which are fitted on request (--calibrate)."
+__all__ = ["NOT_REQUESTED", "FoldScores", "needs_inner_folds", "score_contest"]
+
 _ONE_CLASS = "The test examples hold one class only."
-
-
-@dataclass(frozen=True, eq=False)
-class FoldScores:
-    fold: Fold
-    #: (examples, classes), in the order of `fold.test`.
-    probabilities: np.ndarray
-    #: Rows of the training part with their out-of-fold probabilities, or why there are none.
-    inner: tuple[np.ndarray, np.ndarray] | str = NOT_REQUESTED
 
 
 def needs_inner_folds(contest: Contest, requested: bool) -> bool:
     """Whether scoring wants out-of-fold scores of each training part."""
-    return requested and len(contest.examples.classes) == 2
+    return bool(contest.examples.timeline) or (requested and len(contest.examples.classes) == 2)
 
 
 def score_contest(contest: Contest, folds: Sequence[FoldScores]) -> Scores:
+    if not contest.examples.timeline:
+        scores = _example_scores(contest, folds)
+        add_hour_scores(scores, contest, folds)
+        return scores
+    clear = contest.examples.table["clear"].to_numpy()
+    outside_margins = [
+        FoldScores(
+            replace(each.fold, test=each.fold.test[kept]), each.probabilities[kept], each.inner
+        )
+        for each in folds
+        if (kept := clear[each.fold.test]).any()
+    ]
+    if outside_margins:
+        scores = _example_scores(contest, outside_margins)
+    else:
+        scores = Scores(undefined={"metrics.pooled_auc": "Every tested window lies in a margin."})
+        scores.metrics["pooled_auc"] = None
+    add_continuous_scores(scores, contest, folds)
+    return scores
+
+
+def _example_scores(contest: Contest, folds: Sequence[FoldScores]) -> Scores:
+    """With the ranking metric, unless alarms or events rank the track."""
     table, metric = contest.examples.table, str(contest.track.metric)
+    ranks = metric not in TASK_METRICS.values()
     tested, subjects = _tested(table, folds)
     classes = len(contest.examples.classes)
     labels = table["label"].to_numpy()
@@ -57,30 +76,34 @@ def score_contest(contest: Contest, folds: Sequence[FoldScores]) -> Scores:
         metrics.update(at_threshold)
         undefined.update(_unscorable_parts(tested, folds, subjects))
 
-    by_subject = dict(zip(subjects, ranking.subject_scores(tested, metric), strict=True))
+    by_subject = {}
+    if ranks:
+        by_subject = dict(zip(subjects, ranking.subject_scores(tested, metric), strict=True))
     if np.isnan(metrics["precision"]):
         undefined["metrics.precision"] = "A class is never predicted."
     for kind, values in (("metrics", metrics), ("pooled", pooled), ("subjects", by_subject)):
         for name in (name for name, value in values.items() if np.isnan(value)):
             undefined.setdefault(f"{kind}.{name}", _ONE_CLASS)
     scores = Scores(
-        score=_number(ranking.overall_score(tested, metric)),
-        subjects={name: _number(value) for name, value in by_subject.items()},
+        score=number(ranking.overall_score(tested, metric)) if ranks else None,
+        subjects={name: number(value) for name, value in by_subject.items()},
         subject_sizes=dict(zip(subjects, np.bincount(tested.subjects).tolist(), strict=True)),
-        pooled={name: _number(value) for name, value in pooled.items()},
-        metrics={name: _number(value) for name, value in metrics.items()},
+        pooled={name: number(value) for name, value in pooled.items()},
+        metrics={name: number(value) for name, value in metrics.items()},
         undefined=undefined,
         curves={
-            name: {column: _rounded(values) for column, values in curve.items()}
+            name: {column: rounded(values) for column, values in curve.items()}
             for name, curve in curves((tested.y == classes - 1) * 1, tested.scores).items()
         },
     )
+    if not ranks:
+        return scores
     if scores.score is None:
         scores.undefined["score"] = _ONE_CLASS
         return scores
     replicates = ranking.resampled_scores(tested, metric)
     low, high = np.quantile(replicates, [0.025, 0.975])
-    scores.interval, scores.replicates = (float(low), float(high)), _rounded(replicates)
+    scores.interval, scores.replicates = (float(low), float(high)), rounded(replicates)
     scores.p_chance = ranking.chance_p_value(tested, metric)
     scores.resampling = _resampling_in_words(tested, metric, table, folds)
     return scores
@@ -162,11 +185,3 @@ def _resampling_in_words(
             "records resemble each other, which makes the interval and the p-values optimistic."
         )
     return "Whole groups were resampled within each subject and class."
-
-
-def _number(value: float) -> float | None:
-    return None if np.isnan(value) else float(value)
-
-
-def _rounded(values: np.ndarray) -> list[float | None]:
-    return [_number(value) for value in np.round(values, 4)]

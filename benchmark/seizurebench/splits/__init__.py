@@ -2,6 +2,7 @@
 
 from seizurebench.splits.splitters import (
     Embargoed,
+    Forward,
     Grouped,
     Holdout,
     LeaveOneSeizureOut,
@@ -16,6 +17,7 @@ from seizurebench.splits.splitters import (
 
 __all__ = [
     "Embargoed",
+    "Forward",
     "Grouped",
     "Holdout",
     "LeaveOneSeizureOut",

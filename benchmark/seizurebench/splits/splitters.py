@@ -29,6 +29,9 @@ class Splitter(ABC):
     def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
         """The fold that tests each example, or -1. Groups are numbered in order of appearance."""
 
+    def training_part(self, fold_of: np.ndarray, fold: int) -> np.ndarray:
+        return np.flatnonzero(fold_of != fold)
+
     def split(
         self, X: Any, y: Any = None, groups: Any = None
     ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -41,7 +44,7 @@ class Splitter(ABC):
             raise InputError("`groups` must give a group for every example.")
         fold_of = self.test_folds(np.zeros(count, int) if y is None else np.asarray(y), codes)
         for fold in np.unique(fold_of[fold_of != _NEVER_TESTED]):
-            yield np.flatnonzero(fold_of != fold), np.flatnonzero(fold_of == fold)
+            yield self.training_part(fold_of, fold), np.flatnonzero(fold_of == fold)
 
     def get_n_splits(self, X: Any = None, y: Any = None, groups: Any = None) -> int:
         if X is None and y is None and hasattr(self, "folds"):
@@ -94,6 +97,31 @@ class Sequence(Splitter):
 @dataclass
 class LeaveOneSeizureOut(Sequence):
     """Terbouche (2020): each seizure's group once, with one of as many blocks of the others."""
+
+
+@dataclass
+class Forward(Splitter):
+    """Trains on the past alone, from `training_seizures` on. A seizure is a positive group.
+
+    Each fold tests up to the end of the next seizure's group, and the last one all that is left.
+    """
+
+    training_seizures: int = 3
+
+    def test_folds(self, y: np.ndarray, groups: np.ndarray) -> np.ndarray:
+        seizures = np.unique(groups[y == np.unique(y)[-1]])
+        if self.training_seizures < 1:
+            raise InputError("Forward needs `training_seizures` of 1 or more.")
+        if len(seizures) <= self.training_seizures:
+            raise TooFewGroups(
+                f"The split needs {self.training_seizures + 1} usable seizures, and it has "
+                f"{len(seizures)}."
+            )
+        return np.searchsorted(seizures[self.training_seizures - 1 : -1], groups) - 1
+
+    def training_part(self, fold_of: np.ndarray, fold: int) -> np.ndarray:
+        # Where groups interleave, an earlier group may run on past the first test example.
+        return np.flatnonzero(fold_of[: np.argmax(fold_of == fold)] < fold)
 
 
 @dataclass

@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, some_of
+from seizurebench.tasks.timeline import SubjectTime
 from seizurebench.views.base import ExampleInfo
 
 
@@ -20,6 +21,11 @@ class Examples:
     `role`, `label` (an index into `classes`), `position`, `first_sample` (within the record),
     `start` and `duration` (seconds on the subject's clock; NaN if unknown), and `key` (a hash of
     the signal, which says nothing of label or order).
+
+    Windows of continuous records also have `seizure` (the number, within the subject, of the one
+    that makes a window positive, or -1), `clear` (false in the margins, which are tested for
+    alarms but never trained on), and `end` and `until` (when the window's score is known, and
+    until when it holds, on the axis of `timeline`). They are in time order within each subject.
     """
 
     table: pd.DataFrame
@@ -28,6 +34,10 @@ class Examples:
     #: What each subject's examples look like.
     info: Mapping[str, ExampleInfo]
     notes: tuple[str, ...] = ()
+    #: Each subject's recorded time and seizures, if the examples are windows of it.
+    timeline: Mapping[str, SubjectTime] | None = None
+    #: Subjects that the task could not use, each with the reason.
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
 
 def select_records(

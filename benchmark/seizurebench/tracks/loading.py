@@ -7,12 +7,13 @@ from typing import Any
 from pydantic import ValidationError
 
 from seizurebench.dataset_names import KNOWN_DATASETS
+from seizurebench.datasets.simulated_recordings import RECORDING_SETTINGS
 from seizurebench.datasets.simulation import Simulation
 from seizurebench.errors import InputError, invalid_fields, unknown_name
 from seizurebench.settings import PathLike, data_root
 from seizurebench.text import check_format, read_toml
 from seizurebench.tracks.builtin import builtin_tracks
-from seizurebench.tracks.spec import TRACK_FORMAT, Track
+from seizurebench.tracks.spec import TASK_METRICS, TASK_SETTINGS, TRACK_FORMAT, Track, full_names
 
 _FIXED = {"format", "name", "version", "title", "description", "dataset", "simulation", "variation"}
 
@@ -38,10 +39,13 @@ def load_track(
 
 def vary(track: Track, settings: Mapping[str, Any]) -> Track:
     """The track with other settings. Those that change it are recorded as its variation."""
+    settings = full_names(settings)
     varied = _changed(track, settings)
+    task = {"task": varied.task} if varied.task not in (track.task, track.task or "clips") else {}
+    unchanged = _changed(track, task).digest()
     changes = {
-        k: v for k, v in settings.items() if _changed(track, {k: v}).digest() != track.digest()
-    }
+        k: v for k, v in settings.items() if _changed(track, {**task, k: v}).digest() != unchanged
+    } | task
     return (
         varied.model_copy(update={"variation": {**track.variation, **changes}})
         if changes
@@ -51,13 +55,20 @@ def vary(track: Track, settings: Mapping[str, Any]) -> Track:
 
 def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
     fields = track.model_dump()
-    if {"segment", "segment_seconds"} & settings.keys():
-        fields.update(segment=None, segment_seconds=None)
+    for alternatives in ({"segment", "segment_seconds"}, {"window_samples", "window_seconds"}):
+        if alternatives & settings.keys():
+            fields.update(dict.fromkeys(alternatives))
+    task = str(settings.get("task", track.task))
+    if track.task and task != track.task and task in TASK_SETTINGS:
+        # Another task brings its own rules and metric.
+        fields.update(dict.fromkeys(TASK_SETTINGS[track.task] | {"metric"}))
     own = Track.model_fields.keys() - _FIXED
-    of_simulation = Simulation.model_fields.keys() if track.dataset == "simulated" else set()
+    of_simulation: set[str] = set()
+    if track.dataset == "simulated":
+        of_simulation = set(RECORDING_SETTINGS if task in TASK_METRICS else Simulation.model_fields)
     for name, value in settings.items():
         if name in own:
-            fields[name] = [value] if name == "subjects" and isinstance(value, str) else value
+            fields[name] = value
         elif (short := name.removeprefix("simulation.")) in of_simulation:
             fields["simulation"][short] = value
         else:

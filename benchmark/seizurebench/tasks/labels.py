@@ -1,0 +1,63 @@
+"""The labeller of both continuous tasks: a window is positive if it looks ahead to a target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seizurebench.tasks.spans import Spans
+from seizurebench.tasks.timeline import SubjectTime
+from seizurebench.tracks.spec import Track
+
+# Sums of seconds that should meet a boundary exactly must not miss it by rounding.
+_ROUNDING_SECONDS = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Labels:
+    #: The number of the seizure that makes each window positive, or -1.
+    seizure: np.ndarray
+    #: Whether the label is beyond doubt, so that the window may be trained on.
+    clear: np.ndarray
+    #: Whether the window is an example at all.
+    known: np.ndarray
+
+
+def first_reached(
+    ends: np.ndarray, nearest_seconds: float, farthest_seconds: float, targets: Spans
+) -> np.ndarray:
+    """For each window end, the first target that lies so many seconds after it, or -1.
+
+    Both limits count, and so do a target's end points.
+    """
+    index = np.searchsorted(targets.stops, ends + nearest_seconds - _ROUNDING_SECONDS)
+    reached = np.r_[targets.starts, np.inf][index] <= ends + farthest_seconds + _ROUNDING_SECONDS
+    return np.where(reached, index, -1)
+
+
+def lead_seizures(time: SubjectTime, lead_seconds: float) -> np.ndarray:
+    """Which seizures follow that long without one. Nothing is known before the first record."""
+    free_since = np.r_[0, time.seizures.stops][:-1]
+    return np.asarray(time.seizures.starts - free_since >= lead_seconds - _ROUNDING_SECONDS)
+
+
+def label_windows(starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Track) -> Labels:
+    """Labels under the track's settled rules."""
+    seizures = time.seizures
+    if track.task == "detection":
+        # A window's last sample lies just before its end, and so does the instant that labels it.
+        ahead = track.seconds("ahead") - 10 * _ROUNDING_SECONDS
+        seizure = first_reached(ends, ahead, ahead, seizures)
+        known = time.recorded.contains(ends + ahead) | (seizure >= 0)
+        return Labels(seizure, np.ones(len(ends), bool), known)
+
+    horizon, preictal = track.seconds("horizon"), track.seconds("preictal")
+    lead = np.flatnonzero(lead_seizures(time, track.seconds("lead")))
+    onsets = Spans(seizures.starts[lead], seizures.starts[lead])
+    seizure = np.r_[lead, -1][first_reached(ends, horizon, horizon + preictal, onsets)]
+    postictal, margin = track.seconds("postictal"), track.seconds("interictal")
+    after = Spans.of(seizures.starts, seizures.stops + postictal)
+    near = Spans.of(
+        seizures.starts - max(margin, horizon + preictal), seizures.stops + max(margin, postictal)
+    )
+    clear = ~np.where(seizure >= 0, after.meets(starts, ends), near.meets(starts, ends))
+    return Labels(seizure, clear, np.ones(len(ends), bool))
