@@ -1,7 +1,8 @@
 """Turns what a user names with `-m` into methods to run."""
 
-import inspect
+import os
 import pkgutil
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,15 +11,22 @@ from typing import Any
 from seizurebench.assignments import format_assignments, parse_assignments
 from seizurebench.errors import InputError, require_extra, unknown_name
 from seizurebench.fingerprint.values import fingerprint, identity
+from seizurebench.isolation.process import require_posix
+from seizurebench.isolation.settings import Isolation
+from seizurebench.isolation.stand_in import Submitted, SubmittedMethod
 from seizurebench.methods.entry import MethodEntry
+from seizurebench.methods.parameters import construct
 from seizurebench.methods.protocol import Method
 from seizurebench.methods.registry import entry_of_class, method_version, registered_methods
+from seizurebench.submissions.folder import (
+    SUBMISSIONS,
+    SubmissionEntry,
+    find_submission,
+    is_submission,
+    read_code,
+)
 
 MethodChoice = str | Path | Method | type[Method] | MethodEntry
-
-
-class BadParameter(InputError):
-    """The user gave a parameter that the method does not take."""
 
 
 @dataclass(frozen=True)
@@ -35,32 +43,26 @@ class Candidate:
         settings = format_assignments(self.overrides)
         return f"{self.entry.name}:{settings}" if settings else self.entry.name
 
+    @property
+    def is_submission(self) -> bool:
+        return isinstance(self.entry, SubmissionEntry)
+
     def version(self) -> str | None:
         return fingerprint(self.given)[:12] if self.given else method_version(self.entry)
 
-    def build(self) -> Method:
-        """Import and construct the method."""
+    def build(self, isolation: Isolation | None = None) -> Method:
+        """Import and construct the method. For a submission, make its stand-in."""
         if self.given is not None:
             return self.given
         if self.entry.extra:
             require_extra(self.entry.extra, self.entry.name)
+        if isinstance(self.entry, SubmissionEntry):
+            code = read_code(self.entry.folder)
+            return SubmittedMethod(
+                Submitted(code, self.overrides, self.label, isolation or Isolation())
+            )
         method_class = pkgutil.resolve_name(self.entry.target)
-        self._check_overrides(method_class)
-        try:
-            return method_class(**{**self.entry.parameters, **self.overrides})
-        except (TypeError, ValueError) as error:
-            if not self.overrides:
-                raise
-            raise BadParameter(f"{self.label}: {error}") from error
-
-    def _check_overrides(self, method_class: Any) -> None:
-        accepted = {}
-        if method_class.__init__ is not object.__init__:
-            accepted = dict(list(inspect.signature(method_class.__init__).parameters.items())[1:])
-        if any(p.kind is inspect.Parameter.VAR_KEYWORD for p in accepted.values()):
-            return
-        for name in self.overrides.keys() - accepted.keys():
-            raise BadParameter(str(unknown_name(f"{self.entry.name} parameter", name, accepted)))
+        return construct(method_class, self.entry.parameters, self.overrides, self.label)
 
 
 def choose_methods(choices: Iterable[MethodChoice]) -> list[Candidate]:
@@ -69,8 +71,21 @@ def choose_methods(choices: Iterable[MethodChoice]) -> list[Candidate]:
     chosen: dict[str, Candidate] = {}
     for choice in choices:
         for candidate in _candidates(choice, registered):
-            chosen.setdefault(candidate.label, candidate)
+            entry, first = candidate.entry, chosen.setdefault(candidate.label, candidate).entry
+            if isinstance(entry, SubmissionEntry):
+                _check_submission(entry, [first, registered.get(entry.name, entry)])
     return list(chosen.values())
+
+
+def _check_submission(entry: SubmissionEntry, namesakes: list[MethodEntry]) -> None:
+    require_posix()
+    read_code(entry.folder)
+    for other in (other for other in namesakes if other != entry):
+        owner = other.folder if isinstance(other, SubmissionEntry) else "an installed method"
+        raise InputError(
+            f"{entry.folder}: the name {entry.name} is taken by {owner}. "
+            "Change `name` in its submission.toml."
+        )
 
 
 def _candidates(choice: MethodChoice, registered: dict[str, MethodEntry]) -> list[Candidate]:
@@ -91,7 +106,18 @@ def _candidates(choice: MethodChoice, registered: dict[str, MethodEntry]) -> lis
         )
     if choice in ("all", "fast"):
         return [Candidate(entry) for entry in registered.values() if entry.fast or choice == "all"]
-    name, _, settings = str(choice).partition(":")
-    if name not in registered:
-        raise unknown_name("method", name, registered, "`seizurebench list methods` shows all.")
-    return [Candidate(registered[name], parse_assignments([settings] if settings else []))]
+    # A path may hold a colon too, so parameters start only where a `name=` follows one.
+    name, settings = re.fullmatch(r"(.*?)(?::(\s*[\w.-]+\s*=.*))?", str(choice), re.S).groups()  # type: ignore[union-attr]
+    if name.partition(":")[0] in registered and not isinstance(choice, Path):
+        name, _, settings = str(choice).partition(":")
+        entry = registered[name]
+    elif _means_a_folder(name) or isinstance(choice, Path):
+        entry = find_submission(name)
+    else:
+        hint = "`seizurebench list methods` shows all."
+        raise unknown_name("method", name.partition(":")[0], registered, hint)
+    return [Candidate(entry, parse_assignments([settings] if settings else []))]
+
+
+def _means_a_folder(name: str) -> bool:
+    return os.sep in name or is_submission(Path(name)) or is_submission(SUBMISSIONS / name)

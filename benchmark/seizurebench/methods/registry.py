@@ -4,15 +4,20 @@ import logging
 from importlib.metadata import entry_points
 from typing import Any
 
+from seizurebench.errors import InputError
 from seizurebench.fingerprint.source import source_digest
 from seizurebench.methods.entry import MethodEntry
 from seizurebench.storage import digest
+from seizurebench.submissions.folder import SubmissionEntry, local_submissions, read_code
 
 _log = logging.getLogger("seizurebench")
 
 
 def registered_methods() -> dict[str, MethodEntry]:
-    """Every installed method. The baselines come first, and no other can take their names."""
+    """Every installed method, and those under ./submissions.
+
+    The baselines come first, and no other can take their names.
+    """
     points = sorted(
         entry_points(group="seizurebench.methods"),
         key=lambda point: (point.module != "seizurebench_baselines", point.name),
@@ -27,7 +32,16 @@ def registered_methods() -> dict[str, MethodEntry]:
         for entry in found:
             if entries.setdefault(entry.name, entry) != entry:
                 _log.warning("%s is left out: the name %s is taken.", point.value, entry.name)
+    for submission in local_submissions():
+        if entries.setdefault(submission.name, submission) != submission:
+            _log.warning(
+                "%s is left out: the name %s is taken.", submission.folder, submission.name
+            )
     return entries
+
+
+def is_baseline(entry: MethodEntry) -> bool:
+    return entry.target.startswith(("seizurebench_baselines.", "seizurebench_baselines:"))
 
 
 def _entries(name: str, loaded: Any) -> list[MethodEntry]:
@@ -47,6 +61,11 @@ def entry_of_class(method: type, name: str | None = None) -> MethodEntry:
 
 def method_version(entry: MethodEntry) -> str | None:
     """A hash of the entry's code and preset parameters, found without importing it."""
+    if isinstance(entry, SubmissionEntry):
+        try:
+            return read_code(entry.folder).digest[:12]
+        except (InputError, OSError):
+            return None
     source = source_digest(entry.target.partition(":")[0])
     presets = sorted((name, str(value)) for name, value in entry.parameters.items())
     return source and digest(source, entry.target, presets)[:12]

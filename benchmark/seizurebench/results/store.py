@@ -25,7 +25,8 @@ def result_path(folder: Path, result: Result) -> Path:
     )
     budget = ".quick" * (result.budget == "quick")
     seed = f".seed{result.provenance.seed}" if result.provenance.seed else ""
-    return folder / contest / f"{slug(result.method)}{budget}{seed}{SCORE_SUFFIX}"
+    origin = ".self-reported" * result.self_reported
+    return folder / contest / f"{slug(result.method)}{budget}{seed}{origin}{SCORE_SUFFIX}"
 
 
 def stored_result(path: Path) -> Result | None:
@@ -41,7 +42,9 @@ def save_result(folder: Path, result: Result) -> Path:
     path = result_path(folder, result)
     earlier = stored_result(path) if result.status != "ok" else None
     same_method = earlier and earlier.about_method.version == result.about_method.version
-    if not (earlier and earlier.status == "ok" and same_method):
+    # What succeeds only outside the sandbox must not keep its row.
+    exposed = earlier and result.isolation == "sandbox" and earlier.isolation != "sandbox"
+    if exposed or not (earlier and earlier.status == "ok" and same_method):
         write_atomically(path, result.model_dump_json() + "\n")
     if result.budget == "quick":
         # A failure is filed without a budget, and this run has overcome it.

@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 
 from seizurebench.assignments import format_assignments
-from seizurebench.fingerprint.values import fingerprint, identity
+from seizurebench.fingerprint.values import fingerprint
+from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.choosing import Candidate
 from seizurebench.methods.combination import Combination
-from seizurebench.methods.protocol import Method, as_probabilities, parameters_of
+from seizurebench.methods.parameters import shown_parameters
+from seizurebench.methods.protocol import Method, as_probabilities
 from seizurebench.results.model import (
     BandMap,
     MethodSummary,
@@ -30,6 +32,7 @@ from seizurebench.running.planning import PlannedFit, PlannedFold
 from seizurebench.scoring.model import SCORER_VERSION, Scores
 from seizurebench.scoring.scorer import FoldScores, score_contest
 from seizurebench.splits.folds import LEAKY_SPLITS
+from seizurebench.submissions.folder import SubmissionEntry
 from seizurebench.tracks.builtin import builtin_tracks
 from seizurebench.tracks.contest import Contest
 
@@ -39,7 +42,7 @@ def blank_result(
 ) -> Result:
     """All that is known of a result before its method runs."""
     track, dataset, entry = contest.track, contest.dataset, candidate.entry
-    return Result(
+    result = Result(
         track=track.name,
         method=candidate.label,
         status="failed",
@@ -79,6 +82,10 @@ def blank_result(
             command=_command(contest, candidate, options),
         ),
     )
+    if isinstance(entry, SubmissionEntry):
+        result.isolation = "sandbox" if options.isolation.sandbox else "process"
+        result.about_method.code, result.about_method.licence = entry.code, entry.licence
+    return result
 
 
 def complete_result(
@@ -99,7 +106,9 @@ def complete_result(
         dict.fromkeys([*result.notes, *(note for r in records for note in r.notes)])
     )
     result.band_maps = _band_maps(contest, folds, fits)
-    result.about_method.parameters = {name: _shown(v) for name, v in parameters_of(method).items()}
+    result.about_method.parameters = (
+        method.about.parameters if isinstance(method, SubmittedMethod) else shown_parameters(method)
+    )
 
     provenance = result.provenance
     provenance.method_hash = fingerprint(method)
@@ -133,6 +142,8 @@ def reasons_not_to_rank(result: Result) -> list[str]:
     reasons = [
         split in LEAKY_SPLITS and f"The split {split} leaks on purpose.",
         leaks and split not in LEAKY_SPLITS and f"The split leaks: {leaks[0]}",
+        result.self_reported
+        and "The predictions are self-reported: the harness did not see how they were made.",
         result.variation and f"The track was varied: {format_assignments(result.variation)}.",
         seed
         and f"The seed is {seed}. Only seed 0 is ranked, so that none is picked for its score.",
@@ -196,6 +207,8 @@ def _band_maps(
 def _command(contest: Contest, candidate: Candidate, options: RunOptions) -> str:
     track = contest.track
     words = ["seizurebench", "run", track.name, "-m", candidate.label]
+    if isinstance(candidate.entry, SubmissionEntry):
+        words += ["--sandbox"] * options.isolation.sandbox
     if track.name not in builtin_tracks():
         words += ["--task", track.task, "--split", str(track.split)]
     for name, value in sorted(track.variation.items()):
@@ -204,14 +217,3 @@ def _command(contest: Contest, candidate: Candidate, options: RunOptions) -> str
         "--calibrate"
     ] * options.calibrate
     return shlex.join(words)
-
-
-def _shown(value: Any) -> Any:
-    """A parameter as JSON can hold it."""
-    if value is None or isinstance(value, bool | int | float | str):
-        return value
-    if isinstance(value, list | tuple):
-        return [_shown(item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(name): _shown(item) for name, item in value.items()}
-    return f"{getattr(value, '__name__', type(value).__name__)} {identity(value)[:6]}"

@@ -1,8 +1,9 @@
 """Runs methods on one contest: views first, then the fits that are not yet stored."""
 
+import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,8 @@ import numpy as np
 
 from seizurebench.audit.own_split import audit_contest
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
-from seizurebench.methods.choosing import BadParameter, Candidate
+from seizurebench.methods.choosing import Candidate
+from seizurebench.methods.parameters import BadParameter
 from seizurebench.methods.protocol import Method
 from seizurebench.results.model import Result
 from seizurebench.results.predictions import Fit, load_fit
@@ -53,6 +55,8 @@ class ContestRun:
         self._parts = [Part(contest, fold) for fold in contest.folds]
         self._fits: dict[str, Fit] = {}
         self._entrants: list[_Entrant] = []
+        #: The keys of the fits that are trained twice.
+        self._refitted: set[str] = set()
 
     def run(self, candidates: Sequence[Candidate]) -> list[Result]:
         findings = audit_contest(self._contest)
@@ -66,7 +70,10 @@ class ContestRun:
         return [entrant.result for entrant in self._entrants]
 
     def _plan(self, entrant: _Entrant, candidate: Candidate) -> None:
-        entrant.method = candidate.build()
+        where, isolation = Path(self._contest.dataset.where), self._options.isolation
+        dataset = [where if where.is_dir() else where.parent] if os.path.exists(where) else []  # noqa: PTH110
+        private = (*isolation.private, self._options.out, *dataset)
+        entrant.method = candidate.build(replace(isolation, private=private))
         entrant.folds, entrant.result.notes = plan_method(
             entrant.method, self._parts, self._options
         )
@@ -74,6 +81,9 @@ class ContestRun:
         fits = [fit for fold in entrant.folds for fit in fold.every_fit()]
         members = list(dict.fromkeys(id(fit.method) for fit in fits))
         fits.sort(key=lambda fit: members.index(id(fit.method)))
+        if candidate.is_submission:
+            # Keys hash the code, so its author does not choose the fold.
+            self._refitted.add(min(fit.key for fold in entrant.folds for fit in fold.fits))
         entrant.missing = {fit.key: fit for fit in fits if not self._load(fit.key)}
 
     def _load(self, key: str) -> bool:
@@ -122,7 +132,8 @@ class ContestRun:
             for key, fit in planned.items():
                 try:
                     if waiting_for(key):
-                        yield Job(key, partial(run_fit, fit.job(self._cache, self._options)))
+                        job = fit.job(self._cache, self._options, key in self._refitted)
+                        yield Job(key, partial(run_fit, job))
                 except MethodFailure as failure:
                     for entrant in waiting_for(key):
                         self._fail(entrant, failure)

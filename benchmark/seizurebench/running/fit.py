@@ -2,7 +2,10 @@
 
 import random
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +13,17 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seizurebench.errors import MethodFailure, NotApplicable
+from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.context import Context, FitLog
 from seizurebench.methods.protocol import Method, as_probabilities
 from seizurebench.methods.training import TrainingData, count_rows, take_rows
 from seizurebench.results.environment import hardware, libraries
 from seizurebench.results.predictions import Fit, FitRecord, save_fit
+from seizurebench.running.dependence import Predict, confirm_by_refit, predict_checked
 from seizurebench.storage import digest
 from seizurebench.tracebacks import describe_error
 
-_PROBED_EXAMPLES = 8
+_MOST_BAND_WEIGHTS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +37,8 @@ class FitJob:
     test_x: Any
     order: np.ndarray
     names: np.ndarray
+    #: Train a second time, to check the first for dependence on other test examples.
+    refit: bool = False
 
 
 def stored_key(key: str, budget: str | None) -> str:
@@ -41,55 +48,95 @@ def stored_key(key: str, budget: str | None) -> str:
 
 def run_fit(job: FitJob) -> None:
     """Fit, predict and store. Raises `MethodFailure` or `NotApplicable` for the method's faults."""
-    shuffled, record = fit_and_predict(job.method, job.context, job.train, job.test_x)
+    shuffled, record = fit_and_predict(job.method, job.context, job.train, job.test_x, job.refit)
     probabilities = np.empty_like(shuffled)
     probabilities[job.order] = shuffled
     save_fit(job.out, stored_key(job.key, record.budget), Fit(job.names, probabilities, record))
 
 
 def fit_and_predict(
-    prototype: Method, context: Context, train: TrainingData, test_x: Any
+    prototype: Method, context: Context, train: TrainingData, test_x: Any, refit: bool = False
 ) -> tuple[np.ndarray, FitRecord]:
-    context = replace(context, log=FitLog())
-    random.seed(context.seed)
-    np.random.seed(context.seed)
+    @contextmanager
+    def second_fit() -> Iterator[Predict]:
+        with _fitted(prototype, context, train) as (again, _):
+            yield partial(_predict, again, test_x)
+
     try:
-        with threadpool_limits(context.threads):
-            method = prototype.clone()
-            method.context = context
-            began = time.perf_counter()
-            method.fit(train)
-            fitted = time.perf_counter()
-            probabilities = _predict(method, test_x)
-            predicted = time.perf_counter()
-            dependence = _dependence(method, test_x, probabilities)
-            weights = method.band_weights()
-            band_weights = None if weights is None else np.asarray(weights, dtype=float).tolist()
+        with _fitted(prototype, context, train) as (method, fit_seconds):
+            predictor = _TimedPredictor(method, test_x)
+            checked = predict_checked(predictor, count_rows(test_x))
+            band_weights = _band_weights(method)
+        if refit and not (checked.dependence or prototype.uses_test_scores):
+            checked = confirm_by_refit(checked, second_fit)
     except NotApplicable:
         raise
     except (Exception, SystemExit) as error:
         raise MethodFailure(describe_error(error)) from error
-    return probabilities, FitRecord(
-        budget=context._budget if context.log.budget_read else None,
-        fit_seconds=fitted - began,
-        predict_seconds=predicted - fitted,
-        notes=list(dict.fromkeys(map(str, context.log.notes))),
-        dependence=dependence,
+    log = method.context.log
+    record = FitRecord(
+        budget=context._budget if log.budget_read else None,
+        fit_seconds=fit_seconds,
+        predict_seconds=predictor.seconds,
+        notes=list(dict.fromkeys(map(str, [*log.notes, *checked.notes]))),
+        dependence=checked.dependence,
         band_weights=band_weights,
         libraries=libraries(),
         hardware=hardware(),
     )
+    if isinstance(method, SubmittedMethod):
+        record.fit_seconds -= method.setup_seconds
+        record.libraries = method.report.libraries
+        record.hardware.pop("gpu", None)
+        record.hardware.update({"gpu": method.report.gpu} if method.report.gpu else {})
+    return checked.probabilities, record
 
 
-def _predict(method: Method, x: Any) -> np.ndarray:
-    return as_probabilities(method.predict(x), count_rows(x), len(method.context.classes))
+@contextmanager
+def _fitted(
+    prototype: Method, context: Context, train: TrainingData
+) -> Iterator[tuple[Method, float]]:
+    """A new, trained instance, and the seconds that it took."""
+    random.seed(context.seed)
+    np.random.seed(context.seed)
+    with threadpool_limits(context.threads):
+        method = prototype.clone()
+        method.context = replace(context, log=FitLog())
+        try:
+            began = time.perf_counter()
+            method.fit(train)
+            yield method, time.perf_counter() - began
+        finally:
+            if isinstance(method, SubmittedMethod):
+                method.close()
 
 
-def _dependence(method: Method, x: Any, probabilities: np.ndarray) -> str | None:
-    """Predict a few examples again, apart from the rest and in another order."""
-    probed = np.arange(min(_PROBED_EXAMPLES, (len(probabilities) + 1) // 2))[::-1] * 2
-    change = np.abs(_predict(method, take_rows(x, probed)) - probabilities[probed]).max()
-    # Batched float32 arithmetic moves the last digits.
-    if change <= 1e-6 + 1e-3 * np.ptp(probabilities, axis=0).max():
+@dataclass
+class _TimedPredictor:
+    method: Method
+    x: Any
+    #: Of the call for the whole test set. The probes around it do not count.
+    seconds: float = 0.0
+
+    def __call__(self, examples: np.ndarray) -> np.ndarray:
+        began = time.perf_counter()
+        probabilities = _predict(self.method, self.x, examples)
+        if np.array_equal(examples, np.arange(count_rows(self.x))):
+            self.seconds = time.perf_counter() - began
+        return probabilities
+
+
+def _predict(method: Method, x: Any, examples: np.ndarray) -> np.ndarray:
+    output = method.predict(take_rows(x, examples))
+    return as_probabilities(output, len(examples), len(method.context.classes))
+
+
+def _band_weights(method: Method) -> list[list[float]] | None:
+    given = method.band_weights()
+    if given is None:
         return None
-    return f"A score changed by {change:.2g} with the other test examples or their order."
+    weights = np.asarray(given, dtype=float)
+    if weights.ndim != 2 or weights.size > _MOST_BAND_WEIGHTS or not np.isfinite(weights).all():
+        method.note("Its band weights are left out: they must be finite, as (channels, bands).")
+        return None
+    return weights.tolist()

@@ -1,10 +1,12 @@
 """The choices that hold for a whole run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import get_args
 
 from seizurebench.errors import InputError, unknown_name
+from seizurebench.isolation.sandbox import require_sandbox
+from seizurebench.isolation.settings import Isolation
 from seizurebench.methods.context import Budget, Device
 
 
@@ -15,6 +17,8 @@ class RunOptions:
     device: Device = "auto"
     seed: int = 0
     calibrate: bool = False
+    #: For submissions.
+    isolation: Isolation = field(default_factory=Isolation)
 
     def __post_init__(self) -> None:
         for kind, known in (("budget", get_args(Budget)), ("device", get_args(Device))):
@@ -22,3 +26,7 @@ class RunOptions:
                 raise unknown_name(kind, getattr(self, kind), known)
         if self.out.exists() and not self.out.is_dir():
             raise InputError(f"{self.out}: is a file. Give a folder for the results.")
+        if self.isolation.sandbox:
+            require_sandbox()
+            if self.device == "cuda":
+                raise InputError("The sandbox has no GPU. Drop --sandbox or --device cuda.")

@@ -8,6 +8,7 @@ import pandas as pd
 
 from seizurebench.errors import NotApplicable
 from seizurebench.fingerprint.values import fingerprint, identity
+from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.combination import Combination
 from seizurebench.methods.context import Context
 from seizurebench.methods.protocol import Method, plan_views
@@ -106,7 +107,7 @@ class PlannedFit:
     views: dict[str, ViewPlan]
     view_keys: dict[str, str]
 
-    def job(self, cache: ViewCache, options: RunOptions) -> FitJob:
+    def job(self, cache: ViewCache, options: RunOptions, refit: bool = False) -> FitJob:
         """The job, once its views are cached."""
         fold, examples = self.part.fold, self.part.contest.examples
         # An order that a method cannot work out from its seed, and that repeats from run to run.
@@ -129,8 +130,9 @@ class PlannedFit:
         train = self.part.training.subset(np.arange(len(fold.train)))
         train = replace(train, x=x_of(fold.train))
         test_x = x_of(fold.test[order])
+        names = self.part.test_names
         return FitJob(
-            self.key, options.out, self.method, context, train, test_x, order, self.part.test_names
+            self.key, options.out, self.method, context, train, test_x, order, names, refit
         )
 
 
@@ -157,6 +159,9 @@ class _Member:
 
     def __post_init__(self) -> None:
         self._code, self._identity = fingerprint(self.method), identity(self.method)
+        if isinstance(self.method, SubmittedMethod):
+            # The seeds that its class would get in this process, and so the same scores.
+            self._identity = self.method.about.identity
 
     def plan(self, part: Part) -> PlannedFit:
         if part.info not in self._views:

@@ -1,22 +1,29 @@
 """`seizurebench.run`."""
 
+import logging
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from seizurebench.datasets.dataset import Dataset
-from seizurebench.methods.choosing import MethodChoice, choose_methods
+from seizurebench.errors import InputError, some_of
+from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS, Isolation
+from seizurebench.methods.choosing import Candidate, MethodChoice, choose_methods
 from seizurebench.methods.context import Budget, Device
+from seizurebench.methods.registry import is_baseline
 from seizurebench.results.model import Results
 from seizurebench.running.contest_run import ContestRun
 from seizurebench.running.executors import open_executor
 from seizurebench.running.options import RunOptions
-from seizurebench.settings import PathLike
+from seizurebench.settings import PathLike, cache_root, data_root
+from seizurebench.submissions.folder import SubmissionEntry, read_code
 from seizurebench.tracks.contest import Contest, prepare
 from seizurebench.tracks.loading import load_track, track_of_dataset
 from seizurebench.tracks.spec import Track
 
 TrackChoice = PathLike | Track | Dataset
+
+_log = logging.getLogger("seizurebench")
 
 
 def run(
@@ -35,15 +42,23 @@ def run(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: bool = False,
+    sandbox: bool = False,
+    time_limit_seconds: float = TIME_LIMIT_SECONDS,
+    memory_limit_gib: float = MEMORY_LIMIT_GIB,
 ) -> Results:
     """Run each method on each track, store the results under `out`, and return them.
 
     A track is a name, a track file, a dataset folder, a `Track` or a `Dataset`. A method is a
-    name (`korshunova-lda:bands=6`, `fast`, `all`), a `Method` class or an instance. `calibrate`
-    adds the inner folds that trained calibrations and thresholds need. Stored fits are reused.
+    name (`korshunova-lda:bands=6`, `fast`, `all`), a submission folder, a `Method` class or an
+    instance. `calibrate` adds the inner folds that trained calibrations and thresholds need.
+    `sandbox` and the limits apply to each process of a submission. Stored fits are reused.
     """
-    options = RunOptions(Path(out).expanduser().absolute(), budget, device, seed, calibrate)
+    folder = Path(out).expanduser().absolute()
+    private = (data_root(data), cache_root(), folder)
+    isolation = Isolation(sandbox, time_limit_seconds, memory_limit_gib, private)
+    options = RunOptions(folder, budget, device, seed, calibrate, isolation)
     candidates = choose_methods(_several(methods))
+    _check_isolation(candidates, isolation)
     chosen = {name: value for name, value in (("task", task), ("split", split)) if value}
     # All tracks are checked before the first one takes any time.
     contests = [
@@ -63,6 +78,28 @@ def open_contest(
     if not isinstance(track, Dataset):
         return prepare(load_track(track, settings, data), data)
     return prepare(track_of_dataset(track.name, track.name, settings or {}), dataset=track)
+
+
+def _check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
+    for entry in (c.entry for c in candidates if isinstance(c.entry, SubmissionEntry)):
+        files = read_code(entry.folder).files
+        copied = {entry.folder / parent for file in files for parent in file.parents}
+        for folder in (folder.resolve() for folder in isolation.private):
+            if folder in copied:
+                raise InputError(
+                    f"{folder}: holds data, the cache or results, and is part of the submission "
+                    f"{entry.name}, whose processes get a copy of it. Move one of the two."
+                )
+    others = [candidate for candidate in candidates if not candidate.is_submission]
+    if not (isolation.sandbox and others):
+        return
+    if foreign := [other.label for other in others if other.given or not is_baseline(other.entry)]:
+        raise InputError(
+            f"--sandbox confines submission folders, and {some_of(foreign)} would run in the "
+            "harness's own process. Make a submission of it, or run it without --sandbox."
+        )
+    labels = some_of(other.label for other in others)
+    _log.warning("The harness's own baselines run outside the sandbox: %s.", labels)
 
 
 def _several(choice: Any) -> list[Any]:

@@ -5,7 +5,8 @@ view meets examples says nothing about their labels.
 """
 
 import zlib
-from collections.abc import Iterator, Mapping
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,7 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seizurebench.datasets.dataset import Dataset, Source
-from seizurebench.errors import MethodFailure
+from seizurebench.errors import MethodFailure, NotApplicable
 from seizurebench.settings import cache_root, threads_per_fit
 from seizurebench.storage import atomic_file, digest
 from seizurebench.tasks.examples import Examples
@@ -28,6 +29,24 @@ CACHE_FORMAT = 1
 _SHARD_VALUES = 1 << 26
 _READ_VALUES = 1 << 25
 _CHECKSUM_BYTES = 4
+_RECOMPUTED_EXAMPLES = 8
+_KEEPS_STATE = (
+    "The view gave one example two different results. It must keep no state and use no randomness."
+)
+
+
+class RemoteView(View):
+    """A view whose code must not run in this process."""
+
+    @abstractmethod
+    def compute_apart(
+        self, signals: Sequence[np.ndarray], info: ExampleInfo
+    ) -> Iterator[np.ndarray]:
+        """The view of each signal in turn, from one fresh process."""
+
+    def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
+        (values,) = self.compute_apart([data], info)
+        return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,25 +128,37 @@ def describe_info(info: ExampleInfo) -> object:
 def is_intact(path: Path) -> bool:
     """Whether the file is there, and its content matches the checksum at its end."""
     try:
-        remaining, checksum = path.stat().st_size - _CHECKSUM_BYTES, 0
         with path.open("rb") as stream:
-            while remaining > 0 and (block := stream.read(min(remaining, 1 << 22))):
-                checksum, remaining = zlib.crc32(block, checksum), remaining - len(block)
-            return stream.read() == checksum.to_bytes(_CHECKSUM_BYTES, "little")
+            return _checksum(stream, path.stat().st_size - _CHECKSUM_BYTES) == stream.read()
     except OSError:
         return False
+
+
+def _checksum(stream: BinaryIO, remaining: int) -> bytes:
+    checksum = 0
+    while remaining > 0 and (block := stream.read(min(remaining, 1 << 22))):
+        checksum, remaining = zlib.crc32(block, checksum), remaining - len(block)
+    return checksum.to_bytes(_CHECKSUM_BYTES, "little")
 
 
 def fill_shard(shard: Shard, views: Mapping[Path, View]) -> dict[Path, str]:
     """Compute the views whose files are absent or damaged. Returns why any of them failed."""
     failures = {}
+    lacking = {path: view for path, view in views.items() if not is_intact(path)}
+    remote = {path: view for path, view in lacking.items() if isinstance(view, RemoteView)}
+    signals = list(shard.signals()) if remote else []
+    for path, view in remote.items():
+        try:
+            _fill_remotely(view, shard, signals, path)
+        except (MethodFailure, NotApplicable) as failure:
+            failures[path] = f"Its view failed: {failure}"
     with threadpool_limits(threads_per_fit()), ExitStack() as everything:
         writers = {
             path: _ViewWriter(view, shard, path, everything.enter_context(ExitStack()))
-            for path, view in views.items()
-            if not is_intact(path)
+            for path, view in lacking.items()
+            if path not in remote
         }
-        for signal in shard.signals() if writers else ():
+        for signal in (signals or shard.signals()) if writers else ():
             for path, writer in list(writers.items()):
                 try:
                     writer.add(signal)
@@ -135,6 +166,44 @@ def fill_shard(shard: Shard, views: Mapping[Path, View]) -> dict[Path, str]:
                     failures[path] = str(failure)
                     writers.pop(path).abandon(failure)
     return failures
+
+
+def _fill_remotely(view: RemoteView, shard: Shard, signals: list[np.ndarray], path: Path) -> None:
+    """The view meets the examples shuffled, and then the last few again in a second process.
+
+    A view that remembers its answers would repeat them within one process.
+    """
+    order = np.random.default_rng(int(shard.key, 16)).permutation(len(signals))
+    recomputed = order[-min(_RECOMPUTED_EXAMPLES, (len(order) + 1) // 2) :][::-1]
+    earlier: dict[int, np.ndarray] = {}
+    with atomic_file(path) as stream:
+        computed = view.compute_apart([signals[row] for row in order], shard.info)
+        for values, row in zip(computed, order, strict=True):
+            if row == order[0]:
+                shape = values.shape
+                header = {"descr": "<f4", "fortran_order": False, "shape": (len(order), *shape)}
+                np.lib.format.write_array_header_1_0(stream, header)
+                start = stream.tell()
+            if values.shape != shape:
+                raise MethodFailure(f"It gives different shapes: {shape} and {values.shape}.")
+            if not np.isfinite(values).all():
+                raise MethodFailure("It gave NaN or infinite values.")
+            stream.seek(start + row * values.nbytes)
+            stream.write(values.tobytes())
+            if row in recomputed:
+                earlier[row] = values
+        computed = view.compute_apart([signals[row] for row in recomputed], shard.info)
+        for again, row in zip(computed, recomputed, strict=True):
+            if not _same_values(again, earlier[row]):
+                raise MethodFailure(_KEEPS_STATE)
+        size = stream.seek(0, 2)
+        stream.flush()
+        with Path(stream.name).open("rb") as written:
+            stream.write(_checksum(written, size))
+
+
+def _same_values(first: np.ndarray, second: np.ndarray) -> bool:
+    return first.shape == second.shape and np.allclose(first, second, 1e-5, 1e-8)
 
 
 class _ViewWriter:
@@ -157,12 +226,8 @@ class _ViewWriter:
         self.write(values.tobytes())
         self._count += 1
         if self._count == self._total:
-            again = self._compute(self._first[0])
-            if again.shape != values.shape or not np.allclose(again, self._first[1], 1e-5, 1e-8):
-                raise MethodFailure(
-                    "The view gave one example two different results. It must keep no state and "
-                    "use no randomness."
-                )
+            if not _same_values(self._compute(self._first[0]), self._first[1]):
+                raise MethodFailure(_KEEPS_STATE)
             self._stream.write(self._checksum.to_bytes(_CHECKSUM_BYTES, "little"))
             self._files.close()
 

@@ -7,7 +7,8 @@ import typer
 
 import seizurebench as sb
 from seizurebench.assignments import parse_assignments
-from seizurebench.cli import common
+from seizurebench.cli import common, confinement
+from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS
 
 
 def register(app: typer.Typer) -> None:
@@ -25,8 +26,8 @@ def run(
         typer.Option(
             "--method",
             "-m",
-            metavar="NAME[:K=V,...]",
-            help="A method, `all`, or `fast` (the default).",
+            metavar="NAME|PATH[:K=V,...]",
+            help="A method, a submission folder, `all`, or `fast` (the default).",
         ),
     ] = None,
     task: Annotated[str | None, typer.Option(help="clips, detection or prediction.")] = None,
@@ -43,6 +44,9 @@ def run(
     jobs: common.Jobs = 1,
     device: common.Device = "auto",
     scheduler: common.Scheduler = None,
+    sandbox: confinement.Sandbox = False,
+    time_limit: confinement.TimeLimit = TIME_LIMIT_SECONDS,
+    memory_limit: confinement.MemoryLimit = MEMORY_LIMIT_GIB,
     out: common.Out = Path("results"),
     data: common.Data = None,
     as_json: common.Json = False,
@@ -66,6 +70,9 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
             progress=True,
+            sandbox=sandbox,
+            time_limit_seconds=time_limit,
+            memory_limit_gib=memory_limit,
         )
     show_results(results, as_json)
 

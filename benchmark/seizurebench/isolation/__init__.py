@@ -1,0 +1,1 @@
+"""Runs a submission's code in other processes than the one that holds the labels."""

@@ -1,0 +1,53 @@
+"""What passes between the harness and a submission's process.
+
+Requests are pickles, which the harness writes. Replies are JSON and bare numbers: a submission
+can forge them, so they are validated and never unpickled.
+"""
+
+import struct
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, JsonValue
+
+LENGTH = struct.Struct("<Q")
+MAX_REPLY_BYTES = 1 << 20
+MAX_ARRAY_BYTES = 1 << 30
+MAX_TEXT = 2500
+
+Text = Annotated[str, Field(max_length=MAX_TEXT)]
+
+
+class _Message(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+class ViewDescription(_Message):
+    """One of the method's views, for one kind of example."""
+
+    #: For `Bands`, `Features`, `Raw` and `Nothing`: the class's name, and its arguments.
+    builtin: str | None = None
+    arguments: dict[str, bool | int | float | list[float] | list[str] | None] = {}
+    #: For any other view: what its plan says.
+    rate: float | None = None
+    band_edges: tuple[float, ...] | None = None
+    frame_seconds: float | None = None
+    notes: tuple[Text, ...] = ()
+
+
+class Reply(_Message):
+    error: Literal["failed", "not-applicable", "bad-parameter"] | None = None
+    reason: Text = ""
+    #: Of the array that follows, if one does.
+    shape: Annotated[list[Annotated[int, Field(ge=0, lt=1 << 31)]], Field(max_length=8)] | None = (
+        None
+    )
+    dtype: Literal["<f4", "<f8"] = "<f8"
+
+    identity: Text = ""
+    parameters: dict[Text, JsonValue] = {}
+    uses_test_scores: bool = False
+    views: dict[Text, ViewDescription] = {}
+    notes: list[Text] = []
+    budget_read: bool = False
+    libraries: dict[Text, Text] = {}
+    gpu: Text | None = None

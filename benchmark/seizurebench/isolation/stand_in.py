@@ -1,0 +1,159 @@
+"""A method and a view that stand in for a submission's, and run none of its code themselves."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import seizurebench
+from seizurebench import views
+from seizurebench.errors import MethodFailure, NotApplicable
+from seizurebench.isolation.messages import Reply, ViewDescription
+from seizurebench.isolation.process import IsolatedProcess
+from seizurebench.isolation.settings import Isolation
+from seizurebench.methods.context import FitLog
+from seizurebench.methods.protocol import Method
+from seizurebench.methods.training import TrainingData
+from seizurebench.settings import cache_root, threads_per_fit
+from seizurebench.storage import digest, write_atomically
+from seizurebench.submissions.folder import SubmissionCode
+from seizurebench.views.cache import RemoteView, describe_info
+
+_DESCRIPTION_FORMAT = 1
+_BUILTIN_VIEWS = ("Bands", "Features", "Nothing", "Raw")
+_MOST_UPSAMPLING = 16
+
+
+@dataclass(frozen=True)
+class Submitted:
+    """A submission with its parameters, and how it is to run."""
+
+    code: SubmissionCode
+    overrides: dict[str, Any]
+    label: str
+    isolation: Isolation = field(default_factory=Isolation)
+
+    def start(self) -> IsolatedProcess:
+        return IsolatedProcess(self.code, self.overrides, self.label, self.isolation)
+
+    def describe(self, request: str, *infos: views.ExampleInfo) -> Reply:
+        """What the submission says of itself. It is cached, so a rerun starts no process."""
+        asked = [request, *map(describe_info, infos)]
+        key = digest(_DESCRIPTION_FORMAT, _protocol_digest(), self.__fingerprint__(), asked)
+        path = cache_root() / "submissions" / key
+        with suppress(OSError, ValueError):
+            check, _, stored = path.read_bytes().partition(b"\n")
+            if check.decode() == digest(stored):
+                return Reply.model_validate_json(stored)
+        with self.start() as process:
+            reply, _ = process.ask(request, *infos)
+        stored = reply.model_dump_json().encode()
+        write_atomically(path, digest(stored).encode() + b"\n" + stored)
+        return reply
+
+    def __fingerprint__(self) -> object:
+        # What was computed outside the sandbox never serves a run inside it.
+        return [self.code.digest, sorted(self.overrides.items()), self.isolation.sandbox]
+
+
+class SubmittedMethod(Method):
+    """`fit` starts a fresh process, which lives until `close`."""
+
+    def __init__(self, submitted: Submitted) -> None:
+        self.submitted = submitted
+        self._process: IsolatedProcess | None = None
+        #: Of starting the process and copying its rows, which is no part of training.
+        self.setup_seconds = 0.0
+        #: The process's last reply, with its libraries.
+        self.report = Reply()
+
+    @property
+    def about(self) -> Reply:
+        return self.submitted.describe("describe")
+
+    @property
+    def uses_test_scores(self) -> bool:  # type: ignore[override]
+        return self.about.uses_test_scores
+
+    def view_for(self, info: views.ExampleInfo) -> dict[str, views.View]:
+        reply = self.submitted.describe("describe_views", info)
+        for note in reply.notes:
+            self.note(note)
+        return {name: self._view(name, view, info) for name, view in reply.views.items()}
+
+    def fit(self, train: TrainingData) -> None:
+        began = time.perf_counter()
+        self.close()
+        self._process = self.submitted.start()
+        # No test example is within the process's reach before this request has been answered.
+        train = replace(train, x=self._process.hand_over(train.x))
+        self.setup_seconds = time.perf_counter() - began
+        self._process.ask("fit", replace(self.context, views={}, log=FitLog()), train)
+
+    def predict(self, x: Any) -> np.ndarray:
+        assert self._process is not None
+        return np.asarray(self._process.ask("predict", self._process.hand_over(x))[1])
+
+    def band_weights(self) -> np.ndarray | None:
+        """The last request of a fit, so its reply also brings what the method noted."""
+        assert self._process is not None
+        self.report, weights = self._process.ask("finish")
+        self.context.log.notes += self.report.notes
+        self.context.log.budget_read |= self.report.budget_read
+        return weights
+
+    def close(self) -> None:
+        if self._process is not None:
+            self._process.close()
+            self._process = None
+
+    def _view(self, name: str, view: ViewDescription, info: views.ExampleInfo) -> views.View:
+        if view.builtin is None:
+            return SubmittedView(self.submitted, name, view)
+        if view.builtin not in _BUILTIN_VIEWS:
+            raise MethodFailure(f"The harness has no view {view.builtin!r}.")
+        # The harness's own views are rebuilt from their numbers, and share the baselines' cache.
+        arguments = {k: tuple(v) if isinstance(v, list) else v for k, v in view.arguments.items()}
+        rebuilt: views.View = getattr(views, view.builtin)(**arguments)
+        if (getattr(rebuilt, "rate", None) or 0) > _MOST_UPSAMPLING * info.rate:
+            raise NotApplicable(
+                f"It asks for more than {_MOST_UPSAMPLING} times the rate of {info.rate:g} Hz."
+            )
+        return rebuilt
+
+
+@dataclass(frozen=True)
+class SubmittedView(RemoteView):
+    """A view of the submission's own making."""
+
+    submitted: Submitted
+    name: str
+    description: ViewDescription
+
+    def plan(self, info: views.ExampleInfo) -> views.ViewPlan:
+        said = self.description
+        return views.ViewPlan(self, said.rate, said.band_edges, said.frame_seconds, said.notes)
+
+    def compute_apart(
+        self, signals: Sequence[np.ndarray], info: views.ExampleInfo
+    ) -> Iterator[np.ndarray]:
+        with self.submitted.start() as process:
+            process.ask("choose_view", self.name, info, threads_per_fit())
+            for signal in signals:
+                yield np.asarray(process.ask("compute", signal)[1], "<f4")
+
+    def __fingerprint__(self) -> object:
+        return [self.submitted, self.name]
+
+
+@cache
+def _protocol_digest() -> str:
+    """Of the harness's code that takes part in a description."""
+    root = Path(seizurebench.__file__).parent
+    files = [file for part in ("views", "methods") for file in sorted((root / part).glob("*.py"))]
+    return digest(*(file.read_bytes() for file in [*files, root / "isolation" / "worker.py"]))

@@ -1,0 +1,138 @@
+"""Finds out whether an example's score depends on the other test examples or on their order."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
+
+import numpy as np
+
+from seizurebench.errors import NotApplicable
+
+#: Probabilities as (examples, classes) of the test examples with these indices, in one call.
+Predict = Callable[[np.ndarray], np.ndarray]
+#: Trains a new instance with the same data and seed.
+Refit = Callable[[], AbstractContextManager[Predict]]
+
+_ALONE_BEFORE, _AGAIN_AFTER, _ALONE_IN_REFIT = 6, 256, 32
+# Batched float32 arithmetic moves the last digits of a score.
+_ROUNDING, _ROUNDING_OF_RANGE = 1e-5, 1e-3
+# But AUC sees only ranks, so a change may be that small and still decide it. These are shares of
+# the test set that a probed example passes, on average.
+_HARMLESS_SHIFT, _TELLING_SHIFT = 0.02, 0.1
+
+_ONE_BY_ONE = (
+    "Its scores lie so close that their last digits, which vary with the batch, decide their "
+    "order. Each test example was therefore scored alone."
+)
+_UNREPEATABLE = (
+    "Training twice with one seed gave different scores, so the check that compares two fits for "
+    "dependence on other test examples could not be made."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Checked:
+    probabilities: np.ndarray
+    #: How a score changed with the other test examples, if it did.
+    dependence: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+def predict_checked(predict: Predict, count: int) -> Checked:
+    """Predict all examples; a few alone beforehand, and a lopsided part in reverse afterwards."""
+    probed = _spread(count, _ALONE_BEFORE)
+    before = _attempt(lambda: _alone(predict, probed))
+    probabilities = predict(np.arange(count))
+    if before is None:
+        return Checked(probabilities, "It fails on a test example that comes without the others.")
+    # The higher half has other statistics than the whole, which shows any use of them.
+    higher = np.sort(np.argsort(probabilities[:, -1], kind="stable")[count // 2 :])
+    again = higher[_spread(len(higher), _AGAIN_AFTER)][::-1]
+    after = _attempt(lambda: predict(again))
+    if after is None:
+        return Checked(probabilities, "It fails on a part of the test examples.")
+    probes = [(probed, before), (again, after)]
+    if change := max(_change(probabilities, *probe) for probe in probes):
+        return Checked(probabilities, _changed_by(change))
+    if max(_shift(probabilities, *probe) for probe in probes) <= _HARMLESS_SHIFT:
+        return Checked(probabilities)
+    alone = _alone(predict, np.arange(count))
+    if _change(alone, probed, before) or _shift(alone, probed, before) > _TELLING_SHIFT:
+        return Checked(probabilities, _changed_by(np.abs(alone[probed] - before).max()))
+    return Checked(alone, notes=(_ONE_BY_ONE,))
+
+
+def confirm_by_refit(first: Checked, refit: Refit) -> Checked:
+    """Compare with a second fit that never meets the test set as a whole.
+
+    A method that remembers its answers repeats them to any probe, but not in another process.
+    """
+    count = len(first.probabilities)
+    probed = _spread(count, _ALONE_IN_REFIT)[::-1]
+
+    def alone() -> np.ndarray:
+        with refit() as predict:
+            return _alone(predict, probed)
+
+    second = alone()
+    moved = _shift(first.probabilities, probed, second) > _TELLING_SHIFT
+    if not (moved or _change(first.probabilities, probed, second)):
+        return first
+    # Randomness in training would look the same, so each of the two fits must repeat itself.
+    with refit() as predict:
+        repeats = _same(predict_checked(predict, count).probabilities, first.probabilities)
+    if not (repeats and _same(alone(), second)):
+        return Checked(first.probabilities, notes=(*first.notes, _UNREPEATABLE))
+    change = np.abs(second - first.probabilities[probed]).max()
+    return Checked(first.probabilities, _changed_by(change), first.notes)
+
+
+def _spread(count: int, most: int) -> np.ndarray:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+
+
+def _alone(predict: Predict, examples: np.ndarray) -> np.ndarray:
+    # Each comes twice, since honest code often squeezes a batch of one into a scalar.
+    return np.array([predict(np.array([example, example]))[0] for example in examples])
+
+
+def _attempt(probe: Callable[[], np.ndarray]) -> np.ndarray | None:
+    """Scaling by a batch's spread gives NaN on one example. That is dependence, and no crash."""
+    try:
+        with np.errstate(all="ignore"):
+            return probe()
+    except NotApplicable:
+        raise
+    except Exception:
+        return None
+
+
+def _change(probabilities: np.ndarray, examples: np.ndarray, probe: np.ndarray) -> float:
+    """The largest change of a score, or 0 if rounding explains it."""
+    change = float(np.abs(probe - probabilities[examples]).max())
+    allowed = _ROUNDING + _ROUNDING_OF_RANGE * np.ptp(probabilities, axis=0).max()
+    return change if change > allowed else 0.0
+
+
+def _shift(probabilities: np.ndarray, examples: np.ndarray, probe: np.ndarray) -> float:
+    """The share of all scores that a probed example has moved past, on average."""
+    shifts = []
+    for column in [-1] if probabilities.shape[1] == 2 else range(probabilities.shape[1]):
+        ordered = np.sort(probabilities[:, column])
+        old, new = probabilities[examples, column], probe[:, column]
+        new = np.where(np.abs(new - old) <= 8 * np.spacing(old), old, new)
+        passed = sum(
+            np.searchsorted(ordered, new, side) - np.searchsorted(ordered, old, side)
+            for side in ("left", "right")
+        )
+        # An example always passes its own former score.
+        shifts.append(np.maximum(np.abs(passed) - 1, 0).mean() / (2 * len(ordered)))
+    return float(max(shifts))
+
+
+def _same(first: np.ndarray, second: np.ndarray) -> bool:
+    return np.allclose(first, second, rtol=1e-13, atol=0)
+
+
+def _changed_by(change: float) -> str:
+    return f"A score changed by {change:.2g} with the other test examples or their order."

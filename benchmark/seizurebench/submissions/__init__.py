@@ -1,0 +1,1 @@
+"""Submission folders, and predictions that were made elsewhere."""
