@@ -7,6 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from seizurebench.audit.report import Report
+from seizurebench.audit.store import save_audit
+from seizurebench.dataset_names import KNOWN_DATASETS
 from seizurebench.errors import InputError
 from seizurebench.results.model import Result
 from seizurebench.results.store import result_path
@@ -14,7 +17,13 @@ from seizurebench.settings import PathLike
 from seizurebench.storage import write_atomically
 from seizurebench.tracks.builtin import builtin_tracks
 from seizurebench.tracks.loading import load_track
-from seizurebench_leaderboard.sources import Sources, latest_runs, read_results
+from seizurebench_leaderboard.sources import (
+    Sources,
+    latest_audits,
+    latest_runs,
+    read_audits,
+    read_results,
+)
 
 # The folders of an absolute path, also with spaces in them, but not those of a web address.
 _FOLDERS = re.compile(
@@ -45,33 +54,33 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     folder = Path(into).expanduser()
     _check_folder(folder, places)
     sources, done = Sources(), Publication()
-    held = dict(read_results(folder, sources)) if folder.is_dir() else {}
-    offered = {path: result for place in places for path, result in read_results(place, sources)}
-    done.left_out = {str(damage.path): damage.cause for damage in sources.damaged}
-
-    everything = held | offered
-    refusals = {path: _refusal(result) for path, result in everything.items()}
-    fit = [result for path, result in everything.items() if not refusals[path]]
-    # Where a track's data has changed, the data of its latest run is the current one.
-    contests = {
-        result.provenance.track_hash: result.contest
-        for result in sorted(fit, key=lambda result: result.provenance.created)
+    existing = [folder] if folder.is_dir() else []
+    results_held, results_offered = (
+        {path: result for place in each for path, result in read_results(place, sources)}
+        for each in (existing, places)
+    )
+    audits_held, audits_offered = (
+        {path: report for place in each for path, report in read_audits(place, sources)}
+        for each in (existing, places)
+    )
+    held = results_held.keys() | audits_held.keys()
+    all_results, all_audits = results_held | results_offered, audits_held | audits_offered
+    refused = _refusals(all_results) | {
+        path: reason for path, report in all_audits.items() if (reason := _audit_refusal(report))
     }
-    found = []
-    for path, result in everything.items():
-        if not refusals[path] and contests[result.provenance.track_hash] == result.contest:
-            found.append((result, path in held))
-        elif path in offered:
-            done.left_out[str(path)] = refusals[path] or "A later run had other data."
+    done.left_out = {str(damage.path): damage.cause for damage in sources.damaged}
+    done.left_out |= {str(path): reason for path, reason in refused.items() if path not in held}
 
-    files = {}
-    for run in latest_runs(found):
-        shared = Result(**without_paths(run.result.model_dump(mode="json", exclude={"timelines"})))
-        files[result_path(folder, shared)] = shared.model_dump_json() + "\n"
-    for path, text in files.items():
-        if not path.is_file() or path.read_bytes() != text.encode():
-            write_atomically(path, text)
-    done.published, done.removed = sorted(files), sorted(held.keys() - files.keys())
+    def admitted(items: dict[Path, Any]) -> list[tuple[Any, bool]]:
+        return [(item, path in held) for path, item in items.items() if path not in refused]
+
+    for run in latest_runs(admitted(all_results)):
+        shared = Result(**_shareable(run.result))
+        done.published.append(result_path(folder, shared))
+        write_atomically(done.published[-1], shared.model_dump_json() + "\n")
+    for report in latest_audits(admitted(all_audits)):
+        done.published.append(save_audit(folder, Report(**_shareable(report))))
+    done.removed = sorted(held - set(done.published))
     for path in done.removed:
         path.unlink()
         if path.parent != folder and not any(path.parent.iterdir()):
@@ -79,12 +88,18 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     return done
 
 
-def without_paths(value: Any) -> Any:
+def _shareable(item: Result | Report) -> dict[str, Any]:
+    """Timelines hold annotations, and a finding's examples name records with their labels."""
+    private: Any = {"timelines": True, "findings": {"__all__": {"examples"}}}
+    return dict(_without_paths(item.model_dump(mode="json", exclude=private)))
+
+
+def _without_paths(value: Any) -> Any:
     """The value with every absolute path in its text cut to the file's name."""
     if isinstance(value, dict):
-        return {name: without_paths(item) for name, item in value.items()}
+        return {name: _without_paths(item) for name, item in value.items()}
     if isinstance(value, list):
-        return [without_paths(item) for item in value]
+        return [_without_paths(item) for item in value]
     return _FOLDERS.sub("", value) if isinstance(value, str) else value
 
 
@@ -102,6 +117,29 @@ def _check_folder(folder: Path, places: Sequence[Path]) -> None:
             f"{folder}: is a results folder, or overlaps one, and publishing would remove files "
             "from it. Name a separate folder, such as leaderboard/results."
         )
+
+
+def _refusals(results: dict[Path, Result]) -> dict[Path, str]:
+    """Why each result that may not stand may not."""
+    refused = {path: reason for path, result in results.items() if (reason := _refusal(result))}
+    rest = {path: result for path, result in results.items() if path not in refused}
+    # Where a track's data has changed, the data of its latest run is the current one.
+    current = {
+        result.provenance.track_hash: result.contest
+        for result in sorted(rest.values(), key=lambda result: result.provenance.created)
+    }
+    return refused | {
+        path: "A later run had other data."
+        for path, result in rest.items()
+        if current[result.provenance.track_hash] != result.contest
+    }
+
+
+def _audit_refusal(report: Report) -> str | None:
+    if report.simulated:
+        return "Its data is simulated."
+    built_in = report.target in builtin_tracks() or report.target in KNOWN_DATASETS
+    return None if built_in else "It is not of a built-in track or dataset."
 
 
 def _refusal(result: Result) -> str | None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seizurebench.audit.report import Report
 from seizurebench.results.model import Result
 
 _CURVE_COLUMNS = {
@@ -11,6 +12,18 @@ _CURVE_COLUMNS = {
     "reliability": {"forecast", "observed", "count"},
     "distribution": {"from", "to", "positive", "negative"},
 }
+
+
+def flaw_of_audit(report: Report) -> str | None:
+    """What is wrong with the audit, if anything."""
+    scores: list[float | None] = [*report.shift.values()]
+    scores += [auc for by_subject in report.shortcuts.values() for auc in by_subject.values()]
+    for split in report.splits.values():
+        scores += [split.real, *split.real_interval, split.fake, *(split.fake_interval or ())]
+    if report.holdout:
+        scores += [report.holdout.real, *report.holdout.real_interval]
+    sound = all(score is None or 0 <= score <= 1 for score in scores)
+    return None if sound else "a score is out of range"
 
 
 def flaw_of(result: Result) -> str | None:

@@ -6,12 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from seizurebench.audit.report import Report
+from seizurebench.audit.store import AUDIT_SUFFIX, read_audit
 from seizurebench.errors import InputError
 from seizurebench.methods.registry import method_version, registered_methods
 from seizurebench.results.model import Result, Results
 from seizurebench.results.store import load_results, read_result, score_files
 from seizurebench.settings import PathLike
-from seizurebench_leaderboard.soundness import flaw_of
+from seizurebench_leaderboard.soundness import flaw_of, flaw_of_audit
 
 Given = PathLike | Result | Iterable[PathLike | Result] | None
 
@@ -53,6 +55,7 @@ class Damage:
 @dataclass
 class Sources:
     runs: list[Run] = field(default_factory=list)
+    audits: list[Report] = field(default_factory=list)
     damaged: list[Damage] = field(default_factory=list)
 
     def report(self, path: Path, place: Path, error: Exception) -> None:
@@ -75,7 +78,7 @@ def standing_results() -> Results:
 
 def gather(given: Given, standing: bool) -> Sources:
     """Read everything once. Of a row that was run more than once, one run is kept."""
-    sources, found = Sources(), []
+    sources, found, audits = Sources(), [], []
     places = [(item, False) for item in _listed(given)]
     if standing and standing_folder().is_dir():
         places.insert(0, (standing_folder(), True))
@@ -88,8 +91,9 @@ def gather(given: Given, standing: bool) -> Sources:
         elif place.resolve() not in seen:
             seen.add(place.resolve())
             found += [(result, from_standing) for _, result in read_results(place, sources)]
+            audits += [(report, from_standing) for _, report in read_audits(place, sources)]
 
-    sources.runs = latest_runs(found)
+    sources.runs, sources.audits = latest_runs(found), latest_audits(audits)
     sources.damaged.sort(key=lambda damage: (damage.name, damage.cause))
     return sources
 
@@ -112,6 +116,18 @@ def latest_runs(found: Sequence[tuple[Result, bool]]) -> list[Run]:
     return [kept[key] for key in sorted(kept)]
 
 
+def latest_audits(found: Sequence[tuple[Report, bool]]) -> list[Report]:
+    """One audit per kind, target and method: the user's before ours, then the latest."""
+
+    def place(report: Report) -> tuple[bool, bool, str, str, str]:
+        kind = report.kind
+        return report.simulated, kind != "inflation", kind, report.target, report.method or ""
+
+    ordered = sorted(found, key=lambda each: (not each[1], each[0].created))
+    kept = {place(report): report for report, _ in ordered}
+    return [kept[key] for key in sorted(kept)]
+
+
 def _listed(given: Given) -> list[Path | Result]:
     if given is None:
         return [Path("results")] if Path("results").is_dir() else []
@@ -122,6 +138,8 @@ def _listed(given: Given) -> list[Path | Result]:
 def read_results(place: Path, sources: Sources) -> Iterator[tuple[Path, Result]]:
     """The sound results in a folder or file. The others are reported to `sources`."""
     for path in score_files(place):
+        if path.name.endswith(AUDIT_SUFFIX):
+            continue
         try:
             result = read_result(path)
             if flaw := flaw_of(result):
@@ -130,6 +148,21 @@ def read_results(place: Path, sources: Sources) -> Iterator[tuple[Path, Result]]
             sources.report(path, place, error)
         else:
             yield path, result
+
+
+def read_audits(place: Path, sources: Sources) -> Iterator[tuple[Path, Report]]:
+    """The same for saved audits."""
+    for path in sorted(place.rglob(f"*{AUDIT_SUFFIX}")) if place.is_dir() else [place]:
+        if not path.name.endswith(AUDIT_SUFFIX):
+            continue
+        try:
+            report = read_audit(path)
+            if flaw := flaw_of_audit(report):
+                raise InputError(f"{path}: is a damaged audit ({flaw}). Run it again.")
+        except InputError as error:
+            sources.report(path, place, error)
+        else:
+            yield path, report
 
 
 def _precedence(run: Run) -> tuple[bool, bool, bool, str, float]:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from seizurebench_leaderboard.pages.audits import add_audits_page
 from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
 from seizurebench_leaderboard.pages.method import add_method_pages
@@ -24,4 +25,5 @@ def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
     add_front_page(writer, boards, sources)
     add_method_pages(writer, boards)
     add_compare_page(writer, boards)
+    add_audits_page(writer, boards, sources.audits)
     return writer.files

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.pages import cells
+from seizurebench_leaderboard.pages.audits import headline_leakage
 from seizurebench_leaderboard.pages.track import best_trivial
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, record
@@ -26,7 +27,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
         tables.values(),
         methods=len({row.entrant for board in real for row in board.ranked}),
         clear_leads=sum(board.clear_lead for board in real),
-        leakage=None,
+        leakage=headline_leakage(sources.audits),
         damaged=sources.damaged,
         **tables,
     )

@@ -1,0 +1,152 @@
+"""The page of audits, and the one that the front page shows as its picture."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from seizurebench.audit.report import Report
+from seizurebench.storage import slug
+from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
+from seizurebench_leaderboard.charts.leakage import leakage_chart, steps_of
+from seizurebench_leaderboard.charts.svg import Chart
+from seizurebench_leaderboard.pages.cells import track_cell
+from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.ranking import Board
+from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
+
+_SEVERITY_CSS = {"leak": "alert", "warning": "caution", "passed": "tied"}
+
+
+@dataclass(frozen=True)
+class Leakage:
+    chart: Chart
+    caption: str
+
+
+def headline_leakage(reports: Sequence[Report]) -> Leakage | None:
+    """The fullest inflation audit, real before simulated. The size of its effect plays no part."""
+    usable = [r for r in reports if {s.leaky for s in r.splits.values()} == {True, False}]
+    if not usable:
+        return None
+    report = max(usable, key=lambda r: (not r.simulated, r.holdout is not None, r.draws or 0))
+    steps = steps_of(report)
+    leaky = next((s for s in steps if s.split == "random-clips"), next(s for s in steps if s.leaky))
+    shown = [leaky, *(step for step in steps if not step.leaky)]
+    caption = f"{report.method} on {report.target}{', simulated data' * report.simulated}."
+    if leaky.fake is not None:
+        caption += (
+            f" With labels dealt at random, {leaky.name.lower()} still score "
+            f"{wording.figure(leaky.fake)}."
+        )
+    title = "One method, tested in " + ("two", "three", "several")[min(len(shown) - 2, 2)] + " ways"
+    title += " (simulated)" * report.simulated
+    return Leakage(leakage_chart(title, report.metric or "", shown), caption)
+
+
+def add_audits_page(writer: Writer, boards: Sequence[Board], reports: Sequence[Report]) -> None:
+    audits = [_audit(report) for report in reports]
+    of_splits = _split_findings(boards)
+    tables = [of_splits, *(a[key] for a in audits for key in ("scores", "by_subject", "checks"))]
+    writer.page("audits.html", "audits.html", tables, audits=audits, of_splits=of_splits)
+
+
+def _audit(report: Report) -> dict[str, Any]:
+    subject = " ".join(filter(None, [report.target, report.method, "simulated" * report.simulated]))
+    name = f"audit.{report.kind}.{slug(subject)}"
+    steps = steps_of(report)
+    return {
+        "id": name,
+        "report": report,
+        "chart": leakage_chart(report.title, report.metric or "", steps) if steps else None,
+        "scores": _scores(name, report),
+        "by_subject": _by_subject(name, report),
+        "checks": _checks(name, report),
+    }
+
+
+def _table(name: str, what: str, report: Report, columns: Sequence[Column]) -> Table:
+    return Table(f"{name}.{what.lower().split()[0]}", f"{report.title}: {what}", columns)
+
+
+def _scores(name: str, report: Report) -> Table:
+    figures = (Column(label, True, "95% interval") for label in ("True labels", "Fake seizures"))
+    table = _table(name, "scores", report, [Column("Split", names_rows=True), *figures])
+    for step in steps_of(report):
+        shown = [
+            Cell(step.split, tags=[Tag("leaky", "alert") if step.leaky else Tag("safe", "tied")]),
+            *(
+                Cell(wording.figure(score), score, note=wording.interval(bounds) if bounds else "")
+                for score, bounds in ((step.score, step.interval), (step.fake, step.fake_interval))
+            ),
+        ]
+        low, high = step.interval
+        about = {"split": step.split, "leaky": step.leaky, "metric": report.metric}
+        table.add(shown, {**about, "real": step.score, "low": low, "high": high, "fake": step.fake})
+    return table
+
+
+def _by_subject(name: str, report: Report) -> Table:
+    """AUCs that should all be near 0.5: of shortcuts, and of telling training from test data."""
+    rows = {**report.shortcuts, **({"shift": report.shift} if report.shift else {})}
+    subjects = list(dict.fromkeys(subject for aucs in rows.values() for subject in aucs))
+    columns = [Column("Check", names_rows=True), *(Column(s, True, css="heat") for s in subjects)]
+    table = _table(name, "AUC by subject", report, columns)
+    for check, aucs in rows.items():
+        shown = [
+            figure_cell(
+                auc, css="" if auc is None else shade_class(-round(abs(auc - 0.5) * 2 * SHADES))
+            )
+            for auc in map(aucs.get, subjects)
+        ]
+        table.add(
+            [Cell(check), *shown],
+            {"check": check} | {f"subject.{s}": aucs.get(s) for s in subjects},
+        )
+    return table
+
+
+def _checks(name: str, report: Report) -> Table:
+    columns = [Column("Check", names_rows=True), Column("Outcome"), Column("Finding", css="prose")]
+    table = _table(name, "checks", report, columns)
+    outcomes = [
+        *((each.check, str(each.severity), each.message, each.fix) for each in report.findings),
+        *((check, "passed", message, "") for check, message in report.passed.items()),
+    ]
+    for check, outcome, message, fix in outcomes:
+        table.add(
+            [Cell(check), _outcome_cell(outcome), Cell(message, note=fix and f"Fix: {fix}")],
+            {"check": check, "outcome": outcome, "message": message, "fix": fix},
+        )
+    return table
+
+
+def _split_findings(boards: Sequence[Board]) -> Table:
+    """What the audit that goes with every run found in each track's own split."""
+    table = Table(
+        "split-findings",
+        "Findings in the tracks' own splits",
+        [
+            Column("Track", names_rows=True),
+            Column("Check"),
+            Column("Outcome"),
+            Column("Finding", css="prose"),
+        ],
+    )
+    keys = ("check", "severity", "message")
+    for board in boards:
+        findings = (
+            tuple(str(f.get(key, "")) for key in keys)
+            for r in board.rows
+            for f in r.result.findings
+        )
+        for check, outcome, message in dict.fromkeys(findings):
+            table.add(
+                [track_cell(board), Cell(check), _outcome_cell(outcome), Cell(message)],
+                {"track": board.name, "check": check, "outcome": outcome, "message": message},
+            )
+    return table
+
+
+def _outcome_cell(outcome: str) -> Cell:
+    return Cell("", tags=[Tag(outcome, _SEVERITY_CSS.get(outcome, ""))])
