@@ -139,3 +139,19 @@ def test_the_ensemble_in_both_forms():
 def test_the_published_form_survives_constant_and_opposed_members():
     p = np.array([[0.5, 0.5], [0.1, 0.9], [0.9, 0.1]])
     np.testing.assert_allclose(Ensemble(minmax=True).combine(np.dstack([1 - p, p])), 0.5)
+
+
+def test_both_forms_and_the_single_convnets_share_their_fits(monkeypatch):
+    fits, fit = [], ConvNet.fit
+
+    def counted(self, train):
+        fits.append(self)
+        self.updates = 20
+        fit(self, train)
+
+    monkeypatch.setattr(ConvNet, "fit", counted)
+    clips = sb.datasets.simulate_clips(subjects=1, channels=2, clip_seconds=2, test_share=0.4)
+    names = ("ensemble", "ensemble:minmax=true", "cnn2", "cnn3", "cnn4")
+    results = [sb.run(clips, f"korshunova-{name}", out="results")[0] for name in names]
+    assert len(fits) == 11
+    assert [result.ranked for result in results] == [True, False, True, True, True]
