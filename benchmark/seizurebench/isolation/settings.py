@@ -7,6 +7,7 @@ from pathlib import Path
 from seizurebench.errors import InputError
 
 TIME_LIMIT_SECONDS = 7200.0
+CHECK_TIME_LIMIT_SECONDS = 120.0
 MEMORY_LIMIT_GIB = 8.0
 
 

@@ -66,6 +66,8 @@ def method_version(entry: MethodEntry) -> str | None:
             return read_code(entry.folder).digest[:12]
         except (InputError, OSError):
             return None
+    if not entry.target:
+        return None
     source = source_digest(entry.target.partition(":")[0])
     presets = sorted((name, str(value)) for name, value in entry.parameters.items())
     return source and digest(source, entry.target, presets)[:12]

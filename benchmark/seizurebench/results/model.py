@@ -121,6 +121,8 @@ class Result(Scores):
     notes: list[str] = []
     #: What the audit of this run's split found.
     findings: list[dict[str, Any]] = []
+    #: The leaks that `submit` found in its audit of this version of the method.
+    audit_leaks: list[str] = []
     band_maps: dict[str, BandMap] = {}
     about_track: TrackSummary = TrackSummary()
     about_method: MethodSummary = MethodSummary()

@@ -117,6 +117,8 @@ def complete_result(
     provenance.command += " --budget quick" * (result.budget == "quick")
 
     scores: Scores | None = stored_result(result_path(out, result))
+    if isinstance(scores, Result) and scores.about_method.version == result.about_method.version:
+        result.audit_leaks = scores.audit_leaks
     if isinstance(scores, Result) and _same_inputs(scores.provenance, provenance):
         provenance.created = scores.provenance.created
     else:
@@ -142,6 +144,7 @@ def reasons_not_to_rank(result: Result) -> list[str]:
     reasons = [
         split in LEAKY_SPLITS and f"The split {split} leaks on purpose.",
         leaks and split not in LEAKY_SPLITS and f"The split leaks: {leaks[0]}",
+        result.audit_leaks and f"Its audit found a leak: {result.audit_leaks[0]}",
         result.self_reported
         and "The predictions are self-reported: the harness did not see how they were made.",
         result.variation and f"The track was varied: {format_assignments(result.variation)}.",

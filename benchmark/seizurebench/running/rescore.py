@@ -12,6 +12,7 @@ from seizurebench.results.predictions import fit_path, load_fit
 from seizurebench.results.store import load_results, save_result
 from seizurebench.running.assembly import combined, set_scores
 from seizurebench.running.planning import Part
+from seizurebench.running.usage import usage_scores
 from seizurebench.scoring.model import SCORER_VERSION
 from seizurebench.scoring.scorer import NOT_REQUESTED, FoldScores, score_contest
 from seizurebench.settings import PathLike
@@ -36,7 +37,9 @@ def rescore(results: PathLike = "results", *, data: PathLike | None = None) -> R
                 f"{contest.dataset.where}: has changed since {result.method} ran on "
                 f"{result.track}. Run it again, or move that result away."
             )
-        set_scores(result, score_contest(contest, stored_scores(folder, result, contest)))
+        folds = stored_scores(folder, result, contest)
+        set_scores(result, score_contest(contest, folds))
+        result.usage = usage_scores(contest, folds) if result.self_reported else {}
         result.provenance.scorer_version = SCORER_VERSION
         save_result(folder, result)
     return rescored

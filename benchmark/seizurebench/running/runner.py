@@ -57,12 +57,12 @@ def run(
     private = (data_root(data), cache_root(), folder)
     isolation = Isolation(sandbox, time_limit_seconds, memory_limit_gib, private)
     options = RunOptions(folder, budget, device, seed, calibrate, isolation)
-    candidates = choose_methods(_several(methods))
+    candidates = choose_methods(several(methods))
     _check_isolation(candidates, isolation)
     chosen = {name: value for name, value in (("task", task), ("split", split)) if value}
     # All tracks are checked before the first one takes any time.
     contests = [
-        open_contest(track, {**(settings or {}), **chosen}, data) for track in _several(tracks)
+        open_contest(track, {**(settings or {}), **chosen}, data) for track in several(tracks)
     ]
     results = Results()
     with open_executor(jobs, scheduler) as executor:
@@ -102,7 +102,7 @@ def _check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
     _log.warning("The harness's own baselines run outside the sandbox: %s.", labels)
 
 
-def _several(choice: Any) -> list[Any]:
+def several(choice: Any) -> list[Any]:
     return (
         list(choice)
         if isinstance(choice, Iterable) and not isinstance(choice, str | Track)

@@ -106,6 +106,16 @@ class ViewCache:
         shards, shard_of, _ = self._layout
         return [shards[index] for index in np.unique(shard_of[examples])]
 
+    def signals_of(self, examples: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        """Each of these examples with its signal, in the order that decodes a record once."""
+        shards, shard_of, row_of = self._layout
+        for index in np.unique(shard_of[examples]):
+            own = examples[shard_of[examples] == index]
+            example_at = dict(zip(row_of[own].tolist(), own.tolist(), strict=True))
+            for row, signal in enumerate(shards[index].signals()):
+                if row in example_at:
+                    yield example_at[row], signal
+
     def path(self, shard: Shard, view_key: str) -> Path:
         return self._root / view_key / f"{shard.key}.npy"
 

@@ -1,0 +1,127 @@
+"""`seizurebench.export_folds`: a track's folds as plain files, for methods in any language."""
+
+import shutil
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import tomli_w
+
+from seizurebench.errors import InputError, NotApplicable
+from seizurebench.running.planning import Part
+from seizurebench.running.runner import TrackChoice, open_contest
+from seizurebench.settings import PathLike
+from seizurebench.storage import PARTIAL_SUFFIX
+from seizurebench.submissions.names import anonymous_names
+from seizurebench.tables import csv_text
+from seizurebench.tracks.contest import Contest
+from seizurebench.views.cache import ViewCache
+
+EXPORT_FORMAT = 1
+
+
+def export_folds(
+    track: TrackChoice,
+    out: PathLike,
+    *,
+    data: PathLike | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> pd.DataFrame:
+    """Write the track's signals and folds to a new folder, and return a row per fold.
+
+    Examples are anonymous and shuffled, and a fold's test examples come without labels.
+    """
+    folder = Path(out).expanduser().absolute()
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise InputError(f"{out}: exists already. Give a new or empty folder.")
+    contest = open_contest(track, settings, data)
+    partial = folder.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
+    try:
+        partial.mkdir(parents=True)
+        names = anonymous_names(contest)
+        folds = _write_folds(contest, names, partial)
+        _write_signals(contest, names, partial)
+        # An empty folder that is given stays: it may be someone's working directory.
+        if folder.exists():
+            for path in partial.iterdir():
+                shutil.move(path, folder)
+        else:
+            partial.rename(folder)
+    finally:
+        shutil.rmtree(partial, ignore_errors=True)
+    return folds
+
+
+def _write_folds(contest: Contest, names: np.ndarray, folder: Path) -> pd.DataFrame:
+    classes, rows = np.array(contest.examples.classes), []
+    for number, fold in enumerate(contest.folds, 1):
+        try:
+            train = Part(contest, fold).training
+        except NotApplicable as error:
+            raise InputError(f"Track {contest.track.name}: {error}") from error
+        training = {
+            "example": names[fold.train],
+            "label": classes[train.y],
+            "group": train.groups,
+            "position": train.positions,
+            "start_seconds": train.times,
+        }
+        _write(folder / "folds" / str(number) / "train.csv", training)
+        _write(folder / "folds" / str(number) / "test.csv", {"example": np.sort(names[fold.test])})
+        rows.append((number, fold.name, len(fold.train), len(fold.test)))
+    tested = np.sort(names[np.concatenate([fold.test for fold in contest.folds])])
+    scores = {"score": 0.5} if len(classes) == 2 else dict.fromkeys(classes, 1 / len(classes))
+    _write(folder / "sample_predictions.csv", {"example": tested, **scores})
+    folds = pd.DataFrame(rows, columns=["fold", "name", "train", "test"])
+    _write(folder / "folds.csv", folds)
+    return folds
+
+
+def _write_signals(contest: Contest, names: np.ndarray, folder: Path) -> None:
+    """One array per subject, which all folds share, in the order of the anonymous names."""
+    examples, cache = contest.examples, ViewCache(contest.dataset, contest.examples)
+    used = np.unique(np.concatenate([np.r_[fold.train, fold.test] for fold in contest.folds]))
+    subject_of = examples.table["subject"].to_numpy()
+    (folder / "signals").mkdir()
+    index, subjects = [], {}
+    for number, subject in enumerate(pd.unique(subject_of[used]), 1):
+        own = used[subject_of[used] == subject]
+        own = own[np.argsort(names[own])]
+        row_of, file = dict(zip(own, range(len(own)), strict=True)), f"signals/{number}.npy"
+        with (folder / file).open("wb") as stream:
+            start = 0
+            for example, signal in cache.signals_of(own):
+                if not start:
+                    shape = (len(own), *signal.shape)
+                    header = {"descr": "<f4", "fortran_order": False, "shape": shape}
+                    np.lib.format.write_array_header_1_0(stream, header)
+                    start = stream.tell()
+                stream.seek(start + row_of[example] * signal.nbytes)
+                stream.write(signal.astype("<f4").tobytes())
+        columns = {"example": names[own], "subject": subject, "file": file, "row": range(len(own))}
+        index.append(pd.DataFrame(columns))
+        info = examples.info[subject]
+        subjects[subject] = {"file": file, "rate": float(info.rate), "channels": info.channels}
+    _write(folder / "examples.csv", pd.concat(index))
+    dataset = contest.dataset
+    about = {
+        "format": EXPORT_FORMAT,
+        "track": contest.track.name,
+        "contest": contest.digest,
+        "metric": contest.track.metric,
+        "classes": examples.classes,
+        "simulated": dataset.simulated,
+        "citation": dataset.citation,
+        "terms": dataset.terms,
+        **({"features": vars(dataset.features)} if dataset.features else {}),
+        "subjects": subjects,
+    }
+    (folder / "export.toml").write_text(tomli_w.dumps(about), encoding="utf-8")
+
+
+def _write(path: Path, columns: Any) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_bytes(csv_text(pd.DataFrame(columns)).encode())

@@ -1,0 +1,135 @@
+"""Reads predictions that were made elsewhere, and matches them to a contest's test examples."""
+
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.errors import InputError, some_of
+from seizurebench.submissions.names import anonymous_names, plain_name
+from seizurebench.tables import Table, column_name, read_table
+from seizurebench.tables.table import UNKNOWN
+from seizurebench.text import read_text
+from seizurebench.tracks.contest import Contest
+
+# Ours first, then those of the 2014 and 2016 Kaggle contests, then other usual ones.
+_NAME_COLUMNS = ("example", "clip", "file", "image", "record", "id", "name")
+_SCORE_COLUMNS = ("score", "preictal", "class", "probability", "prediction")
+_SUM_TOLERANCE = 0.02
+
+
+def read_predictions(path: Path, contest: Contest) -> tuple[np.ndarray, list[str]]:
+    """(examples, classes) probabilities in the examples' order, NaN where untested, and notes."""
+    classes = [column_name(name) for name in contest.examples.classes]
+    table, name_column, score_columns = _read(path, contest, classes)
+    names = table.text(name_column, required=True)
+    rows, notes = _match(table, names, contest)
+    scores = np.column_stack([_numbers(table, names, column) for column in score_columns])
+    outside = ((scores < 0) | (scores > 1)).any(axis=1)
+    _refuse(table, names, outside, "a score outside 0 to 1", "Give probabilities.")
+    if len(score_columns) == 1:
+        scores = np.column_stack([1 - scores[:, 0], scores[:, 0]])
+    else:
+        wrong = np.abs(scores.sum(axis=1) - 1) > _SUM_TOLERANCE
+        _refuse(table, names, wrong, "scores that do not sum to 1", "Give probabilities.")
+    probabilities = np.full((len(contest.examples.table), len(classes)), np.nan)
+    probabilities[rows[rows >= 0]] = scores[rows >= 0]
+    return probabilities, notes
+
+
+def _read(path: Path, contest: Contest, classes: list[str]) -> tuple[Table, str, list[str]]:
+    text = read_text(path)
+    binary = len(classes) == 2
+    for_score = tuple(dict.fromkeys(("score", classes[-1], *_SCORE_COLUMNS)))
+    required = [_NAME_COLUMNS, *([for_score] if binary else classes)]
+    try:
+        table = read_table(path, required, text=text)
+    except InputError:
+        # Without a header, the first cell is an example's name, and the second its score.
+        table = read_table(path, required, headerless=["example", "score"], text=text)
+        first = table.cells.iloc[:1, 0].tolist()
+        if not (binary and first and _rows_of(first, contest)[0] >= 0):
+            raise
+    name_column = next(column for column in _NAME_COLUMNS if column in table)
+    if not binary:
+        return table, name_column, classes
+    present = [column for column in for_score if column in table]
+    # Beside a score, `class` is a label. Of two other columns, either could be meant.
+    if len(rivals := [column for column in present if column != "class"]) > 1:
+        raise InputError(f"{path}: has the score columns {some_of(rivals)}. Keep one.")
+    return table, name_column, rivals or present
+
+
+def _rows_of(names: list[str], contest: Contest) -> np.ndarray:
+    """Each name's row of the examples table, or -1."""
+    own = contest.examples.table["example"].tolist()
+    row_of: dict[str, int] = {}
+    # A looser spelling counts only where it fits one example alone.
+    for spellings in ([plain_name(name) for name in own], [name.lower() for name in own]):
+        counts = Counter(spellings)
+        row_of.update({name: row for row, name in enumerate(spellings) if counts[name] == 1})
+    row_of.update({name: row for row, name in enumerate([*anonymous_names(contest)])})
+    row_of.update({name: row for row, name in enumerate(own)})
+    return np.array(
+        [
+            row_of.get(name, row_of.get(name.lower(), row_of.get(plain_name(name), -1)))
+            for name in names
+        ],
+        dtype=int,
+    )
+
+
+def _match(table: Table, names: pd.Series, contest: Contest) -> tuple[np.ndarray, list[str]]:
+    examples, track = contest.examples.table, contest.track.name
+    tested = np.concatenate([fold.test for fold in contest.folds])
+    rows = _rows_of(names.tolist(), contest)
+    plain = names.map(plain_name)
+    # A contest's file has rows for all its test clips, also where their labels are not released.
+    records = contest.dataset.records
+    unscored = records["record"][(records["role"] == "test") & (records["label"] == "")]
+    ignored = (rows < 0) & plain.isin(set(unscored.map(plain_name))).to_numpy()
+
+    identities = pd.Series(rows.astype(str)).where(rows >= 0, "?" + plain.to_numpy(object))
+    faults = [
+        _fault(names, identities.duplicated().to_numpy(), "a second row", "Keep one of each."),
+        _fault(
+            names,
+            ~np.isin(rows, tested) & ~ignored,
+            "a row",
+            f"Track {track} tests no such example: remove the row, or check --track.",
+        ),
+    ]
+    if len(missing := np.setdiff1d(tested, rows)):
+        anonymous = anonymous_names(contest)
+        uses_anonymous = names.str.lower().isin(anonymous).any()
+        known = anonymous if uses_anonymous else examples["example"].to_numpy()
+        faults.append(
+            f"lacks {len(missing)} of the {len(tested)} test examples of {track}: "
+            f"{some_of(np.sort(known[missing]))}. Add a row for each."
+        )
+    if found := [fault for fault in faults if fault]:
+        raise InputError(f"{table.path}: {' It also '.join(found)}")
+    note = f"{ignored.sum()} predictions are for test records without a label, and do not count."
+    return rows, [note] * bool(ignored.any())
+
+
+def _numbers(table: Table, names: pd.Series, column: str) -> np.ndarray:
+    cells = table.text(column)
+    digits = cells.str.replace("\u2212", "-").str.replace(",", ".").str.removesuffix("%")
+    values = pd.to_numeric(digits.str.strip(), errors="coerce").to_numpy(float)
+    bad = ~np.isfinite(values) | cells.str.lower().isin(UNKNOWN).to_numpy()
+    _refuse(table, names, bad, f"no number as its {column}", "Give a probability from 0 to 1.")
+    # Probabilities have no thousands, so a comma is always the decimal mark. `float` is exact.
+    exact = np.array([float(text) for text in digits])
+    return np.where(cells.str.endswith("%"), exact / 100, exact)
+
+
+def _refuse(table: Table, names: pd.Series, bad: np.ndarray, what: str, advice: str) -> None:
+    if fault := _fault(names, bad, what, advice):
+        raise InputError(f"{table.path}: {fault}")
+
+
+def _fault(names: pd.Series, bad: np.ndarray, what: str, advice: str) -> str | None:
+    places = [f"{name} (line {line})" for line, name in names[bad].items()]
+    return f"has {what} for {some_of(places)}. {advice}" if places else None

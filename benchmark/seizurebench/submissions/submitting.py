@@ -1,0 +1,160 @@
+"""`seizurebench.submit`: run a submission wherever there is data, audit it, and compare it."""
+
+import logging
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+import seizurebench as sb
+from seizurebench.errors import InputError, require_extra
+from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS
+from seizurebench.listing import track_rows
+from seizurebench.methods.context import Budget, Device
+from seizurebench.methods.registry import is_baseline, registered_methods
+from seizurebench.results.model import Result, Results
+from seizurebench.results.store import load_results, save_result
+from seizurebench.running.assembly import reasons_not_to_rank
+from seizurebench.running.runner import TrackChoice, open_contest, run, several
+from seizurebench.scoring.comparison import compare
+from seizurebench.settings import PathLike
+from seizurebench.submissions.folder import find_submission
+
+if TYPE_CHECKING:
+    from seizurebench.audit.report import Report
+
+_LEVEL = 0.05
+_COLUMNS = (
+    *("track", "contest", "score", "baseline", "baseline_score"),
+    *("difference", "low", "high", "p", "differs"),
+)
+
+_log = logging.getLogger("seizurebench")
+
+
+@dataclass(frozen=True, eq=False)
+class SubmissionReport:
+    #: One per track, as stored.
+    results: Results
+    #: None if the method ran on no track.
+    audit: "Report | None"
+    #: Per scored track: the paired difference from its best baseline, and whether p is below 0.05.
+    comparison: pd.DataFrame
+    #: The tracks that were not run, each with the reason.
+    skipped: dict[str, str]
+
+
+def submit(
+    path: PathLike,
+    tracks: TrackChoice | Iterable[TrackChoice] | None = None,
+    *,
+    against: Iterable[Result] = (),
+    data: PathLike | None = None,
+    out: PathLike = "results",
+    budget: Budget = "paper",
+    device: Device = "auto",
+    jobs: int = 1,
+    scheduler: str | None = None,
+    progress: bool = False,
+    sandbox: bool = False,
+    time_limit_seconds: float = TIME_LIMIT_SECONDS,
+    memory_limit_gib: float = MEMORY_LIMIT_GIB,
+) -> SubmissionReport:
+    """Run the submission on `tracks`, by default on all whose data is present, and audit it.
+
+    The best baseline is sought in `against`, such as the standing board, and in `out`. On a
+    track where neither holds one, the fast baselines run too.
+    """
+    entry = find_submission(path)
+    if entry.extra:
+        require_extra(entry.extra, entry.name)
+    folder = Path(out).expanduser()
+    confinement: dict[str, Any] = {
+        "sandbox": sandbox,
+        "time_limit_seconds": time_limit_seconds,
+        "memory_limit_gib": memory_limit_gib,
+    }
+    shared: dict[str, Any] = {"budget": budget, "jobs": jobs, "scheduler": scheduler}
+    run_here = partial(run, data=data, out=folder, device=device, progress=progress, **shared)
+    chosen, skipped = _usable_tracks(tracks, data)
+
+    results = Results()
+    for track in chosen:
+        # A method that fails before it has worked anywhere would fail on each track in turn.
+        if {result.status for result in results} - {"not-applicable"} == {"failed"}:
+            skipped[str(getattr(track, "name", track))] = "The method failed on an earlier track."
+        else:
+            results += run_here(track, entry, **confinement)
+    scored = [(track, r) for track, r in zip(chosen, results, strict=False) if r.status == "ok"]
+
+    report = sb.audit.method(entry, device=device, **confinement) if scored else None
+    if report:
+        report.save(folder)
+        for _, result in scored:
+            _record_leaks(folder, result, [finding.message for finding in report.leaks])
+
+    known, rows = [*against, *load_results(folder)], []
+    for track, result in (pair for pair in scored if pair[1].score is not None):
+        best = _best_baseline(known, result) or _best_baseline(run_here(track, "fast"), result)
+        rows += [_compared(result, best)] if best else []
+    return SubmissionReport(results, report, pd.DataFrame(rows, columns=_COLUMNS), skipped)
+
+
+def _usable_tracks(tracks: Any, data: PathLike | None) -> tuple[list[TrackChoice], dict[str, str]]:
+    """Tracks that were named must be usable. Of the others, a broken one stops no other."""
+    if named := several(tracks) if tracks is not None else []:
+        for track in named:
+            open_contest(track, data=data)
+        return named, {}
+    usable: list[TrackChoice] = []
+    skipped = {}
+    # The smallest comes first, so that a fault shows at once.
+    for row in sorted(
+        track_rows(data), key=lambda r: (r["name"] != "sim-holdout", not r["simulated"])
+    ):
+        name = row["name"]
+        try:
+            if not row["available"]:
+                skipped[name] = f"The dataset {row['dataset']} is not under the data root."
+            elif row["simulated"] or open_contest(name, data=data):
+                usable.append(name)
+        except InputError as error:
+            _log.warning("%s is skipped. %s", name, error)
+            skipped[name] = str(error)
+    return usable, skipped
+
+
+def _record_leaks(folder: Path, result: Result, leaks: list[str]) -> None:
+    if leaks == result.audit_leaks:
+        return
+    others = [why for why in result.unranked_because if why not in reasons_not_to_rank(result)]
+    result.audit_leaks = leaks
+    result.unranked_because = [*reasons_not_to_rank(result), *others]
+    result.ranked = not result.unranked_because
+    save_result(folder, result)
+
+
+def _best_baseline(known: Iterable[Result], result: Result) -> Result | None:
+    names = {name for name, entry in registered_methods().items() if is_baseline(entry)}
+    # A later run of a row replaces an earlier one.
+    rows = {
+        (other.method, other.budget): other
+        for other in known
+        if other.contest == result.contest and other.ranked and other.isolation is None
+        if other.about_method.name in names
+    }
+    if all(other.about_method.trivial for other in rows.values()):
+        return None
+    return max(rows.values(), key=lambda other: other.score or 0)
+
+
+def _compared(result: Result, best: Result) -> tuple[object, ...]:
+    paired = compare([result], against=best).iloc[0]
+    return (
+        *(result.track, result.contest, result.score, best.method, best.score),
+        *paired[["difference", "low", "high", "p"]],
+        bool(paired["p"] < _LEVEL),
+    )
