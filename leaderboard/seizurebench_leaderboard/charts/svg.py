@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 from xml.etree import ElementTree
 
@@ -118,7 +119,7 @@ def _path(path: Path, css: str) -> Markup:
     commands = {int(Path.MOVETO): "M", int(Path.LINETO): "L"}
     points = zip(np.asarray(path.codes).tolist(), np.round(path.vertices, 1).tolist(), strict=True)
     steps = (f"{commands[code]}{x:g} {y:g}" for code, (x, y) in points if code in commands)
-    return Markup('<path class="{}" d="{}"/>').format(css, "".join(steps))
+    return Markup('<path class="{}" d="{}"/>').format(css, "".join(s for s, _ in groupby(steps)))
 
 
 def _restyled(drawing: ElementTree.Element) -> Iterable[Markup]:

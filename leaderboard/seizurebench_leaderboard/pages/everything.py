@@ -7,6 +7,7 @@ from seizurebench_leaderboard.pages.audits import add_audits_page
 from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
 from seizurebench_leaderboard.pages.method import add_method_pages
+from seizurebench_leaderboard.pages.published import add_published_page
 from seizurebench_leaderboard.pages.track import add_track_page
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board
@@ -26,4 +27,5 @@ def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
     add_method_pages(writer, boards)
     add_compare_page(writer, boards)
     add_audits_page(writer, boards, sources.audits)
+    add_published_page(writer, boards)
     return writer.files

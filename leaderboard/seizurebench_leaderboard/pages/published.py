@@ -1,0 +1,107 @@
+"""The page of published against reproduced figures."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+from seizurebench.assignments import format_assignments
+from seizurebench.reproduction import Comparison, compare
+from seizurebench.scoring.calibration import USES_TEST_SCORES
+from seizurebench.storage import slug
+from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.charts.agreement import agreement_chart
+from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.ranking import Board
+from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
+
+_VERDICT_CSS = {"reproduced": "leader", "missed": "alert", "failed": "alert", "quick": "caution"}
+
+
+def add_published_page(writer: Writer, boards: Sequence[Board]) -> None:
+    # Predictions made elsewhere reproduce nothing, whatever their name.
+    rows = [row for board in boards for row in board.rows if not row.result.self_reported]
+    pages = {row.entrant: row.method_page for row in rows}
+    outdated = {(row.result.track, row.result.method) for row in rows if row.run.outdated}
+    by_paper = defaultdict(list)
+    for figure in compare(row.result for row in rows):
+        if figure.headline or figure.reproduced is not None:
+            by_paper[figure.paper].append(figure)
+    papers = [_paper(name, figures, pages, outdated) for name, figures in by_paper.items()]
+    papers.sort(key=lambda paper: not paper["has_figures"])
+    measured = [f for figures in by_paper.values() for f in figures if f.reproduced is not None]
+    verdicts = Counter(f.verdict for figures in by_paper.values() for f in figures if f.headline)
+    writer.page(
+        "published.html",
+        "published.html",
+        [paper["table"] for paper in papers],
+        papers=papers,
+        verdicts=[(_verdict_tag(verdict), count) for verdict, count in verdicts.most_common()],
+        chart=agreement_chart(measured) if measured else None,
+    )
+
+
+def _paper(
+    name: str, figures: list[Comparison], pages: dict[str, str], outdated: set[tuple[str, str]]
+) -> dict[str, Any]:
+    # Most rows of a paper share their protocol and their note, so each is given once, by number.
+    remarks = [_remarks(figure) for figure in figures]
+    numbers = {r: n for n, r in enumerate(dict.fromkeys(r for own in remarks for r in own), 1)}
+    table = Table(
+        f"published.{slug(name)}",
+        f"Published and reproduced figures of {figures[0].citation}",
+        [
+            Column("Method", names_rows=True),
+            Column("Figure"),
+            Column("Published", True),
+            Column("Ours", True, "paper's protocol"),
+            Column("Difference", True, "tolerance"),
+            Column("Verdict"),
+            Column("Ours", True, "leakage-safe"),
+            Column("Notes", css="faint", in_latex=False),
+        ],
+    )
+    for figure, own in zip(figures, remarks, strict=True):
+        tags = [Tag("uses test scores", "caution")] * (
+            figure.metric.removeprefix("pooled.") in USES_TEST_SCORES
+        )
+        stale = figure.reproduced is not None and (figure.track, figure.method) in outdated
+        where = " ".join(filter(None, [figure.track, format_assignments(figure.variation)]))
+        tolerance = "" if figure.tolerance is None else f"±{figure.tolerance:g}"
+        shown = [
+            Cell(
+                figure.method,
+                link=pages.get(figure.method, ""),
+                note=where,
+                tags=[Tag("outdated version", "caution")] * stale,
+            ),
+            Cell(figure.metric_label, tags=tags, note=figure.source),
+            figure_cell(figure.published),
+            figure_cell(figure.reproduced, css="score"),
+            Cell(wording.figure(figure.difference, True), figure.difference, note=tolerance),
+            Cell("", tags=[_verdict_tag(figure.verdict)]),
+            figure_cell(figure.safe),
+            Cell(", ".join(str(numbers[remark]) for remark in own)),
+        ]
+        record = figure.model_dump() | {"variation": format_assignments(figure.variation)}
+        table.add(shown, record)
+    return {
+        "name": name,
+        "citation": figures[0].citation,
+        "table": table,
+        "notes": list(numbers),
+        "has_figures": any(figure.reproduced is not None for figure in figures),
+    }
+
+
+def _remarks(figure: Comparison) -> list[str]:
+    remarks = [
+        figure.protocol and f"The paper's protocol: {figure.protocol}",
+        figure.safe_protocol and f"Leakage-safe: {figure.safe_protocol}",
+        figure.note,
+    ]
+    return [f"{remark.rstrip('.')}." for remark in remarks if remark]
+
+
+def _verdict_tag(verdict: str) -> Tag:
+    words = "quick budget" if verdict == "quick" else verdict.replace("-", " ")
+    return Tag(words, _VERDICT_CSS.get(verdict, ""))
