@@ -99,7 +99,7 @@ class BarachantXgboost(sb.Method):
     @staticmethod
     def _bag(train: sb.TrainingData, random: np.random.Generator) -> np.ndarray:
         """Most groups of each class."""
-        drawn = []
+        drawn: list[int] = []
         for label in np.unique(train.y):
             groups = random.permutation(np.unique(train.groups[train.y == label]))
             drawn.extend(groups[: int(np.ceil(_SHARE_OF_GROUPS_PER_BAG * len(groups)))])

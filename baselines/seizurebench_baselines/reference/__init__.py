@@ -1,0 +1,12 @@
+"""The project's own method: the one to beat."""
+
+import seizurebench as sb
+
+METHODS = [
+    sb.MethodEntry(
+        "reference",
+        f"{__name__}.method:Reference",
+        "Six bounded votes on band features: three whitened SVMs, boosted trees and two LDAs.",
+        authors=["The seizurebench contributors"],
+    )
+]
