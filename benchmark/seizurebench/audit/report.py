@@ -123,8 +123,10 @@ class Report(BaseModel):
 
     @property
     def title(self) -> str:
-        subject = " on ".join(filter(None, [self.method, self.target]))
-        return f"{self.kind.capitalize()} audit of {subject}" + " (simulated)" * self.simulated
+        target = self.target + " (simulated data)" * self.simulated
+        target = "simulated data" if self.target == "simulated" else target
+        subject = " on ".join(filter(None, [self.method, target]))
+        return f"{self.kind.capitalize()} audit of {subject}"
 
     @property
     def verdict(self) -> str:

@@ -1,0 +1,1 @@
+"""The checks of a dataset. Each file has one, `check(dataset, surveyed)`."""

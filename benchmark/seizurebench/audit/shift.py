@@ -1,0 +1,60 @@
+"""How far a test set lies from the training data, measured without labels or a classifier."""
+
+import numpy as np
+
+from seizurebench.errors import NotApplicable
+from seizurebench.fingerprint.values import fingerprint
+from seizurebench.scoring.auc import auc
+from seizurebench.tracks.contest import Contest
+from seizurebench.views.bands import Bands
+from seizurebench.views.cache import ViewCache, fill_shard
+
+_MOST_EXAMPLES = 4000
+_BATCH = 256
+
+
+def spectra(contest: Contest, rows: np.ndarray) -> np.ndarray:
+    """Mean log amplitude per channel and band, for examples that are alike in shape."""
+    subject = contest.examples.table["subject"].iloc[rows[0]]
+    view = Bands().plan(contest.examples.info[subject]).view
+    cache, key = ViewCache(contest.dataset, contest.examples), fingerprint(view)
+    for shard in cache.shards_of(rows):
+        for cause in fill_shard(shard, {cache.path(shard, key): view}).values():
+            raise NotApplicable(cause)
+    x = cache.rows(key, rows)
+    means = [x[first : first + _BATCH].mean(axis=-1) for first in range(0, len(x), _BATCH)]
+    return np.concatenate(means).reshape(len(rows), -1)
+
+
+def shift_by_subject(safe: Contest, held_out: Contest) -> dict[str, float]:
+    """The chance that a held-out example is farther from its nearest training example than a
+    cross-validated one is from its own. 0.5 means no shift.
+
+    A classifier that tells train from test would need the test set's groups, or else leak itself.
+    """
+    crossed, tested = _distances(safe), _distances(held_out)
+    everyone = np.concatenate(list(crossed.values()))
+    shifts = {}
+    for subject, far in tested.items():
+        near = crossed.get(subject, everyone)
+        is_held_out = np.repeat([0, 1], [len(near), len(far)])
+        shifts[subject] = round(auc(is_held_out, np.r_[near, far]), 4)
+    return shifts
+
+
+def _distances(contest: Contest) -> dict[str, np.ndarray]:
+    """By subject: from each tested example to the nearest training example of its fold."""
+    from sklearn.metrics import pairwise_distances_argmin_min
+
+    table = contest.examples.table
+    subjects, described = table["subject"].to_numpy(), {}
+    for own in table.groupby("subject", sort=False).indices.values():
+        described.update(zip(own.tolist(), spectra(contest, own), strict=True))
+    found: dict[str, list[np.ndarray]] = {}
+    for fold in contest.folds:
+        train, test = (rows[:: 1 + len(rows) // _MOST_EXAMPLES] for rows in (fold.train, fold.test))
+        known, new = (np.array([described[row] for row in rows]) for rows in (train, test))
+        nearest = pairwise_distances_argmin_min(new, known)[1]
+        for subject in dict.fromkeys(subjects[test]):
+            found.setdefault(subject, []).append(nearest[subjects[test] == subject])
+    return {subject: np.concatenate(parts) for subject, parts in found.items()}
