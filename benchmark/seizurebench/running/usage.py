@@ -11,9 +11,9 @@ from seizurebench.tracks.contest import Contest
 def usage_scores(contest: Contest, folds: Sequence[FoldScores]) -> dict[str, UsageScores]:
     """One entry for each of the two parts that has labels. Most datasets have neither."""
     records = contest.dataset.records
-    if "usage" not in records or contest.examples.timeline:
+    if contest.examples.timeline:
         return {}
-    usage = records.set_index("record")["usage"].astype(str).str.lower()
+    usage = records.set_index("record")["usage"]
     usage_of = contest.examples.table["record"].map(usage).to_numpy()
     found = {}
     for part in ("public", "private"):

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from seizurebench.datasets.melbourne import clip_key
 from seizurebench.storage import digest
 from seizurebench.tracks.contest import Contest
 
@@ -19,4 +20,4 @@ def anonymous_names(contest: Contest) -> np.ndarray:
 def plain_name(name: str) -> str:
     """One spelling for a clip's file name, path and record name, in either Melbourne release."""
     stem = re.sub(r"\.(mat|npy|edf|bdf|csv|txt)$", "", re.split(r"[/\\]", name.lower())[-1])
-    return re.sub(r"^new_(\d+)_(\d+)$", r"pat\1test_\2_0", stem)
+    return str(clip_key(stem) or stem)

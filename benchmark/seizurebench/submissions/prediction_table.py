@@ -22,7 +22,7 @@ _SUM_TOLERANCE = 0.02
 def read_predictions(path: Path, contest: Contest) -> tuple[np.ndarray, list[str]]:
     """(examples, classes) probabilities in the examples' order, NaN where untested, and notes."""
     classes = [column_name(name) for name in contest.examples.classes]
-    table, name_column, score_columns = _read(path, contest, classes)
+    table, name_column, score_columns = _read(path, classes)
     names = table.text(name_column, required=True)
     rows, notes = _match(table, names, contest)
     scores = np.column_stack([_numbers(table, names, column) for column in score_columns])
@@ -38,7 +38,7 @@ def read_predictions(path: Path, contest: Contest) -> tuple[np.ndarray, list[str
     return probabilities, notes
 
 
-def _read(path: Path, contest: Contest, classes: list[str]) -> tuple[Table, str, list[str]]:
+def _read(path: Path, classes: list[str]) -> tuple[Table, str, list[str]]:
     text = read_text(path)
     binary = len(classes) == 2
     for_score = tuple(dict.fromkeys(("score", classes[-1], *_SCORE_COLUMNS)))
@@ -48,8 +48,7 @@ def _read(path: Path, contest: Contest, classes: list[str]) -> tuple[Table, str,
     except InputError:
         # Without a header, the first cell is an example's name, and the second its score.
         table = read_table(path, required, headerless=["example", "score"], text=text)
-        first = table.cells.iloc[:1, 0].tolist()
-        if not (binary and first and _rows_of(first, contest)[0] >= 0):
+        if not (binary and table.text("score").iloc[:1].str.match(r"[\d.,]").any()):
             raise
     name_column = next(column for column in _NAME_COLUMNS if column in table)
     if not binary:
