@@ -3,10 +3,6 @@
 from typing import Any
 
 import numpy as np
-from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
-from sklearn.linear_model import LogisticRegression
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 
 import seizurebench as sb
 
@@ -37,10 +33,27 @@ class FrameModel(sb.SklearnMethod):
         self.note(f"Examples last {info.seconds:.3g} s, so frames last {frame:.3g} s, not 60 s.")
         return sb.views.Bands(edges, frame, step)
 
+    @staticmethod
+    def _z_scored(classifier: Any) -> Any:
+        # scikit-learn loads at the first fit, so that a run with nothing to fit stays quick.
+        from sklearn.pipeline import make_pipeline
+        from sklearn.preprocessing import StandardScaler
+
+        return make_pipeline(StandardScaler(), classifier)
+
 
 class Lda(FrameModel):
+    def fit(self, train: sb.TrainingData) -> None:
+        examples, channels, bands, frames = train.x.shape
+        # With ample frames the covariance is regular, and solving with it gives the SVD's model
+        # several times faster.
+        self._solver = "lsqr" if examples * frames > 10 * channels * bands else "svd"
+        super().fit(train)
+
     def estimator(self) -> Any:
-        return make_pipeline(StandardScaler(), LinearDiscriminantAnalysis())
+        from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+        return self._z_scored(LinearDiscriminantAnalysis(solver=self._solver))
 
 
 class Logistic(FrameModel):
@@ -53,5 +66,7 @@ class Logistic(FrameModel):
         self.penalty = penalty
 
     def estimator(self) -> Any:
+        from sklearn.linear_model import LogisticRegression
+
         strength = 1 / self.penalty if self.penalty else np.inf
-        return make_pipeline(StandardScaler(), LogisticRegression(C=strength, max_iter=2000))
+        return self._z_scored(LogisticRegression(C=strength, max_iter=2000))
