@@ -110,4 +110,7 @@ def _imported(node: ast.AST, package: str) -> Iterator[str]:
 
 
 def _home(public_name: str) -> str:
+    package, _, name = public_name.partition(".")
+    if package == "adapters" and name in seizurebench.adapters.__all__:
+        return str(getattr(seizurebench.adapters, name).__module__)
     return f"seizurebench.{seizurebench._HOMES.get(public_name, public_name)}"
