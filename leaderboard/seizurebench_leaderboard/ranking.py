@@ -126,6 +126,11 @@ class Board:
         return [row for row in self.ranked[1:] if row.tied]
 
     @property
+    def joint_leaders(self) -> int:
+        """How many other rows have the leader's very score. Their order is only alphabetical."""
+        return sum(row.rank == 1 for row in self.ranked[1:])
+
+    @property
     def clear_lead(self) -> bool:
         """Whether the leader was tested against every other ranked row, and is ahead of each."""
         return len(self.ranked) > 1 and all(row.tied is False for row in self.ranked[1:])

@@ -38,7 +38,7 @@ def steps_of(report: Report) -> list[Step]:
     """Leakiest first."""
     steps = [
         Step(
-            _LEAKY_NAMES.get(split, "Leaky folds") if scores.leaky else "Safe folds",
+            _LEAKY_NAMES.get(split, axis_text(split, 24)) if scores.leaky else "Safe folds",
             split,
             scores.leaky,
             scores.real,
@@ -60,7 +60,7 @@ def leakage_chart(title: str, metric: str, steps: Sequence[Step]) -> Chart:
         base, *(min(step.interval[0], base if step.fake is None else step.fake) for step in steps)
     )
     start = math.floor(lowest * 10) / 10
-    with new_axes(420, _STEP_PIXELS * len(steps) + 42, (10, 0, 44, 42)) as axes:
+    with new_axes(380, _STEP_PIXELS * len(steps) + 42, (8, 0, 40, 42)) as axes:
         name = axis_text(METRICS.get(metric, metric), 40)
         axes.set(xlim=(start, 1), ylim=(len(steps), 0), yticks=[])
         axes.set_xlabel(name + " (0.5 is chance)" * bool(base))
@@ -69,7 +69,7 @@ def leakage_chart(title: str, metric: str, steps: Sequence[Step]) -> Chart:
         for place, step in enumerate(steps):
             _draw_step(axes, place, step, start, base)
         frame = Frame(axes)
-    legend = [("area second", "leaky"), ("area first", "safe"), ("line strong", "95% interval")]
+    legend = [("area down4", "leaky"), ("area up4", "safe"), ("line strong", "95% interval")]
     legend += [("area third", "fake seizures")] * any(step.fake is not None for step in steps)
     description = ", ".join(f"{step.name} {wording.figure(step.score)}" for step in steps)
     return Chart(title, f"{name}: {description}", frame, Markup(), tuple(legend))
@@ -77,9 +77,9 @@ def leakage_chart(title: str, metric: str, steps: Sequence[Step]) -> Chart:
 
 def _draw_step(axes: Axes, place: int, step: Step, start: float, base: float) -> None:
     gap = (1 - start) / 60
-    label = f"{step.name}  ·  {axis_text(step.split, 24)}, {'leaky' if step.leaky else 'safe'}"
+    label = step.name + " (leaky)" * step.leaky
     axes.text(start, place + 0.25, label, size=12.5, color=INKS["strong"])
-    ink = INKS["second" if step.leaky else "first"]
+    ink = INKS["down4" if step.leaky else "up4"]
     axes.barh(place + 0.5, step.score - base, 0.3, base, color=ink, linewidth=0)
     low, high = step.interval
     axes.plot([low, high], [place + 0.5] * 2, color=INKS["strong"])

@@ -29,7 +29,9 @@ from seizurebench.storage import digest
 #: Stand-in colours. Each becomes the CSS class of its name.
 INKS = {
     name: f"#0000{index:02x}"
-    for index, name in enumerate(("label", "strong", "grid", "axis", "first", "second", "third"), 1)
+    for index, name in enumerate(
+        ("label", "strong", "grid", "axis", "first", "second", "third", "up4", "down4"), 1
+    )
 }
 _CLASS_OF = {colour: name for name, colour in INKS.items()}
 _POINTS_PER_INCH = 72

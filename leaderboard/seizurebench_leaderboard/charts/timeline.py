@@ -18,7 +18,7 @@ _LANES = {
     "ignored": ("Not counted", "third"),
 }
 _LANE_HEIGHT = 0.3
-_LANE_MIDDLES = {name: 1.1 + _LANE_HEIGHT * (4.5 - place) for place, name in enumerate(_LANES)}
+_LANE_MIDDLES = {name: 1.25 + _LANE_HEIGHT * (4.5 - place) for place, name in enumerate(_LANES)}
 
 
 def timeline_chart(subject: str, timeline: Timeline, task: str) -> Chart:
@@ -58,7 +58,7 @@ def timeline_chart(subject: str, timeline: Timeline, task: str) -> Chart:
 @lru_cache(maxsize=256)
 def _frame(hours: float, traced: str) -> Frame:
     with new_axes(_WIDTH, 190, (104, 4, 12, 38)) as axes:
-        axes.set(xlim=(0, hours), ylim=(0, 1.1 + _LANE_HEIGHT * len(_LANES)))
+        axes.set(xlim=(0, hours), ylim=(0, 1.25 + _LANE_HEIGHT * len(_LANES)))
         axes.set_xlabel("Hours from the first record")
         names = [label for label, _ in _LANES.values()]
         axes.set_yticks([0, 1, *_LANE_MIDDLES.values()], ["0", f"{traced} 1", *names])

@@ -50,7 +50,7 @@ def standing_cell(board: Board, row: Row) -> Cell:
     if not row.rank:
         return Cell("", tags=[status_tag(row)])
     if row.rank == 1:
-        shared = len(board.ranked) > 1 and board.ranked[1].rank == 1
+        shared = board.joint_leaders > 0
         return Cell("", 2, tags=[Tag("joint leader" if shared else "leader", "leader")])
     if row.gap is None:
         return Cell("", tags=[Tag("not tested")], tooltip="It shares no resamples with the leader.")

@@ -91,9 +91,7 @@ def _runners_up(boards: Sequence[Board]) -> Table:
                 *(Cell(row.label, link=row.method_page) for row in (leader, second)),
                 Cell(wording.figure(lead, True), lead, note=wording.interval((low, high), True)),
                 Cell(wording.p_value(gap.p_holm), gap.p_holm),
-                Cell(
-                    "", tags=[Tag("tied", "tied") if second.tied else Tag("clear lead", "leader")]
-                ),
+                Cell("", tags=[Tag("tied", "tied") if second.tied else Tag("ahead", "leader")]),
             ]
             names = {"track": board.name, "leader": leader.label, "runner_up": second.label}
             figures = {"difference": lead, "low": low, "high": high, "p_holm": gap.p_holm}

@@ -27,6 +27,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
         tables.values(),
         methods=len({row.entrant for board in real for row in board.ranked}),
         clear_leads=sum(board.clear_lead for board in real),
+        starred=any(board.clear_lead and _is_optimistic(board) for board in contests),
         leakage=headline_leakage(sources.audits),
         damaged=sources.damaged,
         **tables,
@@ -44,16 +45,19 @@ def _leaders(name: str, title: str, boards: Sequence[Board]) -> Table:
             Column("Metric", css="faint"),
             Column("Is the lead real?", True),
         ],
+        caveat="A star marks a test that is optimistic, for lack of groups or seizures to resample.",
     )
     for board in boards:
         leader = board.ranked[0]
         result, method = leader.result, cells.method_cell(board, leader)
         shown = [
             cells.track_cell(board),
-            Cell(method.text, link=method.link, tags=method.tags),
+            Cell(f"{board.joint_leaders + 1} share first place", link=board.page)
+            if board.joint_leaders
+            else Cell(method.text, link=method.link, tags=method.tags),
             Cell(wording.figure(result.score), result.score, css="score"),
             Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
-            Cell("", len(board.rivals), tags=[_verdict(board)]),
+            Cell("", len(board.rivals), tags=[_verdict(board)], tooltip=result.resampling),
         ]
         counts = {"rows_ranked": len(board.ranked), "rows_tied": len(board.rivals)}
         table.add(shown, record(board, leader) | counts)
@@ -67,8 +71,14 @@ def _verdict(board: Board) -> Tag:
     if trivial and trivial.tied:
         return Tag("tied with trivial", "caution")
     if board.rivals:
-        return Tag(f"tied with {len(board.rivals)} of {len(board.ranked) - 1}", "tied")
-    return Tag("clear lead", "leader") if board.clear_lead else Tag("not tested")
+        return Tag(f"{len(board.rivals) + 1} of {len(board.ranked)} tied", "tied")
+    mark = "*" * _is_optimistic(board)
+    return Tag(f"clear lead{mark}", "leader") if board.clear_lead else Tag("not tested")
+
+
+def _is_optimistic(board: Board) -> bool:
+    """Whether the scorer warns that it had too little to resample."""
+    return "optimistic" in board.first.resampling
 
 
 def _without_ranking(boards: Sequence[Board]) -> Table:

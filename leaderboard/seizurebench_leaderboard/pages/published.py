@@ -2,10 +2,11 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
 from seizurebench.assignments import format_assignments
 from seizurebench.reproduction import Comparison, compare
+from seizurebench.reproduction.comparison import Verdict
 from seizurebench.scoring.calibration import USES_TEST_SCORES
 from seizurebench.storage import slug
 from seizurebench_leaderboard import wording
@@ -14,7 +15,7 @@ from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board
 from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
 
-_VERDICT_CSS = {"reproduced": "leader", "missed": "alert", "failed": "alert", "quick": "caution"}
+_VERDICT_CSS = {"reproduced": "tied", "missed": "alert", "failed": "alert", "quick": "caution"}
 
 
 def add_published_page(writer: Writer, boards: Sequence[Board]) -> None:
@@ -29,15 +30,22 @@ def add_published_page(writer: Writer, boards: Sequence[Board]) -> None:
     papers = [_paper(name, figures, pages, outdated) for name, figures in by_paper.items()]
     papers.sort(key=lambda paper: not paper["has_figures"])
     measured = [f for figures in by_paper.values() for f in figures if f.reproduced is not None]
-    verdicts = Counter(f.verdict for figures in by_paper.values() for f in figures if f.headline)
+    verdicts = Counter(figure.verdict for figures in by_paper.values() for figure in figures)
     writer.page(
         "published.html",
         "published.html",
         [paper["table"] for paper in papers],
         papers=papers,
-        verdicts=[(_verdict_tag(verdict), count) for verdict, count in verdicts.most_common()],
+        verdicts=[
+            (_verdict_tag(verdict), count)
+            for verdict, count in sorted(verdicts.items(), key=_order)
+        ],
         chart=agreement_chart(measured) if measured else None,
     )
+
+
+def _order(counted: tuple[str, int]) -> int:
+    return get_args(Verdict).index(counted[0])
 
 
 def _paper(
@@ -61,9 +69,10 @@ def _paper(
         ],
     )
     for figure, own in zip(figures, remarks, strict=True):
-        tags = [Tag("uses test scores", "caution")] * (
-            figure.metric.removeprefix("pooled.") in USES_TEST_SCORES
-        )
+        peeks = figure.metric.removeprefix("pooled.") in USES_TEST_SCORES
+        tags = [Tag("uses test scores", "caution")] * peeks
+        # No split makes such a figure safe.
+        safe = None if peeks else figure.safe
         stale = figure.reproduced is not None and (figure.track, figure.method) in outdated
         where = " ".join(filter(None, [figure.track, format_assignments(figure.variation)]))
         tolerance = "" if figure.tolerance is None else f"±{figure.tolerance:g}"
@@ -79,10 +88,13 @@ def _paper(
             figure_cell(figure.reproduced, css="score"),
             Cell(wording.figure(figure.difference, True), figure.difference, note=tolerance),
             Cell("", tags=[_verdict_tag(figure.verdict)]),
-            figure_cell(figure.safe),
-            Cell(", ".join(str(numbers[remark]) for remark in own)),
+            figure_cell(safe),
+            Cell(", ".join(str(number) for number in sorted(numbers[r] for r in own))),
         ]
-        record = figure.model_dump() | {"variation": format_assignments(figure.variation)}
+        record = figure.model_dump() | {
+            "variation": format_assignments(figure.variation),
+            "safe": safe,
+        }
         table.add(shown, record)
     return {
         "name": name,

@@ -90,7 +90,7 @@ function tableRow(pair, reach) {
     plotCell(pair, reach),
     numberCell(`${pair.won}, ${pair.lost}`, pair.won - pair.lost),
     numberCell(pValue(pair.p), pair.p),
-    numberCell(pValue(pair.pHolm), pair.pHolm, pair.family && String(pair.family)),
+    numberCell(pValue(pair.pHolm), pair.pHolm, pair.family && `of ${pair.family} test${pair.family === 1 ? "" : "s"}`),
     element("td", {}, tag),
   );
 }

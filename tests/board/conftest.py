@@ -1,0 +1,25 @@
+"""A rendered site of every kind of row, and a standing board of the test's own."""
+
+import pytest
+from board.made_results import AWKWARD, every_kind, inflation, saved
+
+import seizurebench_leaderboard as board
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("board")
+    results = saved(every_kind(), folder / "results")
+    inflation().save(results)
+    inflation(target=AWKWARD, method=AWKWARD, holdout=None, notes=[AWKWARD]).save(results)
+    (results / "broken.score.json").write_text('{"format": 1, "track": ')
+    return board.render(results, folder / "site", standing=False)
+
+
+@pytest.fixture
+def standing(tmp_path, monkeypatch):
+    """An empty folder that stands in for the standing board."""
+    folder = tmp_path / "standing"
+    folder.mkdir()
+    monkeypatch.setattr("seizurebench_leaderboard.sources.standing_folder", lambda: folder)
+    return folder

@@ -1,0 +1,146 @@
+"""Made-up results, whose ranks and ties are known from how they were made."""
+
+import zlib
+from pathlib import Path
+
+import numpy as np
+
+import seizurebench as sb
+from seizurebench.audit.report import Report
+from seizurebench.results.store import save_result
+from seizurebench.scoring.curves import curves
+from seizurebench.storage import digest
+
+SUBJECTS = ("Dog_1", "Dog_2", "Patient_1")
+#: Text that means something in HTML, a script, a spreadsheet or LaTeX.
+AWKWARD = '=1+1 </script><b id="injected">\'&amp; \\input{x} $a_b$ 100% #~^ {{7*7}} é'
+
+
+def made(method, score, track="clips", noise=0.01, **fields):
+    """A ranked result. Its replicates share most of their noise with the track's other rows."""
+    own = np.random.default_rng(zlib.crc32(f"{method} {track}".encode()))
+    shared = np.random.default_rng(0).normal(0, 0.03, 2000)
+    replicates = (score + shared + own.normal(0, noise, 2000)).clip(0, 1).round(4)
+    y = np.arange(200) % 2
+    drawn = curves(y, 1 / (1 + np.exp(own.normal(size=200) - (y - 0.5) * 8 * (score - 0.5))))
+    about_track = {
+        "title": f"The track {track}",
+        "metric": "mean-subject-auc",
+        "split": "sequence",
+        "classes": ["interictal", "preictal"],
+        "dataset": "Made-up data",
+    }
+    defaults = {
+        "track": track,
+        "method": method,
+        "status": "ok",
+        "ranked": True,
+        "contest": digest(track),
+        "score": score,
+        "interval": tuple(np.quantile(replicates, [0.025, 0.975])),
+        "replicates": replicates.tolist(),
+        "p_chance": 0.002,
+        "subjects": dict(zip(SUBJECTS, (score - 0.02, score, score + 0.02), strict=True)),
+        "subject_sizes": dict.fromkeys(SUBJECTS, 100),
+        # Calibration turns the order round.
+        "pooled": {"none": score - 0.1, "platt": None, "minmax": 1 - score / 2},
+        "metrics": {"pooled_auc": score - 0.1},
+        "undefined": {"pooled.platt": "It needs inner folds."},
+        "curves": {n: {k: v.tolist() for k, v in curve.items()} for n, curve in drawn.items()},
+        "fit_seconds": 200 * (1 - score),
+        "predict_seconds": 0.5,
+        "about_track": about_track | fields.pop("about_track", {}),
+        "about_method": {"name": method, "version": "a" * 12} | fields.pop("about_method", {}),
+        "provenance": {"command": f"seizurebench run {track} -m {method}"}
+        | fields.pop("provenance", {}),
+    }
+    return sb.Result(**defaults | fields)
+
+
+def unscored(method, status, reason, track="clips", **fields):
+    about = made(method, 0.5, track, **fields)
+    kept = about.model_dump(include={"track", "method", "contest", "about_track", "about_method"})
+    return sb.Result(**kept, status=status, reason=reason)
+
+
+def inflation(**fields):
+    def split(leaky, real, fake):
+        around = {"real_interval": (real - 0.02, real + 0.02), "fake_interval": (fake, fake)}
+        return {"leaky": leaky, "real": real, "fake": fake, **around}
+
+    defaults = {
+        "kind": "inflation",
+        "target": "clips",
+        "method": "best",
+        "created": "2026-01-01T00:00:00+00:00",
+        "metric": "pooled-auc",
+        "splits": {
+            "random-clips": split(True, 0.961, 0.872),
+            "ordered-clips": split(True, 0.913, 0.744),
+            "sequence": split(False, 0.815, 0.486),
+        },
+        "holdout": {"real": 0.727, "real_interval": (0.7, 0.75)},
+        "shift": {"Dog_1": 0.55, "Dog_2": 0.99},
+        "findings": [{"check": "inflation", "severity": "warning", "message": "Shuffling adds."}],
+        "passed": {"group": "No group is on both sides."},
+    }
+    return Report(**defaults | fields)
+
+
+def every_kind():
+    """One row of each kind that a board can hold."""
+    band_map = {"channels": ["C3", AWKWARD], "band_edges": [1, 4, 8], "weights": [[1, -3], [0, 2]]}
+    timeline = {
+        "tested_seconds": [(0, 3600), (5400, 7200)],
+        "seizures": [
+            {"onset_seconds": 1800, "duration_seconds": 40, "outcome": "hit"},
+            {"onset_seconds": 6000, "duration_seconds": 40, "outcome": "missed"},
+        ],
+        "alarms": [{"start_seconds": 1805, "stop_seconds": 1830, "outcome": "true"}],
+        "trace_seconds": [0, 1800, 3500, 5400, 7000],
+        "trace": [0.1, 0.9, 0.2, 0.1, 0.3],
+    }
+    texts = ("description", "citation", "licence")
+    awkward = dict.fromkeys(texts, AWKWARD) | {
+        "code": "javascript:void(0)",
+        "authors": [AWKWARD],
+        "departures": [AWKWARD],
+        "parameters": {AWKWARD: AWKWARD},
+    }
+    unranked = {"ranked": False, "unranked_because": ["It was scored elsewhere."]}
+    return [
+        made("best", 0.8, band_maps={"Dog_1": band_map}, budget="paper"),
+        made("close", 0.795, budget="quick"),
+        made("nearly", 0.768),
+        made(AWKWARD, 0.7, about_method=awkward, notes=[AWKWARD], band_maps={AWKWARD: band_map}),
+        made("lda", 0.65),
+        made("coin", 0.5, about_method={"trivial": True}, p_chance=0.5),
+        made("boast", 0.9, self_reported=True, **unranked),
+        unscored("crash", "failed", f"It ran out of memory. {AWKWARD}"),
+        unscored("wide", "not-applicable", "It needs raw signals."),
+        made(
+            "best",
+            0.95,
+            contest=digest("shuffled"),
+            variation={"split": "random-clips"},
+            about_track={"split": "random-clips"},
+            ranked=False,
+            unranked_because=["The split random-clips leaks on purpose."],
+        ),
+        made("best", 0.6, "a-simulation", simulated=True),
+        made("close", 0.7, "a-simulation", simulated=True),
+        made(
+            "best",
+            0.66,
+            "events",
+            about_track={"task": "detection", "metric": "event-f1"},
+            metrics={"seizures": 2, "seizures_detected": 1, "false_alarms_per_day": 12.34},
+            timelines={"chb01": timeline},
+        ),
+    ]
+
+
+def saved(results, folder="results"):
+    for result in results:
+        save_result(Path(folder), result)
+    return Path(folder)
