@@ -8,7 +8,7 @@ from seizurebench.isolation.settings import Isolation
 from seizurebench.methods.choosing import Candidate, MethodChoice, choose_methods
 from seizurebench.methods.context import Budget, Device
 from seizurebench.running.options import RunOptions
-from seizurebench.running.runner import _check_isolation
+from seizurebench.running.runner import check_isolation
 from seizurebench.settings import PathLike, cache_root, data_root
 
 
@@ -27,7 +27,7 @@ def candidate_and_options(
         raise InputError(f"{choice} stands for {len(candidates)} methods. Audit one at a time.")
     private: tuple[Path, ...] = (data_root(data), cache_root())
     isolation = Isolation(sandbox, time_limit_seconds, memory_limit_gib, private)
-    _check_isolation(candidates, isolation)
+    check_isolation(candidates, isolation)
     return candidates[0], RunOptions(cache_root() / "audits", budget, device, isolation=isolation)
 
 
