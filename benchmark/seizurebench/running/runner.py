@@ -58,7 +58,7 @@ def run(
     isolation = Isolation(sandbox, time_limit_seconds, memory_limit_gib, private)
     options = RunOptions(folder, budget, device, seed, calibrate, isolation)
     candidates = choose_methods(several(methods))
-    _check_isolation(candidates, isolation)
+    check_isolation(candidates, isolation)
     chosen = {name: value for name, value in (("task", task), ("split", split)) if value}
     # All tracks are checked before the first one takes any time.
     contests = [
@@ -80,7 +80,7 @@ def open_contest(
     return prepare(track_of_dataset(track.name, track.name, settings or {}), dataset=track)
 
 
-def _check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
+def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
     for entry in (c.entry for c in candidates if isinstance(c.entry, SubmissionEntry)):
         files = read_code(entry.folder).files
         copied = {entry.folder / parent for file in files for parent in file.parents}
