@@ -101,8 +101,12 @@ class AlarmJudge:
     @cached_property
     def interictal(self) -> Spans:
         """The tested time in which an alarm is false."""
+        return self.tested - self._excused
+
+    @cached_property
+    def _excused(self) -> Spans:
         after = Spans.of(self.seizures.starts, self.seizures.stops + self.postictal_seconds)
-        return self.tested - (after | self._before(self.seizures.starts))
+        return after | self._before(self.seizures.starts)
 
     def covered(self, alarms: np.ndarray) -> Spans:
         return Spans.of(alarms + self.horizon_seconds, alarms + self.warning_seconds)
@@ -113,9 +117,7 @@ class AlarmJudge:
 
     def outcomes(self, alarms: np.ndarray) -> np.ndarray:
         """`true`, `false` or `ignored` for each alarm."""
-        after = Spans.of(self.seizures.starts, self.seizures.stops + self.postictal_seconds)
-        excused = after | self._before(self.seizures.starts)
-        false = self.tested.contains(alarms) & ~excused.contains(alarms)
+        false = ~self._excused.contains(alarms)
         true = self._before(self.onsets).contains(alarms)
         return np.select([true, false], ["true", "false"], "ignored")
 

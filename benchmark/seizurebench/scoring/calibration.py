@@ -40,18 +40,35 @@ def calibrate(
 
 
 def _platt(scores: np.ndarray, training_scores: np.ndarray, y: np.ndarray) -> np.ndarray:
-    from sklearn.linear_model import LogisticRegression
-
+    """A logistic fit by Newton's method: a continuous track needs hundreds of large ones."""
     # Platt's smoothed targets keep the fit finite where the classes separate.
     positives, negatives = np.sum(y == 1), np.sum(y != 1)
     targets = np.where(y == 1, (positives + 1) / (positives + 2), 1 / (negatives + 2))
     centre, spread = training_scores.mean(), training_scores.std() or 1.0
-    model = LogisticRegression(C=1e8, tol=1e-8).fit(
-        np.tile((training_scores - centre) / spread, 2)[:, None],
-        np.repeat([1, 0], len(y)),
-        sample_weight=np.concatenate([targets, 1 - targets]),
-    )
-    return np.asarray(model.predict_proba((scores[:, None] - centre) / spread)[:, 1])
+    if np.ptp(training_scores) == 0:
+        return np.full_like(scores, targets.mean())
+    x = np.stack([np.ones(len(y)), (training_scores - centre) / spread])
+
+    def loss(weights: np.ndarray) -> float:
+        logits = weights @ x
+        return float(np.mean(np.logaddexp(0, logits) - targets * logits))
+
+    weights = np.array([np.log(targets.mean() / (1 - targets.mean())), 0])
+    lowest = loss(weights)
+    for _ in range(100):
+        fitted = _sigmoid(weights @ x)
+        curvature = (x * (fitted * (1 - fitted))) @ x.T + 1e-12 * np.eye(2)
+        step = np.linalg.solve(curvature, x @ (targets - fitted))
+        while np.abs(step).max() > 1e-7 and (lower := loss(weights + step)) > lowest:
+            step /= 2
+        if np.abs(step).max() <= 1e-7:
+            break
+        weights, lowest = weights + step, lower
+    return _sigmoid(weights[0] + weights[1] * (scores - centre) / spread)
+
+
+def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    return np.asarray(1 / (1 + np.exp(-logits.clip(min=-700))))
 
 
 def _isotonic(scores: np.ndarray, training_scores: np.ndarray, y: np.ndarray) -> np.ndarray:

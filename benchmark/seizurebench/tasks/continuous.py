@@ -46,7 +46,7 @@ def window_examples(dataset: Dataset, track: Track) -> Examples:
         counts = ((lengths - samples) // stride + 1).clip(min=0)
         _refuse_too_many(sum(map(len, parts)) + int(counts.sum()), dataset.where)
         own = own.assign(seconds=lengths / rate, windows=counts)
-        own, time = lay_out(dataset, own, stride / rate, track.ahead_seconds or 0)
+        own, time = lay_out(dataset, own, stride / rate, track)
         table = _labelled(_windows(own, samples, stride, rate), time, track)
         if table.empty:
             left_out[subject] = f"No record is long enough for a window of {samples / rate:g} s."

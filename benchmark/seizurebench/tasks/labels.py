@@ -35,9 +35,10 @@ def first_reached(
 
 
 def lead_seizures(time: SubjectTime, lead_seconds: float) -> np.ndarray:
-    """Which seizures follow that long without one. Nothing is known before the first record."""
-    free_since = np.r_[0, time.seizures.stops][:-1]
-    return np.asarray(time.seizures.starts - free_since >= lead_seconds - _ROUNDING_SECONDS)
+    """Which recorded seizures follow that long without one, and after the recording began."""
+    free_since = np.r_[0, time.seizures.stops][:-1].clip(min=0)
+    leading = time.seizures.starts - free_since >= lead_seconds - _ROUNDING_SECONDS
+    return np.asarray(leading & time.recorded.contains(time.seizures.starts))
 
 
 def label_windows(starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Track) -> Labels:

@@ -8,6 +8,7 @@ import pandas as pd
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
 from seizurebench.tasks.spans import Spans
+from seizurebench.tracks.spec import Track
 
 # Recorders' clocks and rounded start times make neighbouring files overlap a little.
 _OVERLAP_TOLERANCE_SECONDS = 60
@@ -27,12 +28,12 @@ class SubjectTime:
 
 
 def lay_out(
-    dataset: Dataset, records: pd.DataFrame, stride_seconds: float, reach_seconds: float
+    dataset: Dataset, records: pd.DataFrame, stride_seconds: float, track: Track
 ) -> tuple[pd.DataFrame, SubjectTime]:
-    """The records in time order, with their `origin` on the axis. They need `seconds`.
-
-    No label may depend on anything more than `reach_seconds` after its record's end.
-    """
+    """The records in time order, with their `origin` on the axis. They need `seconds`."""
+    unrecorded = dataset.unrecorded_seizures
+    unrecorded = unrecorded[unrecorded["subject"].isin(records["subject"])]
+    unrecorded = unrecorded.assign(onset=unrecorded["onset"] - records["start"].min()).dropna()
     if len(records) == 1:
         records = records.assign(start=records["start"].fillna(0.0))
     records = records.sort_values("start", kind="stable")
@@ -40,11 +41,16 @@ def lay_out(
     origins = (records["start"] - records["start"].min()).to_numpy(copy=True)
     for index in np.flatnonzero(~timed):
         previous_end = np.max(origins[:index] + seconds[:index], initial=-np.inf)
-        origins[index] = max(0, previous_end + max(_UNKNOWN_GAP_SECONDS, 2 * reach_seconds))
+        origins[index] = max(
+            0, previous_end + max(_UNKNOWN_GAP_SECONDS, 2 * (track.ahead_seconds or 0))
+        )
     records = records.assign(origin=origins)
     _refuse_overlap(records, dataset.where)
     recorded = Spans.of(origins, origins + seconds)
     seizures = _seizures(dataset, records, stride_seconds)
+    if track.task == "prediction":
+        # Or the hours around a seizure whose file is absent would pass for interictal.
+        seizures |= Spans.of(unrecorded["onset"], unrecorded["onset"] + unrecorded["duration"])
     return records, SubjectTime(recorded, seizures, bool(timed.all()), stride_seconds)
 
 
