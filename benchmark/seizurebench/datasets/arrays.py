@@ -3,11 +3,15 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from tokenize import TokenError
 
 import numpy as np
 
 from seizurebench.datasets.dataset import FeatureLayout, SignalInfo, Source, numbered_channels
-from seizurebench.errors import InputError, some_of
+from seizurebench.datasets.limits import MAX_TEXT_SIGNAL_BYTES, check_signal_size
+from seizurebench.datasets.matlab import MatFile
+from seizurebench.datasets.reading import damaged
+from seizurebench.errors import InputError
 from seizurebench.storage import digest, file_digest
 from seizurebench.tables import read_matrix
 
@@ -39,15 +43,26 @@ class ArrayFile:
     path: Path
 
     @cached_property
+    def matlab(self) -> MatFile | None:
+        return MatFile(self.path) if self.path.suffix.lower() == ".mat" else None
+
+    @cached_property
     def shape(self) -> tuple[int, ...]:
-        return self.open().shape
+        if self.matlab:
+            return self.matlab.signal.shape
+        return self.open().shape if self.path.suffix.lower() == ".npy" else self._text_summary[0]
 
     @cached_property
     def digest(self) -> str:
         if self.path.suffix.lower() in (".csv", ".txt"):
-            # The same numbers are the same data, however the text spells them.
-            return digest(self.open().astype("<f4").tobytes(), self.shape)
+            return self._text_summary[1]
         return file_digest(self.path)
+
+    @cached_property
+    def _text_summary(self) -> tuple[tuple[int, ...], str]:
+        values = self.open()
+        # The same numbers are the same data, however the text spells them.
+        return values.shape, digest(values.astype("<f4").tobytes(), values.shape)
 
     @cached_property
     def _small_rows(self) -> tuple[np.dtype, int, int] | None:
@@ -58,6 +73,8 @@ class ArrayFile:
         return None
 
     def row(self, index: int) -> np.ndarray:
+        if self.matlab:
+            return self.matlab.read(index, *[slice(None)] * (len(self.shape) - 1))
         if self._small_rows is None:
             return np.asarray(self.open()[index])
         dtype, offset, size = self._small_rows
@@ -66,8 +83,9 @@ class ArrayFile:
             return np.frombuffer(stream.read(size), dtype).reshape(self.shape[1:])
 
     def open(self) -> np.ndarray:
-        reader = {".npy": _open_npy, ".mat": _open_mat}.get(self.path.suffix.lower(), _open_text)
-        array = reader(self.path)
+        if self.matlab:
+            return self.matlab.read(*[slice(None)] * len(self.shape))
+        array = (_open_npy if self.path.suffix.lower() == ".npy" else _open_text)(self.path)
         if array.dtype.kind not in "fiu":
             raise InputError(f"{self.path}: holds {array.dtype} values. Save real numbers.")
         return array
@@ -95,8 +113,17 @@ class ArraySource(Source):
             shape = shape[1:]
         if self.features is None and len(shape) == 1:
             shape = (1, *shape)
+        if self._whole_matlab:
+            shape = tuple(sorted(shape))
         self._check(shape)
+        check_signal_size(self.where, shape[0], self.rate)
         return SignalInfo(self.rate, numbered_channels(shape[0]), shape[-1])
+
+    @property
+    def _whole_matlab(self) -> MatFile | None:
+        """The file, if this is one raw MATLAB matrix: those are saved either way round."""
+        whole = self.row is None and self.features is None and len(self.file.shape) == 2
+        return self.file.matlab if whole else None
 
     def _check(self, shape: tuple[int, ...]) -> None:
         if self.features is not None:
@@ -120,6 +147,8 @@ class ArraySource(Source):
         return digest(self.file.digest, self.row, self.rate)
 
     def load(self, start: int, stop: int) -> np.ndarray:
+        if matlab := self._whole_matlab:
+            return np.array(matlab.read_samples(start, stop))
         whole = self.file.open() if self.row is None else self.file.row(self.row)
         return np.array(np.atleast_2d(whole)[..., start:stop])
 
@@ -127,35 +156,14 @@ class ArraySource(Source):
 def _open_npy(path: Path) -> np.ndarray:
     try:
         return np.lib.format.open_memmap(path, mode="r")
-    except (ValueError, OSError, EOFError, OverflowError) as error:
-        raise InputError(
-            f"{path}: is not a whole .npy array of numbers ({error}). Pickled objects are never "
-            "loaded. Save it again with numpy.save."
-        ) from error
-
-
-def _open_mat(path: Path) -> np.ndarray:
-    from scipy.io import loadmat
-
-    try:
-        variables = loadmat(path)
-    except Exception as error:
-        raise InputError(
-            f"{path}: is not a readable MATLAB file ({error}). Save it again."
-        ) from error
-    arrays = {
-        name: value
-        for name, value in variables.items()
-        if isinstance(value, np.ndarray) and value.dtype.kind in "fiu" and value.size > 1
-    }
-    if "data" not in arrays and len(arrays) != 1:
-        raise InputError(
-            f"{path}: holds {len(arrays)} numeric arrays ({some_of(arrays)}). Name one `data`."
-        )
-    return arrays["data"] if "data" in arrays else next(iter(arrays.values()))
+    except (ValueError, OSError, EOFError, OverflowError, TypeError, TokenError) as error:
+        cause = f"is not a whole .npy array of numbers ({error}); pickled objects are never loaded"
+        raise damaged(path, cause) from error
 
 
 def _open_text(path: Path) -> np.ndarray:
+    if path.stat().st_size > MAX_TEXT_SIGNAL_BYTES:
+        raise InputError(f"{path}: is over the 1 GiB limit for signals as text. Save it as .npy.")
     values, header = read_matrix(path)
     # Text files usually hold one sample per line.
     return values.T if header or len(values) > values.shape[1] else values

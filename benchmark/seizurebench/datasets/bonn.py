@@ -3,7 +3,9 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 import numpy as np
@@ -11,6 +13,7 @@ import pandas as pd
 
 from seizurebench.datasets.arrays import MemorySource
 from seizurebench.datasets.dataset import Dataset
+from seizurebench.datasets.reading import SIMULATED_MARK, Reading, damaged
 from seizurebench.errors import InputError, MissingData
 from seizurebench.tables import read_matrix
 from seizurebench.text import decode
@@ -19,28 +22,50 @@ RATE_HZ = 173.61
 SETS = {"Z": "A", "O": "B", "N": "C", "F": "D", "S": "E"}
 _RECORDS_PER_SET = 100
 _SAMPLES = 4097
-_MAX_RECORD_BYTES = 1 << 20
+_MAX_RECORD_BYTES = 1 << 18
+_MAX_ZIP_BYTES = 1 << 26
+_SET_ZIP = re.compile(r"[ZONFS]\.zip", re.IGNORECASE)
 _RECORD_FILE = re.compile(r"[ZONFS]\d{3}\.txt", re.IGNORECASE)
 
+#: A record's name, where it is, and a function that reads it.
+_Record = tuple[str, str, Callable[[], bytes]]
 
-def read_bonn(folder: Path) -> Dataset:
+
+def is_bonn_file(path: Path) -> bool:
+    return bool(_RECORD_FILE.fullmatch(path.name) or _SET_ZIP.fullmatch(path.name))
+
+
+def read_bonn(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
     """Whichever sets the folder holds, labelled A to E."""
     sources: dict[str, MemorySource] = {}
-    for name, where, content in _record_files(folder):
-        if name not in sources:
-            sources[name] = MemorySource(_samples(content, where), RATE_HZ, where)
+    seen: set[str] = set()
+    simulated = False
+    for path in files:
+        is_zip = path.suffix.lower() == ".zip"
+        if not (reading.wants(path.name, "bonn", path) if is_zip else is_bonn_file(path)):
+            continue
+        with reading.record(path.name), _records_in(path) as (records, marked):
+            simulated |= marked
+            for name, where, read in records:
+                if name not in seen and reading.wants(name, "bonn", PurePosixPath(f"{name}.txt")):
+                    content = read()
+                    with reading.record(name):
+                        sources[name] = MemorySource(_samples(content, where), RATE_HZ, where)
+                seen.add(name)
     if not sources:
         raise MissingData(
-            f"{folder}: holds no Bonn records. Put z.zip, o.zip, n.zip, f.zip and s.zip there."
+            f"{folder}: holds no Bonn records. Run `seizurebench data fetch bonn`, or put z.zip, "
+            "o.zip, n.zip, f.zip and s.zip there."
         )
+    for letter in SETS:
+        count = sum(name[0] == letter for name in seen)
+        if count not in (0, _RECORDS_PER_SET):
+            raise InputError(
+                f"{folder}: set {letter} has {count} records, not {_RECORDS_PER_SET}. "
+                f"Download {letter.lower()}.zip again."
+            )
     names = sorted(sources, key=lambda name: (SETS[name[0]], name))
     labels = [SETS[name[0]] for name in names]
-    for letter, label in SETS.items():
-        if labels.count(label) not in (0, _RECORDS_PER_SET):
-            raise InputError(
-                f"{folder}: set {letter} has {labels.count(label)} records, not "
-                f"{_RECORDS_PER_SET}. Download {letter.lower()}.zip again."
-            )
     return Dataset(
         name="bonn",
         title="Bonn University EEG sets A to E",
@@ -48,6 +73,7 @@ def read_bonn(folder: Path) -> Dataset:
         sources=sources,
         citation="Andrzejak et al. (2001), Physical Review E 64, 061907",
         terms="Research and education use",
+        simulated=simulated,
         where=str(folder),
         notes=(
             "Bonn has no patient ids, so one person's records may be on both sides of a split.",
@@ -55,27 +81,44 @@ def read_bonn(folder: Path) -> Dataset:
     )
 
 
-def _record_files(folder: Path) -> Iterator[tuple[str, str, bytes]]:
-    for path in sorted(folder.rglob("*")):
-        if _RECORD_FILE.fullmatch(path.name):
-            with path.open("rb") as stream:
-                yield path.stem.upper(), str(path), stream.read(_MAX_RECORD_BYTES)
-        elif path.suffix.lower() == ".zip" and not path.name.startswith("."):
-            yield from _zipped_records(path)
-
-
-def _zipped_records(path: Path) -> Iterator[tuple[str, str, bytes]]:
+@contextmanager
+def _records_in(path: Path) -> Iterator[tuple[list[_Record], bool]]:
+    """The records of a zip or a text file, and whether they are simulated."""
+    is_zip, size = path.suffix.lower() == ".zip", path.stat().st_size
+    if size > (_MAX_ZIP_BYTES if is_zip else _MAX_RECORD_BYTES):
+        raise damaged(path, f"has {size:,} bytes, far more than any Bonn file", path.name)
+    if not is_zip:
+        yield [(path.stem.upper(), str(path), path.read_bytes)], False
+        return
     try:
         with zipfile.ZipFile(path) as archive:
-            for member in archive.namelist():
-                name = PurePosixPath(member.replace("\\", "/"))
-                if _RECORD_FILE.fullmatch(name.name):
-                    with archive.open(member) as stream:
-                        yield name.stem.upper(), f"{path}: {member}", stream.read(_MAX_RECORD_BYTES)
-    except (zipfile.BadZipFile, zlib.error, EOFError) as error:
-        raise InputError(
-            f"{path}: is not a whole zip file ({error}). Download it again."
-        ) from error
+            yield _zipped_records(path, archive), SIMULATED_MARK.encode() in archive.comment
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
+        raise damaged(path, f"is not a whole zip file ({error})", path.name) from error
+
+
+def _zipped_records(path: Path, archive: zipfile.ZipFile) -> list[_Record]:
+    def read(member: zipfile.ZipInfo) -> bytes:
+        with archive.open(member) as stream:
+            return stream.read(_MAX_RECORD_BYTES)
+
+    records: list[_Record] = []
+    for member in archive.infolist():
+        name = PurePosixPath(member.filename.replace("\\", "/"))
+        if not _RECORD_FILE.fullmatch(name.name):
+            continue
+        if member.file_size > _MAX_RECORD_BYTES:
+            cause = (
+                f"would unpack {name.name} to {member.file_size:,} bytes, over the 256 KiB limit"
+            )
+            raise damaged(path, cause, path.name)
+        # With other methods, zipfile unpacks without any bound.
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise InputError(f"{path}: is compressed in an unusual way. Unpack it into the folder.")
+        records.append((name.stem.upper(), f"{path}: {member.filename}", partial(read, member)))
+    if len(records) > 2 * len(SETS) * _RECORDS_PER_SET:
+        raise damaged(path, f"holds {len(records):,} records, where Bonn has 500", path.name)
+    return records
 
 
 def _samples(content: bytes, where: str) -> np.ndarray:
@@ -84,5 +127,6 @@ def _samples(content: bytes, where: str) -> np.ndarray:
     except ValueError:
         samples = read_matrix(Path(where), decode(content, where))[0].astype(np.float32)
     if samples.size != _SAMPLES:
-        raise InputError(f"{where}: has {samples.size} samples, not {_SAMPLES}. Download it again.")
+        cause = f"has {samples.size} samples, not {_SAMPLES}"
+        raise damaged(PurePosixPath(where), cause, where[-8:-4].upper())
     return samples.reshape(1, -1)

@@ -42,6 +42,10 @@ def numbered_channels(count: int) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, count + 1))
 
 
+class NoRecords(InputError):
+    """A dataset is empty, perhaps because none of its files can be read."""
+
+
 class Source(ABC):
     """One record's signal. Sources are small and travel to workers by pickle."""
 
@@ -68,7 +72,8 @@ class Source(ABC):
         if not np.isfinite(data).all():
             raise InputError(
                 f"{self.where}: holds {np.count_nonzero(~np.isfinite(data))} NaN or infinite "
-                "values. Replace them (zeros mark a drop-out), or remove the record."
+                "values. Replace them (zeros mark a drop-out), or leave the record out with "
+                "--set exclude=NAME."
             )
         return data
 
@@ -77,14 +82,18 @@ def no_seizures() -> pd.DataFrame:
     return pd.DataFrame({"record": [], "onset": [], "duration": []}).astype({"record": str})
 
 
+def no_unrecorded_seizures() -> pd.DataFrame:
+    return pd.DataFrame({"subject": [], "onset": [], "duration": []}).astype({"subject": str})
+
+
 @dataclass(eq=False)
 class Dataset:
     """Records and their signals.
 
-    `records` has the columns record, subject, person, label, group, role (text, empty where
-    unknown), position and start (floats, NaN where unknown). Only record and subject need be
-    given. A group's name counts within its person. `seizures` has record, onset and duration,
-    in seconds.
+    `records` has the columns record, subject, person, label, group, role, usage (text, empty
+    where unknown), position and start (floats, NaN where unknown). Only record and subject need
+    be given. A group's name counts within its person. `usage` is a contest's public, private or
+    ignored. `seizures` has record, onset and duration, in seconds.
     """
 
     name: str
@@ -100,11 +109,13 @@ class Dataset:
     where: str = ""
     #: What a reader of results must know, such as records left out.
     notes: tuple[str, ...] = ()
+    #: Seizures known to begin where no record is: subject, onset on its clock, and duration.
+    unrecorded_seizures: pd.DataFrame = field(default_factory=no_unrecorded_seizures)
 
     def __post_init__(self) -> None:
         self.where = self.where or self.name
         records = self.records.reset_index(drop=True)
-        for column in ("record", "subject", "person", "label", "group", "role"):
+        for column in ("record", "subject", "person", "label", "group", "role", "usage"):
             records[column] = records[column].fillna("").astype(str) if column in records else ""
         for column in ("position", "start"):
             records[column] = records[column].astype(float) if column in records else np.nan
@@ -122,7 +133,7 @@ class Dataset:
     def _check_records(self) -> None:
         records = self.records
         if records.empty:
-            raise InputError(f"{self.where}: lists no records. Add one row per record.")
+            raise NoRecords(f"{self.where}: lists no records. Add some, or leave fewer out.")
         twice = records["record"][records["record"].duplicated()].unique()
         if len(twice):
             raise InputError(

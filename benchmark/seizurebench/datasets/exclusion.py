@@ -1,32 +1,28 @@
-"""Records that the user leaves out by name, such as corrupt files."""
+"""Leaves records out of a dataset that is already open."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+import pandas as pd
+
 from seizurebench.datasets.dataset import Dataset
-from seizurebench.errors import unknown_name
-
-_SIGNAL_SUFFIX = re.compile(r"\.(mat|edf|bdf|npy|csv|txt)$", re.IGNORECASE)
-
-
-def _bare(name: str) -> str:
-    return _SIGNAL_SUFFIX.sub("", re.split(r"[/\\]", name.strip())[-1]).lower()
+from seizurebench.datasets.reading import Reading
 
 
 def without(dataset: Dataset, exclude: str | Iterable[str]) -> Dataset:
-    """The dataset without the records named, by their own name or their file's."""
-    asked = [exclude] if isinstance(exclude, str) else list(exclude)
-    if not asked:
-        return dataset
-    known = {_bare(record): record for record in dataset.records["record"]}
-    for name in asked:
-        if _bare(name) not in known:
-            raise unknown_name("record", name, known.values(), "Correct `exclude`.")
-    gone = sorted({known[_bare(name)] for name in asked})
-    return replace(
+    """The dataset without the records or subjects named, and with a note that says so."""
+    reading, records = Reading(exclude), dataset.records
+    names = zip(records["record"].tolist(), records["subject"].tolist(), strict=True)
+    kept = pd.Series([reading.wants(record, subject) for record, subject in names])
+    if kept.all():
+        return reading.finish(dataset)
+    seizures = dataset.seizures
+    gone = seizures.merge(records[~kept], on="record").dropna(subset="start")
+    gone = gone.assign(onset=gone["start"] + gone["onset"])[["subject", "onset", "duration"]]
+    smaller = replace(
         dataset,
-        records=dataset.records[~dataset.records["record"].isin(gone)],
-        seizures=dataset.seizures[~dataset.seizures["record"].isin(gone)],
-        notes=(*dataset.notes, f"Left out on request: {', '.join(gone)}."),
+        records=records[kept],
+        seizures=seizures[seizures["record"].isin(records["record"][kept])],
+        unrecorded_seizures=pd.concat([dataset.unrecorded_seizures, gone], ignore_index=True),
     )
+    return reading.finish(smaller)

@@ -1,5 +1,8 @@
 """The dataset-folder format: dataset.toml, records.csv, seizures.csv and signal files."""
 
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
@@ -8,7 +11,18 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from seizurebench.datasets.arrays import ARRAY_SUFFIXES, ArrayFile, ArraySource
-from seizurebench.datasets.dataset import Dataset, FeatureLayout, Source, no_seizures
+from seizurebench.datasets.dataset import Dataset, FeatureLayout
+from seizurebench.datasets.edf.file import EDF_SUFFIXES
+from seizurebench.datasets.events import Seizure
+from seizurebench.datasets.reading import Reading
+from seizurebench.datasets.recordings import (
+    Recording,
+    Records,
+    by_subject,
+    header_clock,
+    open_edf,
+    set_clock,
+)
 from seizurebench.errors import InputError, invalid_fields
 from seizurebench.tables import Table, read_table
 from seizurebench.text import check_format, read_toml
@@ -26,6 +40,8 @@ class _Description(BaseModel):
     simulated: bool = False
     rate: float | None = Field(default=None, gt=0)
     features: FeatureLayout | None = None
+    channels: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @field_validator("features")
     @classmethod
@@ -38,21 +54,35 @@ class _Description(BaseModel):
         return layout
 
 
-def read_folder(folder: Path) -> Dataset:
+def read_folder(folder: Path, reading: Reading) -> Dataset:
     description = _read_description(folder / "dataset.toml")
     table = read_table(folder / "records.csv", ["record", "subject", "file"])
-    records = _records(table)
-    return Dataset(
-        name=folder.resolve().name,
-        title=description.title,
-        records=records,
-        sources=dict(zip(records["record"], _sources(folder, table, description), strict=True)),
-        seizures=_seizures(folder / "seizures.csv", records["record"]),
+    rows = _records(table)
+    has_table = (folder / "seizures.csv").exists()
+    seizures = read_seizures(folder / "seizures.csv", rows["record"].tolist()) if has_table else {}
+    rows["path"], rows["wanted"], rows["is_edf"] = _files(folder, table, rows, reading, description)
+    sources = _array_sources(folder, rows[rows["wanted"] & ~rows["is_edf"]], description, reading)
+    recordings = _recordings(rows[rows["is_edf"]], seizures if has_table else None, reading)
+    gathered = Records(recordings, reading, description.channels)
+    gathered.sources |= sources
+    for row in rows[~rows["is_edf"] & rows["record"].isin(list(seizures))].itertuples():
+        marked = Recording(row.record, row.subject, None, seizures[row.record], row.start)
+        gathered.add_seizures(marked, recorded=row.record in sources)
+    records = rows[rows["record"].isin(list(sources))]
+    if gathered.rows:
+        records = pd.concat([records, pd.DataFrame(gathered.rows)]).sort_values(
+            "line", kind="stable"
+        )
+    return gathered.dataset(
+        folder,
+        description.title,
+        records=records.drop(columns=["line", "row", "path", "wanted", "is_edf"]),
         features=description.features,
         citation=description.citation,
         terms=description.terms,
-        simulated=description.simulated,
+        simulated=description.simulated or gathered.simulated or _any_simulated(sources),
         where=str(table.path),
+        notes=description.notes,
     )
 
 
@@ -68,6 +98,8 @@ def _read_description(path: Path) -> _Description:
 
 
 def _records(table: Table) -> pd.DataFrame:
+    twice = table.text("record", required=True).duplicated()
+    table.refuse("record", twice, "It is listed more than once; give each record its own name.")
     roles = table.names("role").str.lower()
     if (roles != "").any():
         table.refuse("role", ~roles.isin(["train", "test"]), "It must be train or test.")
@@ -81,32 +113,79 @@ def _records(table: Table) -> pd.DataFrame:
             .str.replace(r"^(\d+)[.,]0+$", r"\1", regex=True),
             "group": table.names("group"),
             "role": roles,
+            "usage": table.names("usage").str.lower(),
             "position": table.whole_numbers("position"),
             "start": table.seconds("start"),
+            "row": table.whole_numbers("row"),
+            "line": table.cells.index,
         }
     )
 
 
-def _sources(folder: Path, table: Table, description: _Description) -> list[Source]:
+def _files(
+    folder: Path, table: Table, rows: pd.DataFrame, reading: Reading, description: _Description
+) -> tuple[list[Path], np.ndarray, pd.Series]:
+    """Each row's file, whether the user wants it, and whether it is EDF."""
     names = table.text("file", required=True).str.replace("\\", "/")
-    files = {name: ArrayFile(_locate(folder, name)) for name in names.unique()}
-    missing = [name for name, file in files.items() if not file.path.is_file()]
-    table.refuse(
-        "file", names.isin(missing), f"There is no such file in {folder}; correct the name."
-    )
-    foreign = [name for name in files if Path(name).suffix.lower() not in ARRAY_SUFFIXES]
-    table.refuse("file", names.isin(foreign), f"Use one of: {', '.join(ARRAY_SUFFIXES)}.")
-    layout = description.features
-    rate = 1 / layout.frame_seconds if layout else description.rate
-    if rate is None:
-        raise InputError(
-            f"{folder / 'dataset.toml'}: gives no sampling rate, and the signal files hold none. "
-            "Add `rate` in Hz."
+    located = {name: _locate(folder, name) for name in names.unique()}
+    paths = [located[name] for name in names.tolist()]
+    columns = (rows["record"].tolist(), rows["subject"].tolist(), paths)
+    wanted = np.array(list(map(reading.wants, *columns)), bool)
+    missing = names.isin([name for name, path in located.items() if not path.is_file()])
+    table.refuse("file", wanted & missing, f"There is no such file in {folder}; correct the name.")
+    suffixes = names.map({name: path.suffix.lower() for name, path in located.items()})
+    known = (*ARRAY_SUFFIXES, *(() if description.features else EDF_SUFFIXES))
+    table.refuse("file", wanted & ~suffixes.isin(known), f"Use one of: {', '.join(known)}.")
+    is_edf = suffixes.isin(EDF_SUFFIXES)
+    table.refuse("row", is_edf & rows["row"].notna(), "An EDF file is one record; leave it empty.")
+    return paths, wanted, is_edf
+
+
+def _array_sources(
+    folder: Path, rows: pd.DataFrame, description: _Description, reading: Reading
+) -> dict[str, ArraySource]:
+    layout, sources = description.features, {}
+    files = {path: ArrayFile(path) for path in set(rows["path"])}
+    for record, path, row in zip(
+        *(rows[c].tolist() for c in ("record", "path", "row")), strict=True
+    ):
+        file = files[path]
+        try:
+            own_rate = file.matlab.rate if file.matlab else None
+        except InputError as error:
+            reading.fail(record, error)
+            continue
+        rate = 1 / layout.frame_seconds if layout else own_rate or description.rate
+        if rate is None:
+            raise InputError(
+                f"{folder / 'dataset.toml'}: gives no sampling rate, and {path.name} holds none. "
+                "Add `rate` in Hz."
+            )
+        sources[record] = ArraySource(file, None if math.isnan(row) else int(row), rate, layout)
+    return sources
+
+
+def _any_simulated(sources: Mapping[str, ArraySource]) -> bool:
+    return any(source.file.matlab and source.file.matlab.simulated for source in sources.values())
+
+
+def _recordings(
+    rows: pd.DataFrame, seizures: Mapping[str, list[Seizure]] | None, reading: Reading
+) -> list[Recording]:
+    """Opens the EDF files, which give the times and seizures that the tables do not."""
+    recordings = []
+    for row in rows.to_dict("records"):
+        listed = (seizures or {}).get(row["record"], [])
+        recording = Recording(
+            row["record"], row["subject"], None, listed, row["start"], row, path=row["path"]
         )
-    return [
-        ArraySource(files[name], None if np.isnan(row) else int(row), rate, layout)
-        for name, row in zip(names, table.whole_numbers("row"), strict=True)
-    ]
+        if row["wanted"]:
+            open_edf(recording, row["path"], seizures is None and not row["label"], reading)
+        recordings.append(recording)
+    for own in by_subject(recordings).values():
+        if all(math.isnan(each.start) and not each.columns["label"] for each in own):
+            set_clock(own, [header_clock(own)], reading)
+    return recordings
 
 
 def _locate(folder: Path, name: str) -> Path:
@@ -118,15 +197,19 @@ def _locate(folder: Path, name: str) -> Path:
     return alike[0] if len(alike) == 1 else path
 
 
-def _seizures(path: Path, records: pd.Series) -> pd.DataFrame:
-    if not path.exists():
-        return no_seizures()
+def read_seizures(path: Path, records: Sequence[str]) -> dict[str, list[Seizure]]:
+    """The seizures of each record that has any."""
     table = read_table(path, ["record", "onset", "duration"])
     named = table.text("record", required=True)
-    spelling = dict(zip(records.str.lower(), records, strict=True))
-    named = named.where(named.isin(records), named.str.lower().map(spelling))
-    table.refuse("record", named.isna(), "records.csv has no such record; correct the name.")
+    spelling = {record.lower(): record for record in records}
+    loosely = named.str.lower().map(spelling)
+    by_file = named.str.lower().str.replace(r"\.[eb]df$", "", regex=True).map(spelling)
+    named = named.where(named.isin(records), loosely.where(loosely.notna(), by_file))
+    table.refuse("record", named.isna(), "The dataset has no such record; correct the name.")
     onset, duration = table.numbers("onset", True), table.numbers("duration", True)
     table.refuse("onset", onset < 0, "Give seconds from the record's start.")
     table.refuse("duration", duration <= 0, "Give the seizure's length in seconds.")
-    return pd.DataFrame({"record": named.to_numpy(), "onset": onset, "duration": duration})
+    seizures = defaultdict(list)
+    for record, *times in zip(named, onset.tolist(), duration.tolist(), strict=True):
+        seizures[record].append(Seizure(*times))
+    return dict(seizures)

@@ -1,0 +1,217 @@
+"""`data check`: what a dataset holds, and everything that is wrong with it."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from seizurebench.datasets.catalog import find_dataset, load_dataset, read_any
+from seizurebench.datasets.dataset import Dataset, NoRecords, SignalInfo, Source
+from seizurebench.datasets.dropouts import dropout_share
+from seizurebench.datasets.exclusion import without
+from seizurebench.datasets.progress import tracked
+from seizurebench.datasets.reading import Problem, Reading
+from seizurebench.datasets.recordings import AbsentSource
+from seizurebench.datasets.single_file import read_single_file
+from seizurebench.errors import InputError, some_of
+from seizurebench.settings import PathLike
+
+_VALUES_PER_READ = 1 << 25
+_MOSTLY = 0.5
+_SUMMED = ("records", "hours", "seizures", "records_with_seizures", "gaps", "gap_hours")
+_SUBJECT_COLUMNS = ("subject", "person", "channels", "rate", *_SUMMED, "dropout_share", "labels")
+_RECORD_COLUMNS = ("record", "subject", "channels", "rate", "seconds", "seizures", "dropout_share")
+
+
+@dataclass(frozen=True, eq=False)
+class DataReport:
+    """Unknown figures are NaN, such as the gaps of a subject whose records have no start."""
+
+    name: str
+    title: str
+    layout: str
+    simulated: bool
+    #: subject, person, channels, rate, records, hours, seizures, records_with_seizures, gaps,
+    #: gap_hours, dropout_share, and labels (label to count).
+    subjects: pd.DataFrame
+    #: record, subject, channels, rate, seconds, seizures and dropout_share.
+    records: pd.DataFrame
+    #: severity (`error` or `warning`), message and record.
+    problems: pd.DataFrame
+    notes: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether no problem is an error."""
+        return not (self.problems["severity"] == "error").any()
+
+    @property
+    def totals(self) -> dict[str, float]:
+        subjects = self.subjects
+        sums = {column: float(subjects[column].sum()) for column in _SUMMED}
+        counts = {key: value if "hours" in key else int(value) for key, value in sums.items()}
+        return {"subjects": len(subjects), "people": int(subjects["person"].nunique()), **counts}
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `data check --json` prints."""
+        about = {key: getattr(self, key) for key in ("name", "title", "layout", "simulated", "ok")}
+        tables = {
+            key: json.loads(getattr(self, key).to_json(orient="records"))
+            for key in ("subjects", "records", "problems")
+        }
+        return {**about, "totals": self.totals, **tables, "notes": list(self.notes)}
+
+
+def check(
+    dataset: PathLike | Dataset,
+    data: PathLike | None = None,
+    *,
+    exclude: str | Iterable[str] = (),
+    signals: bool = True,
+    progress: bool = False,
+) -> DataReport:
+    """Describe a dataset, a folder or one signal file, and list its problems.
+
+    Without `signals` only headers and annotations are read, which finds neither drop-outs nor
+    damage inside a signal.
+    """
+    reading = Reading(exclude, quiet=True)
+    try:
+        layout, opened = _open(dataset, data, exclude, reading)
+    except InputError as error:
+        if not any(problem.severity == "error" for problem in reading.problems):
+            raise
+        if not isinstance(error, NoRecords):
+            reading.problems.append(Problem("error", str(error)))
+        subjects, records = (pd.DataFrame(columns=c) for c in (_SUBJECT_COLUMNS, _RECORD_COLUMNS))
+        name = Path(str(dataset)).name
+        return DataReport(name, name, "unknown", False, subjects, records, _table(reading), ())
+    records = _measure(opened, reading, signals, progress)
+    _check_seizures(opened, records, reading)
+    rows = [_subject_row(opened, own, reading) for _, own in records.groupby("subject", sort=False)]
+    if len(lost := records["record"][records["dropout_share"] > _MOSTLY]):
+        reading.warn(f"Mostly drop-out, and scored all the same: {some_of(lost)}.")
+    if len(unknown := records["record"][records["seconds"] == 0]):
+        reading.warn(f"Of unknown length, and not counted in the hours: {some_of(unknown, 3)}.")
+    if opened.seizures.empty and (opened.records["label"] == "").all() and layout != "file":
+        reading.warn("No record has a label or a seizure, so there is nothing to learn.")
+    told = {problem.message for problem in reading.problems}
+    return DataReport(
+        opened.name,
+        opened.title,
+        layout,
+        opened.simulated,
+        pd.DataFrame(rows, columns=_SUBJECT_COLUMNS),
+        records[list(_RECORD_COLUMNS)].replace({"seconds": {0: np.nan}}).reset_index(drop=True),
+        _table(reading),
+        tuple(note for note in opened.notes if note not in told),
+    )
+
+
+def _open(
+    dataset: PathLike | Dataset,
+    data: PathLike | None,
+    exclude: str | Iterable[str],
+    reading: Reading,
+) -> tuple[str, Dataset]:
+    if isinstance(dataset, Dataset):
+        return "python", without(dataset, exclude)
+    if dataset == "simulated":
+        return "python", load_dataset(dataset, exclude=exclude)
+    path = Path(dataset).expanduser().absolute()
+    if not path.is_file():
+        return read_any(find_dataset(dataset, data), reading)
+    if path.name in ("dataset.toml", "records.csv"):
+        return read_any(path.parent, reading)
+    return "file", reading.finish(read_single_file(path, reading))
+
+
+def _table(reading: Reading) -> pd.DataFrame:
+    problems = sorted(dict.fromkeys(reading.problems), key=lambda problem: problem.severity)
+    return pd.DataFrame(map(asdict, problems), columns=["severity", "message", "record"])
+
+
+def _measure(dataset: Dataset, reading: Reading, signals: bool, progress: bool) -> pd.DataFrame:
+    """The readable records, with their sizes."""
+    rows, names = [], dataset.records["record"].tolist()
+    for name in tracked(names, "Reading", len(names), progress and signals):
+        source = dataset.sources[name]
+        with reading.record(name):
+            info, absent = source.info(), isinstance(source, AbsentSource)
+            share = _dropouts(source, info) if signals and not absent else np.nan
+            shape = (len(info.channels), info.rate) if info.channels else (np.nan, np.nan)
+            rows.append((name, *shape, info.seconds, share, absent))
+    columns = ["record", "channels", "rate", "seconds", "dropout_share", "absent"]
+    types = {"record": str, "seconds": float, "dropout_share": float, "absent": bool}
+    records = dataset.records.merge(pd.DataFrame(rows, columns=columns).astype(types), on="record")
+    counts = records["record"].map(dataset.seizures["record"].value_counts())
+    return records.assign(seizures=counts.fillna(0).astype(int))
+
+
+def _dropouts(source: Source, info: SignalInfo) -> float:
+    """Decodes the whole record, a part at a time. Features do not show drop-outs."""
+    step, lost = max(1, _VALUES_PER_READ // len(info.channels)), 0.0
+    for start in range(0, info.samples, step):
+        part = source.read(start, min(start + step, info.samples))
+        lost += dropout_share(part, info.rate) * part.shape[-1] if part.ndim == 2 else np.nan
+    return lost / max(info.samples, 1)
+
+
+def _check_seizures(dataset: Dataset, records: pd.DataFrame, reading: Reading) -> None:
+    seizures = dataset.seizures.merge(records[records["seconds"] > 0], on="record")
+    seizures = seizures.sort_values(["record", "onset"])
+    for row in seizures[seizures["onset"] >= seizures["seconds"]].itertuples():
+        message = (
+            f"{dataset.where}: {row.record} lasts {row.seconds:g} s, but a seizure is marked at "
+            f"{row.onset:g} s. Give seconds from the record's start."
+        )
+        reading.problems.append(Problem("error", message, row.record))
+    ends = seizures["onset"] + seizures["duration"]
+    outlasting = (ends > seizures["seconds"] + 1) & (seizures["onset"] < seizures["seconds"])
+    if outlasting.any():
+        reading.warn(f"A seizure runs past the end of {some_of(seizures['record'][outlasting])}.")
+    overlapping = seizures["onset"] < ends.groupby(seizures["record"]).shift()
+    if overlapping.any():
+        reading.warn(f"Seizures overlap in {some_of(seizures['record'][overlapping].unique())}.")
+
+
+def _subject_row(dataset: Dataset, own: pd.DataFrame, reading: Reading) -> dict[str, Any]:
+    subject = own["subject"].iloc[0]
+    shapes = own[~own["absent"]].drop_duplicates(["channels", "rate"])
+    if shapes["channels"].nunique() > 1 or not np.allclose(shapes["rate"], shapes["rate"].max()):
+        kinds = some_of(
+            f"{r.record} has {r.channels} at {r.rate:g} Hz" for r in shapes.itertuples()
+        )
+        message = f"{subject}: its records differ in channels or rate ({kinds}). Make them alike."
+        reading.problems.append(Problem("error", message))
+    gaps = gap_hours = np.nan
+    if own["start"].notna().all() and (own["seconds"] > 0).all():
+        ordered = own.sort_values("start", kind="stable")
+        between = ordered["start"] - (ordered["start"] + ordered["seconds"]).cummax().shift()
+        slack = (
+            1 / own["rate"].max() if dataset.features is None and own["rate"].notna().any() else 0.5
+        )
+        gaps, gap_hours = int((between > slack).sum()), between[between > slack].sum() / 3600
+        if (between < -slack).any():
+            reading.warn(
+                f"{subject}: records overlap in time: {some_of(ordered['record'][between < -slack])}."
+            )
+    lost = (own["dropout_share"] * own["seconds"]).sum(skipna=False)
+    return {
+        "subject": subject,
+        "person": own["person"].iloc[0],
+        "channels": own["channels"].min(),
+        "rate": np.nan if dataset.features else own["rate"].min(),
+        "records": len(own),
+        "hours": own["seconds"].sum() / 3600,
+        "seizures": int(own["seizures"].sum()),
+        "records_with_seizures": int((own["seizures"] > 0).sum()),
+        "gaps": gaps,
+        "gap_hours": gap_hours,
+        "dropout_share": lost / (own["seconds"].sum() or np.nan),
+        "labels": own["label"][own["label"] != ""].value_counts(sort=False).to_dict(),
+    }

@@ -1,0 +1,201 @@
+"""The header of an EDF or BDF file, checked against the file's size before anything trusts it."""
+
+import calendar
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from seizurebench.datasets.limits import MAX_CHANNELS, MAX_RATE_HZ
+from seizurebench.datasets.reading import SIMULATED_MARK
+
+BLOCK_BYTES = 256
+LABEL_BYTES = 16
+_SIGNAL_FIELDS = {
+    "label": LABEL_BYTES,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "filters": 80,
+    "samples per record": 8,
+}
+_BDF_MAGIC = b"\xffBIOSEMI"
+_MAX_DATA_RECORD_BYTES = 1 << 30
+_MICROVOLTS = {"v": 1e6, "mv": 1e3, "uv": 1.0, "\xb5v": 1.0, "\u03bcv": 1.0, "nv": 1e-3}
+
+
+class BadHeader(Exception):
+    """The cause, worded to follow the file's name."""
+
+
+@dataclass(frozen=True)
+class Signal:
+    label: str
+    unit: str
+    samples_per_record: int
+    #: False where the header's minimum equals its maximum, so that the values mean nothing.
+    calibrated: bool
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
+    @property
+    def microvolts(self) -> float | None:
+        """How many microvolts one unit is, if it is a voltage."""
+        return _MICROVOLTS.get(self.unit.lower())
+
+
+@dataclass(frozen=True)
+class Header:
+    signals: tuple[Signal, ...]
+    sample_bytes: int
+    data_records: int
+    record_seconds: Fraction
+    #: Seconds since 1970, or NaN if the date or time is unreadable.
+    start: float
+    discontinuous: bool
+    simulated: bool
+    #: Bytes past the last data record that the header counts.
+    surplus_bytes: int
+
+    @property
+    def bytes(self) -> int:
+        return BLOCK_BYTES * (len(self.signals) + 1)
+
+    @property
+    def record_bytes(self) -> int:
+        return self.sample_bytes * sum(signal.samples_per_record for signal in self.signals)
+
+    def rate(self, index: int) -> Fraction:
+        return self.signals[index].samples_per_record / self.record_seconds
+
+
+def read_header(stream: BinaryIO, file_bytes: int) -> Header:
+    fixed = stream.read(BLOCK_BYTES)
+    if not _is_header(fixed):
+        raise BadHeader("is not an EDF or BDF file" if fixed else "is empty")
+    count = _whole(fixed[252:256], "number of signals")
+    if not 0 < count <= MAX_CHANNELS:
+        raise BadHeader(f"claims {count:,} signals, where 1 to {MAX_CHANNELS:,} are allowed")
+    signals = _signals(stream.read(BLOCK_BYTES * count), count)
+    if all(signal.is_annotations for signal in signals):
+        raise BadHeader("holds annotations but no signal")
+    seconds = _number(fixed[244:252], "record duration")
+    fastest = max(signal.samples_per_record for signal in signals)
+    if not 0 < seconds <= 1e6 or fastest / seconds > MAX_RATE_HZ:
+        raise BadHeader(f"claims {fastest:,} samples in {seconds:g} s, which is no possible rate")
+    sample_bytes = 3 if fixed.startswith(_BDF_MAGIC) else 2
+    record_bytes = sample_bytes * sum(signal.samples_per_record for signal in signals)
+    if record_bytes > _MAX_DATA_RECORD_BYTES:
+        raise BadHeader(f"claims data records of {record_bytes:,} bytes, and the limit is 1 GiB")
+    held_bytes = file_bytes - BLOCK_BYTES * (count + 1)
+    records = _whole(fixed[236:244], "number of records")
+    # A recorder that was never stopped leaves -1 here.
+    records = held_bytes // record_bytes if records == -1 else records
+    if records < 1:
+        raise BadHeader("holds no data records")
+    if records * record_bytes > held_bytes:
+        raise BadHeader(
+            f"is cut short: its header promises {records:,} data records, and it holds "
+            f"{held_bytes // record_bytes:,}"
+        )
+    return Header(
+        signals=signals,
+        sample_bytes=sample_bytes,
+        data_records=records,
+        record_seconds=Fraction(str(seconds)),
+        start=_start(fixed),
+        discontinuous=fixed[192:197] in (b"EDF+D", b"BDF+D"),
+        simulated=SIMULATED_MARK.encode() in fixed,
+        surplus_bytes=held_bytes - records * record_bytes,
+    )
+
+
+class Glimpse(NamedTuple):
+    patient: bytes | None = None
+    start: float = math.nan
+
+
+def peek(path: Path | None) -> Glimpse:
+    """Who was recorded and when, from a file that may be broken further on."""
+    if path is None:
+        return Glimpse()
+    try:
+        with path.open("rb") as stream:
+            fixed = stream.read(BLOCK_BYTES)
+    except OSError:
+        return Glimpse()
+    return Glimpse(fixed[8:88].strip(), _start(fixed)) if _is_header(fixed) else Glimpse()
+
+
+def _is_header(fixed: bytes) -> bool:
+    return len(fixed) == BLOCK_BYTES and (fixed.startswith(_BDF_MAGIC) or _text(fixed[:8]) == "0")
+
+
+def _signals(raw: bytes, count: int) -> tuple[Signal, ...]:
+    if len(raw) < BLOCK_BYTES * count:
+        raise BadHeader("is cut short within its header")
+    fields: list[dict[str, bytes]] = [{} for _ in range(count)]
+    position = 0
+    for name, width in _SIGNAL_FIELDS.items():
+        for own in fields:
+            own[name], position = raw[position : position + width], position + width
+    return tuple(map(_signal, fields))
+
+
+def _signal(fields: dict[str, bytes]) -> Signal:
+    label = _text(fields["label"])
+    samples = _whole(fields["samples per record"], f"sample count of {label!r}")
+    if samples < 1:
+        raise BadHeader(f"claims {samples} samples per data record for {label!r}")
+    try:
+        physical = {_number(fields[f"physical {end}"], "") for end in ("minimum", "maximum")}
+        digital = {_whole(fields[f"digital {end}"], "") for end in ("minimum", "maximum")}
+        calibrated = len(physical) == len(digital) == 2
+    except BadHeader:
+        calibrated = False
+    return Signal(label, _text(fields["unit"]), samples, calibrated)
+
+
+def _start(fixed: bytes) -> float:
+    parts = re.fullmatch(r"(..)\D(..)\D(..)(..)\D(..)\D(..)", fixed[168:184].decode("latin-1"))
+    try:
+        day, month, year, hour, minute, second = map(int, parts.groups() if parts else ())
+        # EDF+ gives the century; plain EDF covers 1985 to 2084.
+        full = re.match(rb"Startdate \d\d-\w{3}-(\d{4})", fixed[88:168])
+        year = int(full[1]) if full else year + (1900 if year >= 85 else 2000)
+        return float(calendar.timegm((year, month, day, hour, minute, second)))
+    except ValueError:
+        return math.nan
+
+
+def decode_text(raw: bytes) -> str:
+    try:
+        return raw.decode()
+    except UnicodeDecodeError:
+        return raw.decode("latin-1")
+
+
+def _text(raw: bytes) -> str:
+    return decode_text(raw).replace("\0", " ").strip()
+
+
+def _number(raw: bytes, meaning: str) -> float:
+    try:
+        if math.isfinite(number := float(_text(raw).replace(",", "."))):
+            return number
+    except ValueError:
+        pass
+    raise BadHeader(f"has {_text(raw)!r} in its header as the {meaning}")
+
+
+def _whole(raw: bytes, meaning: str) -> int:
+    if not re.fullmatch(r"[-+]?[0-9]+", _text(raw)):
+        raise BadHeader(f"has {_text(raw)!r} in its header as the {meaning}")
+    return int(_text(raw))

@@ -1,0 +1,1 @@
+"""Writers of dataset folders, and of simulated data in the original formats."""
