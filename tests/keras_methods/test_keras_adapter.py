@@ -60,7 +60,7 @@ def test_a_model_becomes_a_method_in_five_lines():
             return keras.Sequential([layers.Flatten(), layers.Dense(classes)])
 
     clips = sb.datasets.simulate_clips(
-        subjects=1, signature=2, test_share=0.4, clip_seconds=2, dropouts_per_minute=0
+        subjects=1, signature=2, test_share=0.4, clip_seconds=2, drift=0
     )
     (result,) = sb.run(clips, Small, budget="quick")
     assert (result.status, result.budget) == ("ok", "quick")

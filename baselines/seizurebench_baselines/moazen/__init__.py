@@ -2,16 +2,13 @@
 
 import seizurebench as sb
 
-CITATION = (
-    "Moazen, N. (2021). Automated Deep Neural Network Approach for Detection of Epileptic "
-    "Seizures. Master's thesis, University of Winnipeg."
-)
+CITATION = "Moazen (2021), master's thesis, University of Winnipeg"
 
 METHODS = [
     sb.MethodEntry(
         "moazen-lstm",
         "seizurebench_baselines.moazen.lstm:LSTM",
-        "An LSTM of 100 units on the raw signal, averaged over time",
+        "An LSTM of 100 units on the raw signal, averaged over time.",
         citation=CITATION,
         departures=(
             "The thesis speaks both of one LSTM layer and of stacked ones. This has one, as in "
