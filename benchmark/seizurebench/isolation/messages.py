@@ -13,6 +13,8 @@ LENGTH = struct.Struct("<Q")
 MAX_REPLY_BYTES = 1 << 20
 MAX_ARRAY_BYTES = 1 << 30
 MAX_TEXT = 2500
+#: The views that the harness rebuilds from their arguments.
+BUILTIN_VIEWS = ("Bands", "Features", "Nothing", "Raw")
 
 Text = Annotated[str, Field(max_length=MAX_TEXT)]
 
@@ -24,10 +26,10 @@ class _Message(BaseModel):
 class ViewDescription(_Message):
     """One of the method's views, for one kind of example."""
 
-    #: For `Bands`, `Features`, `Raw` and `Nothing`: the class's name, and its arguments.
+    #: For one of `BUILTIN_VIEWS`: its name and its arguments.
     builtin: str | None = None
     arguments: dict[str, bool | int | float | list[float] | list[str] | None] = {}
-    #: For any other view: what its plan says.
+    #: What its plan says.
     rate: float | None = None
     band_edges: tuple[float, ...] | None = None
     frame_seconds: float | None = None

@@ -17,7 +17,6 @@ from typing import Any, NoReturn
 
 import numpy as np
 import psutil
-from pydantic import ValidationError
 
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 from seizurebench.isolation.forkserver import ForkedProcess
@@ -138,13 +137,12 @@ class IsolatedProcess:
         (length,) = LENGTH.unpack(self._read(LENGTH.size, LENGTH.size))
         try:
             reply = Reply.model_validate_json(self._read(length, MAX_REPLY_BYTES))
-        except ValidationError:
+            array, dtype = None, np.dtype(reply.dtype)
+            if reply.shape is not None:
+                data = self._read(math.prod(reply.shape) * dtype.itemsize, MAX_ARRAY_BYTES)
+                array = np.frombuffer(data, dtype).reshape(reply.shape)
+        except ValueError:
             self._fail("Its process sent a reply that the harness cannot read.")
-        array = None
-        if reply.shape is not None:
-            dtype = np.dtype(reply.dtype)
-            data = self._read(math.prod(reply.shape) * dtype.itemsize, MAX_ARRAY_BYTES)
-            array = np.frombuffer(data, dtype).reshape(reply.shape)
         self._relay_output()
         return reply, array
 

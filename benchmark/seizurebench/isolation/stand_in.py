@@ -12,8 +12,7 @@ import numpy as np
 
 import seizurebench
 from seizurebench import views
-from seizurebench.errors import MethodFailure, NotApplicable
-from seizurebench.isolation.messages import Reply, ViewDescription
+from seizurebench.isolation.messages import BUILTIN_VIEWS, Reply, ViewDescription
 from seizurebench.isolation.process import IsolatedProcess
 from seizurebench.isolation.settings import Isolation
 from seizurebench.methods.context import FitLog
@@ -25,8 +24,8 @@ from seizurebench.submissions.folder import SubmissionCode
 from seizurebench.views.cache import RemoteView, describe_info
 
 _DESCRIPTION_FORMAT = 1
-_BUILTIN_VIEWS = ("Bands", "Features", "Nothing", "Raw")
-_MOST_UPSAMPLING = 16
+# A view that multiplies the signal by more than this is computed where the limits hold.
+_MOST_GROWTH = 32
 
 
 @dataclass(frozen=True)
@@ -87,13 +86,9 @@ class SubmittedMethod(Method):
         return {name: self._view(name, view, info) for name, view in reply.views.items()}
 
     def fit(self, train: TrainingData) -> None:
-        self.close()
-        self.fit_again(train)
-
-    def fit_again(self, train: TrainingData) -> None:
-        """Train a new instance in the last fit's process, as the audit does to find kept state."""
         began = time.perf_counter()
-        self._process = self._process or self.submitted.start()
+        self.close()
+        self._process = self.submitted.start()
         # No test example is within the process's reach before this request has been answered.
         train = replace(train, x=self._process.hand_over(train.x))
         self.setup_seconds = time.perf_counter() - began
@@ -117,17 +112,13 @@ class SubmittedMethod(Method):
             self._process = None
 
     def _view(self, name: str, view: ViewDescription, info: views.ExampleInfo) -> views.View:
-        if view.builtin is None:
+        if view.builtin not in BUILTIN_VIEWS:
             return SubmittedView(self.submitted, name, view)
-        if view.builtin not in _BUILTIN_VIEWS:
-            raise MethodFailure(f"The harness has no view {view.builtin!r}.")
         # The harness's own views are rebuilt from their numbers, and share the baselines' cache.
         arguments = {k: tuple(v) if isinstance(v, list) else v for k, v in view.arguments.items()}
         rebuilt: views.View = getattr(views, view.builtin)(**arguments)
-        if (getattr(rebuilt, "rate", None) or 0) > _MOST_UPSAMPLING * info.rate:
-            raise NotApplicable(
-                f"It asks for more than {_MOST_UPSAMPLING} times the rate of {info.rate:g} Hz."
-            )
+        if _growth(rebuilt, info) > _MOST_GROWTH:
+            return SubmittedView(self.submitted, name, view)
         return rebuilt
 
 
@@ -153,6 +144,13 @@ class SubmittedView(RemoteView):
 
     def __fingerprint__(self) -> object:
         return [self.submitted, self.name]
+
+
+def _growth(view: views.View, info: views.ExampleInfo) -> float:
+    """How many times the view upsamples the signal, or overlaps its frames."""
+    if isinstance(view, views.Bands) and view.step:
+        return (view.frame or info.seconds) / view.step
+    return (getattr(view, "rate", None) or 0) / info.rate
 
 
 @cache

@@ -19,7 +19,7 @@ from threadpoolctl import threadpool_limits
 from seizurebench import views
 from seizurebench.errors import MethodFailure, NotApplicable
 from seizurebench.fingerprint.values import identity
-from seizurebench.isolation.messages import LENGTH, MAX_TEXT, Reply, ViewDescription
+from seizurebench.isolation.messages import BUILTIN_VIEWS, LENGTH, MAX_TEXT, Reply, ViewDescription
 from seizurebench.methods.context import Context
 from seizurebench.methods.parameters import BadParameter, construct, shown_parameters
 from seizurebench.methods.protocol import Method, as_probabilities, plan_views, views_of
@@ -27,8 +27,6 @@ from seizurebench.methods.training import TrainingData, count_rows
 from seizurebench.results.environment import hardware, libraries
 from seizurebench.tracebacks import describe_error, place_of
 from seizurebench.views.rows import Rows
-
-BUILTIN_VIEWS = (views.Bands, views.Features, views.Nothing, views.Raw)
 
 #: The fields of a reply, and its array.
 Answer = tuple[dict[str, Any], np.ndarray | None]
@@ -151,12 +149,11 @@ def _method_class(folder: Path) -> type[Method]:
 
 def _described(view: views.View, info: views.ExampleInfo) -> ViewDescription:
     plan = view.plan(info)
-    if type(view) in BUILTIN_VIEWS:
-        arguments = {
-            name: np.asarray(value).tolist() for name, value in vars(view).items() if value
-        }
-        return ViewDescription(builtin=type(view).__name__, arguments=arguments)
+    builtin = next((name for name in BUILTIN_VIEWS if type(view) is getattr(views, name)), None)
+    given = vars(view) if builtin else {}
     return ViewDescription(
+        builtin=builtin,
+        arguments={name: np.asarray(value).tolist() for name, value in given.items() if value},
         rate=plan.rate,
         band_edges=plan.band_edges,
         frame_seconds=plan.frame_seconds,

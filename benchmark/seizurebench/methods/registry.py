@@ -8,7 +8,7 @@ from seizurebench.errors import InputError
 from seizurebench.fingerprint.source import source_digest
 from seizurebench.methods.entry import MethodEntry
 from seizurebench.storage import digest
-from seizurebench.submissions.folder import SubmissionEntry, local_submissions, read_code
+from seizurebench.submissions.folder import SubmissionEntry, local_submissions, read_code, warn_once
 
 _log = logging.getLogger("seizurebench")
 
@@ -34,9 +34,7 @@ def registered_methods() -> dict[str, MethodEntry]:
                 _log.warning("%s is left out: the name %s is taken.", point.value, entry.name)
     for submission in local_submissions():
         if entries.setdefault(submission.name, submission) != submission:
-            _log.warning(
-                "%s is left out: the name %s is taken.", submission.folder, submission.name
-            )
+            warn_once(f"{submission.folder} is left out: its name is taken.", submission.folder)
     return entries
 
 

@@ -213,7 +213,7 @@ def _command(contest: Contest, candidate: Candidate, options: RunOptions) -> str
     if isinstance(candidate.entry, SubmissionEntry):
         words += ["--sandbox"] * options.isolation.sandbox
     if track.name not in builtin_tracks():
-        words += ["--task", track.task, "--split", str(track.split)]
+        words += ["--task", str(track.task), "--split", str(track.split)]
     for name, value in sorted(track.variation.items()):
         words += ["--set", format_assignments({name: value})]
     words += ["--seed", str(options.seed)] * bool(options.seed) + [

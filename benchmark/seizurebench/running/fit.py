@@ -97,6 +97,9 @@ def _fitted(
     prototype: Method, context: Context, train: TrainingData
 ) -> Iterator[tuple[Method, float]]:
     """A new, trained instance, and the seconds that it took."""
+    # Only libraries that are loaded get the limit, and a method may load SciPy's BLAS later.
+    import scipy.linalg  # noqa: F401
+
     random.seed(context.seed)
     np.random.seed(context.seed)
     with threadpool_limits(context.threads):

@@ -81,6 +81,7 @@ def open_contest(
 
 
 def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
+    """Refuse what would hand a submission private files, or run unconfined under `--sandbox`."""
     for entry in (c.entry for c in candidates if isinstance(c.entry, SubmissionEntry)):
         files = read_code(entry.folder).files
         copied = {entry.folder / parent for file in files for parent in file.parents}

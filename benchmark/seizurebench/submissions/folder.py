@@ -6,6 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -80,7 +81,13 @@ def local_submissions() -> Iterator[SubmissionEntry]:
         try:
             yield read_submission(manifest.parent)
         except InputError as error:
-            _log.warning("%s", error)
+            warn_once(str(error), Path.cwd())
+
+
+@cache
+def warn_once(message: str, _folder: Path) -> None:
+    """A command consults the registry many times."""
+    _log.warning("%s", message)
 
 
 def read_submission(folder: Path) -> SubmissionEntry:

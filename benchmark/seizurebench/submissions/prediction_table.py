@@ -26,7 +26,7 @@ def read_predictions(path: Path, contest: Contest) -> tuple[np.ndarray, list[str
     names = table.text(name_column, required=True)
     rows, notes = _match(table, names, contest)
     scores = np.column_stack([_numbers(table, names, column) for column in score_columns])
-    outside = ((scores < 0) | (scores > 1)).any(axis=1)
+    outside = (scores.min(axis=1) < 0) | (scores.max(axis=1) > 1)
     _refuse(table, names, outside, "a score outside 0 to 1", "Give probabilities.")
     if len(score_columns) == 1:
         scores = np.column_stack([1 - scores[:, 0], scores[:, 0]])

@@ -1,0 +1,150 @@
+"""`new`, `check` and `submit`, and how submissions are found."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import seizurebench as sb
+from seizurebench.submissions.submitting import submit
+
+ROOT = Path(__file__).parents[2]
+MEAN = """
+class Mine(sb.Method):
+    view = sb.views.Bands({})
+    def fit(self, train):
+        pass
+    def predict(self, x):
+        p = 1 / (1 + np.exp(-np.asarray(x).mean(axis=(1, 2, 3))))
+        return {}
+"""
+
+
+def test_from_new_to_a_ranked_row(cli):
+    assert cli("new", "my-method", "--author", "Zoë <b>").status == 0
+    assert "works" in cli("check", "my-method").stdout
+    assert not Path("results").exists()
+
+    arguments = ["submit", "submissions/my-method", "--track", "sim-holdout"]
+    finished = cli(*arguments, "--json")
+    (row,) = finished.json
+    assert (finished.status, row["ranked"], row["audit"]["kind"]) == (0, True, "method")
+    assert 1 <= row["rank"] <= row["ranked_rows"] > 1
+    best = row["best_baseline"]
+    assert best["difference"] == pytest.approx(row["score"] - best["baseline_score"])
+    assert best["differs"] == (best["p"] < 0.05)
+    assert row["about_method"]["authors"] == ["Zoë <b>"]
+    assert "my-method" in Path("site/tracks/sim-holdout.html").read_text()
+
+
+@pytest.mark.parametrize("template", ["torch", "keras"])
+def test_the_network_templates_work(cli, template):
+    cli("new", "2-class.net", "--template", template)
+    checked = cli("check", "submissions/2-class.net", "--json").json
+    assert checked["ok"], checked
+    assert checked["score"] > 0.7
+    assert not checked["notes"]
+
+
+@pytest.mark.parametrize("name", ["log-covariance", "relative-power-trees"])
+def test_the_example_submissions_work(cli, name):
+    assert cli("check", ROOT / "submissions" / name, "--json").json["score"] > 0.7
+
+
+def test_submit_runs_where_there_is_data_and_stops_at_a_first_failure(write):
+    report = submit(write("1 / 0"))
+    assert [(r.track, r.status) for r in report.results] == [("sim-holdout", "failed")]
+    assert "not under the data root" in report.skipped["aes2014-holdout"]
+    assert "failed on an earlier track" in report.skipped["sim-clips"]
+
+
+def test_a_leak_in_the_audit_unranks_later_runs_too(noise, cheat, cli):
+    folder = cheat("RemembersInAGlobal")
+    finished = cli("submit", folder, "--track", noise)
+    assert finished.status == 1
+    assert "Its audit found a leak" in finished.stdout
+    assert not sb.run(noise, folder)[0].ranked
+
+
+def test_check_reports_faults_and_dependence(write, cli):
+    failed = cli("check", write(MEAN.format("", "q")))
+    assert failed.status == 1
+    assert "'q' is not defined (method.py, line 9)" in failed.stdout
+    unranked = cli("check", write(MEAN.format("", "p / p.max()")))
+    assert unranked.status == 1
+    assert "would not be ranked" in unranked.stdout
+
+
+def test_check_gives_long_clips_to_a_method_that_needs_them(write, cli):
+    assert cli("check", write(MEAN.format("frame=30", "p")), "--json").json["status"] == "ok"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "advice"),
+    [
+        ('["A. Tester"]', '"A. Tester"', "`authors` must list names"),
+        ("description", "descripton", "Did you mean description"),
+        ('description = "A trial."', "", "has no `description`"),
+        ('"mine"', '"../mine"', "cannot name a method"),
+        ('"mine"', '"chance"', "the name chance is taken"),
+        ('"mine"', "mine", "line 1"),
+        ("name", "format = 2\nname", "has format 2"),
+    ],
+)
+def test_a_faulty_manifest_is_bad_input(write, cli, old, new, advice):
+    manifest = write("") / "submission.toml"
+    manifest.write_text(manifest.read_text().replace(old, new))
+    for command in (["check"], ["run", "-m"]):
+        finished = cli(*command, manifest.parent)
+        assert finished.status == 2
+        assert advice in finished.stderr
+        assert "mine" in finished.stderr
+
+
+def test_new_overwrites_nothing(write, cli):
+    folder = write("# my work")
+    for name in ("mine", "chance", "a b"):
+        assert cli("new", name).status == 2
+    assert "my work" in (folder / "method.py").read_text()
+    assert "torch" in cli("new", "other", "--template", "pytorch").stderr
+
+
+def test_listing_runs_no_submission_and_survives_a_broken_one(write, cli):
+    write("raise SystemExit")
+    (write("", "broken") / "submission.toml").write_text("name =")
+    finished = cli("list", "methods", "--json")
+    assert {"mine", "chance"} <= {method["name"] for method in finished.json}
+    assert "broken" in finished.stderr
+
+
+def test_methods_of_other_packages_are_found_by_entry_point(noise, tmp_path, monkeypatch):
+    metadata = tmp_path / "theirs-1.dist-info"
+    metadata.mkdir()
+    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: theirs\nVersion: 1\n")
+    (metadata / "entry_points.txt").write_text("[seizurebench.methods]\nfound = theirs:Mine\n")
+    imports = "import numpy as np, seizurebench as sb"
+    (tmp_path / "theirs.py").write_text(imports + MEAN.format("", "p"))
+    monkeypatch.syspath_prepend(tmp_path)
+    assert sb.run(noise, "found")[0].ranked
+
+
+def test_the_workflows_fit_their_schema():
+    workflows = sorted(ROOT.glob(".github/workflows/*.yml"))
+    Path("wrong.yml").write_text(workflows[0].read_text().replace("runs-on", "run-on"))
+    schema = ["-m", "check_jsonschema", "--builtin-schema", "vendor.github-workflows"]
+    for files, status in ((workflows, 0), (["wrong.yml"], 1)):
+        finished = subprocess.run([sys.executable, *schema, *files], capture_output=True)
+        assert finished.returncode == status, finished.stdout
+
+
+def test_pull_requests_get_read_only_rights():
+    from ruamel.yaml import YAML
+
+    for path in ROOT.glob(".github/workflows/*.yml"):
+        workflow = YAML(typ="safe").load(path)
+        assert workflow["permissions"] == {"contents": "read"}
+        assert "pull_request_target" not in workflow["on"]
+        if "pull_request" in workflow["on"]:
+            assert not any("permissions" in job for job in workflow["jobs"].values())
+            assert "secrets." not in path.read_text()
