@@ -3,6 +3,7 @@
 import codecs
 import logging
 import tomllib
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -37,8 +38,14 @@ def decode(data: bytes, where: object) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or data.startswith(codecs.BOM_UTF8):
-            raise InputError(f"{where}: is damaged ({error.reason}). Save it as UTF-8.") from error
+        # Accents in UTF-8 hardly arise by chance, so beside them a bad byte is damage.
+        lenient = data.decode("utf-8", "replace")
+        if encoding or sum(c > "\x7f" for c in lenient) > 2 * lenient.count("\ufffd"):
+            line = data.count(b"\n", 0, error.start) + 1
+            raise InputError(
+                f"{where}, line {line}: has a byte that is not {encoding or 'UTF-8'} text. "
+                "Retype that line, and save the file as UTF-8."
+            ) from error
         # The five bytes that Windows-1252 leaves undefined keep their Latin-1 meaning.
         characters = "".join(
             bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256)
@@ -51,6 +58,8 @@ def decode(data: bytes, where: object) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")
     if "\x00" in text:
         raise InputError(f"{where}: is not a text file. Save it as text in UTF-8.")
+    # macOS writes an accent as a character of its own.
+    text = unicodedata.normalize("NFC", text)
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -2,14 +2,15 @@
 
 import os
 import re
+import unicodedata
 
 import numpy as np
 import pandas as pd
 import pytest
-from folders import edit_records, write_folder
 from scipy.io import savemat
 
 import seizurebench as sb
+from folders import edit_records, write_folder
 
 
 def european(text):
@@ -29,6 +30,11 @@ SAVED_AS = {
     "old mac": lambda text: text.replace("\n", "\r").encode(),
     "decimal commas": lambda text: european(text).encode(),
     "separator line": lambda text: f"sep=;\n{european(text)}".encode(),
+    "macOS accents": lambda text: unicodedata.normalize("NFD", text).encode(),
+    "full stop": lambda text: text.replace("interictal", "interictal.", 1).encode(),
+    "full width": lambda text: (
+        text.replace("train", "\uff54rain").replace(",4.0", ",\uff14").encode()
+    ),
     "letter case": lambda text: shouted_header(text).encode(),
     "stray spaces": lambda text: text.replace(",", " ,\u00a0").encode(),
     "blank rows": lambda text: text.replace("\n", "\n\n,,,\n").encode(),
@@ -50,6 +56,13 @@ def test_a_table_reads_the_same_however_it_was_saved(folder, way):
     path = folder / "records.csv"
     path.write_bytes(SAVED_AS[way](path.read_text()))
     pd.testing.assert_frame_equal(sb.load_dataset(folder).records, clean)
+
+
+def test_a_stray_byte_is_named_and_does_not_garble_the_accents(folder):
+    path = folder / "records.csv"
+    path.write_bytes(path.read_bytes().replace(b"hour1", b"hour\xff", 1))
+    with pytest.raises(sb.InputError, match="line 4: has a byte"):
+        sb.load_dataset(folder)
 
 
 def with_starts(folder, first, second):
@@ -204,3 +217,18 @@ def test_a_track_file_finds_the_folder_beside_it(folder):
         8,
     )
     assert result.ranked
+
+
+@pytest.mark.parametrize("clock", ["", "Time (s)", "timestamp"])
+def test_a_clock_column_is_no_channel(folder, clock):
+    (folder / "a.csv").write_text(f"{clock},C3,C4\n0,5,6\n1,7,8\n2,9,1\n")
+    edit_records(folder, lambda records: records.replace("zoë_0_0.npy", "a.csv"))
+    assert sb.load_dataset(folder).read("zoë_0_0").tolist() == [[5, 7, 9], [6, 8, 1]]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "(3)", "3-"])
+def test_a_bad_first_sample_is_not_taken_for_a_header(folder, cell):
+    (folder / "a.csv").write_text(f"C3,C4\n{cell},6\n7,8\n9,1\n")
+    edit_records(folder, lambda records: records.replace("zoë_0_0.npy", "a.csv"))
+    with pytest.raises(sb.InputError, match="line 2"):
+        sb.load_dataset(folder).read("zoë_0_0")

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from folders import edit_records, write_folder
 from sklearn.linear_model import LogisticRegression, RidgeClassifier
 
 import seizurebench as sb
+from folders import edit_records, write_folder
 
 
 @pytest.fixture

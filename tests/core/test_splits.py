@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import sklearn
-from folders import edit_records, write_folder
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from sklearn.linear_model import LogisticRegression
 from sklearn.model_selection import GridSearchCV, StratifiedKFold, cross_val_score
 
 import seizurebench as sb
+from folders import edit_records, write_folder
 
 seeded = settings(derandomize=True, max_examples=40, deadline=None, database=None)
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from band_reference import textbook_bands
 from scipy import stats
 from scipy.io import loadmat
 
 import seizurebench as sb
+from band_reference import textbook_bands
 from seizurebench.datasets import FeatureLayout
 
 EDGES = sb.views.BAND_EDGES[8]

@@ -18,6 +18,9 @@ from seizurebench.text import read_text
 _DELIMITERS = ",;\t|"
 _HEADER_SEARCH_LINES = 50
 _BLANKS = " \t\n\u00a0\u200b\u202f\u3000"
+_NUMBER = re.compile(r"[-+\u2212(]?([\d.,' \u00a0\u202f]*\d\.?(e[-+]?\d+)?|nan|inf)[-)]?", re.I)
+# Read as a channel, a clock or a row count would tell a method where each example lies.
+_CLOCK_COLUMN = re.compile(r"|t|index|samples?|seconds|time(stamp)?(_?[(\[]?m?s(ec\w*)?[)\]]?)?")
 
 
 def column_name(text: str) -> str:
@@ -65,25 +68,28 @@ def read_table(
 
 
 def read_matrix(path: Path, text: str | None = None) -> tuple[np.ndarray, list[str] | None]:
-    """Read a table of numbers, and the names of its columns if it has a header."""
+    """Read a table of numbers, and its columns' names if it has a header. A clock is left out."""
     lines = (read_text(path) if text is None else text).split("\n")
     delimiter = _commonest_delimiter(lines)
     if delimiter == "," and not any("," in line for line in lines[:_HEADER_SEARCH_LINES]):
         lines, delimiter = ["\t".join(line.split()) for line in lines], "\t"
     head = [_split(line, delimiter) for line in lines[:_HEADER_SEARCH_LINES]]
-    number = re.compile(r"[-+\u2212]?([\d.,' \u00a0\u202f]*\d\.?([eE][-+]?\d+)?|nan|inf)", re.I)
-    filled = [[cell.strip(_BLANKS) for cell in row if cell.strip(_BLANKS)] for row in head]
-    first = next(
-        (i for i, row in enumerate(filled) if row and all(map(number.fullmatch, row))), None
-    )
+    numeric = [[bool(_NUMBER.fullmatch(cell.strip(_BLANKS))) for cell in row] for row in head]
+    # One number makes a row data, so that a fault in the first rows is not taken for a title.
+    first = next((line for line, row in enumerate(numeric) if any(row)), None)
     if first is None:
         raise InputError(f"{path}: holds no row of numbers. Check that it is a signal file.")
     cells = _cells(path, lines, first, delimiter, len(head[first]))
-    cells = cells.loc[:, (cells != "").any()]
+    header = next((row for row in reversed(head[:first]) if any(map(column_name, row))), [])
+    has_header = len(header) == cells.shape[1]
+    kept = (cells != "").any()
+    if has_header:
+        kept &= np.array([not _CLOCK_COLUMN.fullmatch(column_name(name)) for name in header])
+    cells = cells.loc[:, kept]
     flat = pd.Series(cells.to_numpy().ravel(), index=cells.index.repeat(cells.shape[1]), dtype=str)
     values = Table(path, flat.to_frame("sample"), delimiter).numbers("sample")
-    header = next((row for row in reversed(filled[:first]) if row), [])
-    return values.reshape(cells.shape), header if len(header) == cells.shape[1] else None
+    names = [header[column].strip(_BLANKS) for column in cells] if has_header else None
+    return values.reshape(cells.shape), names
 
 
 def _split(line: str, delimiter: str) -> list[str]:

@@ -48,8 +48,9 @@ class Table:
         return values
 
     def names(self, column: str, required: bool = False) -> pd.Series:
-        """Identifiers, where spellings that differ only in letter case take the first one's."""
-        values = self.text(column, required)
+        """Identifiers. Letter case, full-width letters and a closing full stop tell none apart."""
+        values = self.text(column, required).str.normalize("NFKC")
+        values = values.str.replace(r"([A-Za-z]{3})\.$", r"\1", regex=True)
         if not required:
             values = values.mask(values.str.lower().isin(UNKNOWN), "")
         return values.groupby(values.str.lower().to_numpy(), sort=False).transform("first")
@@ -80,7 +81,7 @@ class Table:
         if not dated.any():
             return self.numbers(column)
         if dated.sum() * 2 < known.sum():
-            self.refuse(column, dated, "Other rows give seconds; use one form throughout.")
+            self.refuse(column, dated, "Other rows give seconds; write a number, in one form.")
         self.refuse(column, known & ~dated, "Other rows give a time; use one form throughout.")
         clock = values.str.extract(r"^(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)$")
         if clock[0].notna().equals(known):
@@ -120,7 +121,7 @@ class Table:
             if self.delimiter == ";" and self._has_decimal_comma():
                 self._refuse_if_ambiguous(column, values, ".")
             return values
-        values = values.str.replace("\u2212", "-").str.replace("_", "?")
+        values = values.str.normalize("NFKC").str.replace("\u2212", "-").str.replace("_", "?")
         values = values.str.replace("(\\d)[ '\u2019\u00a0\u202f](\\d{3})", r"\1\2", regex=True)
         with_comma = values[values.str.contains(",")]
         grouped = with_comma.str.fullmatch(_GROUPED.format(",") + r"(?:\.\d*)?")
