@@ -34,6 +34,11 @@ _HOMES = {
     "reproduce": "reproduction",
     "rescore": "running.rescore",
     "run": "running.runner",
+    "new_submission": "submissions.templates",
+    "check_submission": "submissions.checking",
+    "submit": "submissions.submitting",
+    "score_predictions": "submissions.scoring",
+    "export_folds": "submissions.export",
 }
 _PACKAGES = (
     "adapters",
@@ -65,20 +70,25 @@ __all__ = [
     "adapters",
     "audit",
     "cache",
+    "check_submission",
     "datasets",
     "ensembles",
+    "export_folds",
     "list_datasets",
     "list_methods",
     "list_tracks",
     "load_dataset",
     "load_results",
     "load_track",
+    "new_submission",
     "reproduce",
     "reproduction",
     "rescore",
     "run",
+    "score_predictions",
     "scoring",
     "splits",
+    "submit",
     "views",
 ]
 
@@ -113,6 +123,11 @@ if TYPE_CHECKING:
     from seizurebench.results.store import load_results
     from seizurebench.running.rescore import rescore
     from seizurebench.running.runner import run
+    from seizurebench.submissions.checking import check_submission
+    from seizurebench.submissions.export import export_folds
+    from seizurebench.submissions.scoring import score_predictions
+    from seizurebench.submissions.submitting import submit
+    from seizurebench.submissions.templates import new_submission
     from seizurebench.tracks.loading import load_track
     from seizurebench.tracks.spec import Track
     from seizurebench.views.base import ExampleInfo

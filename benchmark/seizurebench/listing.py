@@ -33,6 +33,7 @@ def method_rows() -> Listing:
             "name": entry.name,
             "description": entry.description,
             "citation": entry.citation,
+            "departures": list(entry.departures),
             "extra": entry.extra,
             "fast": entry.fast,
             "available": _is_installed(entry.extra),
