@@ -1,0 +1,80 @@
+"""Whole commands, each in a process of its own, and the bootstrap."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from sklearn.metrics import roc_auc_score
+
+import seizurebench as sb
+
+DATA = os.environ.get("SEIZUREBENCH_DATA")
+needs_data = pytest.mark.skipif(not DATA, reason="It needs real EEG: set SEIZUREBENCH_DATA.")
+
+
+def python(*arguments, **environment):
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(
+        command, env=os.environ | environment, check=True, capture_output=True
+    ).stdout
+
+
+def run_in(folder, *arguments):
+    command = ("-m", "seizurebench", "run", "aes2014-sequence", *arguments, "--json")
+    output = python(*command, "--out", f"{folder}/results", SEIZUREBENCH_CACHE=f"{folder}/cache")
+    return json.loads(output)[0]["score"]
+
+
+def cold(*arguments):
+    with tempfile.TemporaryDirectory() as folder:
+        return run_in(folder, *arguments)
+
+
+@needs_data
+def test_a_cold_run_against_a_plain_script(speed_up):
+    scores = []
+    ratio = speed_up(
+        lambda: scores.append(cold("-m", "korshunova-lda")),
+        lambda: scores.append(float(python(Path(__file__).with_name("plain_lda.py"), DATA))),
+        rounds=2,
+    )
+    assert np.ptp(scores) < 1e-3
+    assert ratio >= 1
+
+
+@needs_data
+def test_a_repeated_run_against_a_cold_one(speed_up, tmp_path):
+    method = ("-m", "korshunova-lda")
+    run_in(tmp_path, *method)
+    assert speed_up(lambda: run_in(tmp_path, *method), lambda: cold(*method), rounds=2) >= 3
+
+
+@needs_data
+def test_two_jobs_against_one(speed_up):
+    methods = ("-m", "random-forest", "-m", "lightgbm", "-m", "korshunova-lda")
+    assert speed_up(lambda: cold(*methods, "--jobs", 2), lambda: cold(*methods), rounds=1) >= 1.7
+
+
+@pytest.mark.parametrize("command", ["--help", "list methods", "list tracks"])
+def test_start_up_against_importing_pandas(speed_up, command):
+    ours = ("-m", "seizurebench", *command.split())
+    assert speed_up(lambda: python(*ours), lambda: python("-c", "import pandas")) >= 1
+
+
+def test_the_bootstrap_against_a_loop(speed_up):
+    random = np.random.default_rng(0)
+    y = (np.arange(3935) < 251).astype(int)  # the size of the 2014 test set
+    scores = random.normal(y)
+
+    def loop():
+        classes = [np.flatnonzero(y == label) for label in (0, 1)]
+        for _ in range(2000):
+            rows = np.concatenate([random.choice(own, len(own)) for own in classes])
+            roc_auc_score(y[rows], scores[rows])
+
+    assert speed_up(lambda: sb.scoring.bootstrap_auc(y, scores, resamples=2000), loop, 3) >= 20
