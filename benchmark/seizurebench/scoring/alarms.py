@@ -238,9 +238,9 @@ def score_alarms(
     if not (occurrence_seconds > 0 and min(horizon_seconds, lead_seconds, postictal_seconds) >= 0):
         raise InputError("The occurrence period must be above 0 seconds, and no time negative.")
     begin = min([tested.starts[0], *ictal.starts[:1]])
+    tested, ictal = (Spans(each.starts - begin, each.stops - begin) for each in (tested, ictal))
     judge = AlarmJudge(
-        *(Spans(spans.starts - begin, spans.stops - begin) for spans in (tested, ictal)),
-        *(horizon_seconds, occurrence_seconds, lead_seconds, postictal_seconds),
+        tested, ictal, horizon_seconds, occurrence_seconds, lead_seconds, postictal_seconds
     )
     metrics = judge.metrics(alarms - begin)
     p_surrogates = np.nan

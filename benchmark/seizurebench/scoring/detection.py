@@ -137,10 +137,9 @@ def choose_rule(contest: Contest, windows: pd.DataFrame) -> AlarmRule:
         for rule, sums in zip(rules, counts, strict=True):
             on = streaks[rule.threshold] >= rule.windows
             found = events.pieces(stretches.detections(on))[0]
-            sums += [
-                (len(targets), *events.hits_and_false_alarms(targets.starts, targets.stops, found)),
-                (ictal.sum(), np.count_nonzero(on & ictal), np.count_nonzero(on & ~ictal)),
-            ]
+            outcome = events.hits_and_false_alarms(targets.starts, targets.stops, found)
+            sums[0] += len(targets), *outcome
+            sums[1] += ictal.sum(), (on & ictal).sum(), (on & ~ictal).sum()
     with np.errstate(invalid="ignore"):
         by_event, by_window = np.nan_to_num(event_f1(*counts.T))
     return rules[np.lexsort([-by_window, -by_event])[0]]
