@@ -1,12 +1,13 @@
 """Tables as CSV, JSON and LaTeX, in each of which text stays text."""
 
+import csv
+import io
 import json
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
-import pandas as pd
-
-from seizurebench.tables import csv_text
+from seizurebench.tables.writing import FORMULA_START
 from seizurebench_leaderboard.tables import Cell, Table
 
 DOWNLOAD_FORMAT = 1
@@ -31,15 +32,16 @@ _LATEX = {
 def download_files(table: Table) -> dict[str, str]:
     content = {"format": DOWNLOAD_FORMAT, "title": table.title, "rows": table.records}
     return {
-        f"downloads/{table.name}.csv": csv_text(pd.DataFrame(table.records, dtype=object)),
+        f"downloads/{table.name}.csv": _csv_lines(
+            [table.records[0], *(row.values() for row in table.records)]
+        ),
         f"downloads/{table.name}.json": json.dumps(content, indent=1, allow_nan=False) + "\n",
         f"downloads/{table.name}.tex": _latex_table(table),
     }
 
 
-@lru_cache(maxsize=4096)
 def csv_field(text: str) -> str:
-    return csv_text(pd.DataFrame(columns=[text])).removesuffix("\n")
+    return _csv_lines([[text]]).removesuffix("\n")
 
 
 @lru_cache(maxsize=4096)
@@ -50,6 +52,19 @@ def latex_text(text: str) -> str:
         "".join(_LATEX.get(letter, letter) for letter in part)
         for part in re.split(r"-(?=-)", one_line)
     )
+
+
+def _csv_lines(lines: Iterable[Iterable[object]]) -> str:
+    """As `seizurebench.tables.csv_text`, whose frames would cost a third of a whole render."""
+    text, formula = io.StringIO(), re.compile(FORMULA_START)
+    csv.writer(text, lineterminator="\n").writerows(
+        [
+            f"'{value}" if isinstance(value, str) and formula.match(value) else value
+            for value in line
+        ]
+        for line in lines
+    )
+    return text.getvalue()
 
 
 def _latex_table(table: Table) -> str:

@@ -51,7 +51,8 @@ def p_value(value: float | None) -> str:
 
 
 def p_equation(value: float) -> str:
-    return f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
+    equation = f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
+    return equation.replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def duration(seconds: float | None) -> str:

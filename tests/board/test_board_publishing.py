@@ -1,5 +1,6 @@
 """What may become part of the standing board."""
 
+import json
 from pathlib import Path
 
 import pytest
@@ -97,5 +98,19 @@ def test_the_standing_board_is_as_publishing_leaves_it():
     done = board.publish(shipped, "again")
     assert done.left_out == {}
     assert {path.relative_to("again") for path in done.published} == files
-    assert not any(result.timelines for result in board.standing_results())
-    assert board.standing_results() == sb.load_results(*["again"] * bool(files) or [shipped])
+    for name in files:
+        stored, again = (
+            json.loads((folder / name).read_bytes()) for folder in (shipped, Path("again"))
+        )
+        # A file may be older than a field, but publishing must have nothing to take out of it.
+        assert not stored.get("timelines"), name
+        for key in ("reason", "notes", "findings", "command"):
+            assert stored.get(key) == again.get(key), name
+
+
+def test_the_standing_board_renders_whole():
+    site = board.render()
+    assert site.damaged == []
+    assert {
+        result.method for result in board.standing_results() if not result.self_reported
+    } <= site.methods.keys()

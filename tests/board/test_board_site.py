@@ -61,6 +61,46 @@ def test_without_an_audit_there_is_no_leakage_figure():
     assert "seizurebench audit inflation" in page.text
 
 
+def test_a_shared_first_place_names_no_winner():
+    site = board.render([made("a", 0.9), made("b", 0.9), made("c", 0.5)], standing=False)
+    front = Page(site.index)
+    assert "2 share first place" in front.text and "2 of 3 tied" in front.text
+    assert not any(link.startswith("methods/") for link in front.values("href"))
+
+
+def test_a_lead_says_when_its_test_is_optimistic():
+    results = [made("a", 0.9, resampling="The interval is optimistic."), made("b", 0.5)]
+    site = board.render(results, standing=False)
+    assert "clear lead*" in Page(site.index).text
+    assert "The interval is optimistic." in Page(site.tracks["clips"]).text
+
+
+def test_a_continuous_track_counts_seizures_and_false_alarms(site):
+    (row,) = json.loads((site.index.parent / "downloads/events.events.json").read_bytes())["rows"]
+    assert (row["seizures"], row["seizures_detected"], row["false_alarms_per_day"]) == (2, 1, 12.34)
+
+
+@pytest.mark.parametrize(
+    ("score", "self_reported", "verdict"),
+    [(0.7, False, "reproduced"), (0.6, False, "missed"), (0.7, True, "not-run")],
+)
+def test_published_figures_are_set_against_runs_made_here(score, self_reported, verdict):
+    result = made(
+        "korshunova-lda",
+        score,
+        "aes2014-holdout",
+        self_reported=self_reported,
+        subjects={f"subject {n}": score for n in range(7)},
+        metrics={"mean_subject_auc": score},
+        provenance={"track_hash": sb.load_track("aes2014-holdout").digest()},
+    )
+    board.render(result, standing=False)
+    rows = json.loads(Path("site/downloads/published.korshunova.json").read_bytes())["rows"]
+    own = {row["metric"]: row for row in rows if row["method"] == "korshunova-lda"}
+    assert own["metrics.mean_subject_auc"]["verdict"] == verdict
+    assert verdict.replace("-", " ") in Page(Path("site/published.html")).text
+
+
 def test_a_method_page_holds_its_charts_and_commands(site):
     page = Page(site.methods["best"])
     described = " | ".join(page.values("aria-label"))

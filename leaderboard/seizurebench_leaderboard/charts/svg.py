@@ -86,7 +86,7 @@ class Frame:
     def __init__(self, axes: Axes) -> None:
         figure: Any = axes.figure
         self.width, self.height = (round(size) for size in figure.bbox.size)
-        self._to_pixels = (
+        self._to_pixels: Any = (
             axes.transData + Affine2D().scale(1, -1).translate(0, self.height)
         ).frozen()
         drawing = io.StringIO()
@@ -119,7 +119,9 @@ class Frame:
 
 def _path(path: Path, css: str) -> Markup:
     commands = {int(Path.MOVETO): "M", int(Path.LINETO): "L"}
-    points = zip(np.asarray(path.codes).tolist(), np.round(path.vertices, 1).tolist(), strict=True)
+    points = zip(
+        np.asarray(path.codes).tolist(), np.asarray(path.vertices).round(1).tolist(), strict=True
+    )
     steps = (f"{commands[code]}{x:g} {y:g}" for code, (x, y) in points if code in commands)
     return Markup('<path class="{}" d="{}"/>').format(css, "".join(s for s, _ in groupby(steps)))
 

@@ -46,7 +46,7 @@ def headline_leakage(reports: Sequence[Report]) -> Leakage | None:
 
 def add_audits_page(writer: Writer, boards: Sequence[Board], reports: Sequence[Report]) -> None:
     audits = [_audit(report) for report in reports]
-    of_splits = _split_findings(boards)
+    of_splits = _findings_by_track(boards)
     tables = [of_splits, *(a[key] for a in audits for key in ("scores", "by_subject", "checks"))]
     writer.page("audits.html", "audits.html", tables, audits=audits, of_splits=of_splits)
 
@@ -121,7 +121,21 @@ def _checks(name: str, report: Report) -> Table:
     return table
 
 
-def _split_findings(boards: Sequence[Board]) -> Table:
+def split_findings(board: Board) -> list[tuple[str, str, str]]:
+    """Each finding's check, severity and message. All that went unchecked makes one."""
+    found = dict.fromkeys(
+        (str(each.get("check", "")), str(each.get("severity", "")), str(each.get("message", "")))
+        for row in board.rows
+        for each in row.result.findings
+    )
+    findings = [each for each in found if each[1] != "unchecked"]
+    if unchecked := [each for each in found if each[1] == "unchecked"]:
+        checks, _, messages = map(dict.fromkeys, zip(*unchecked, strict=True))
+        findings.append((", ".join(checks), "unchecked", " ".join(messages)))
+    return findings
+
+
+def _findings_by_track(boards: Sequence[Board]) -> Table:
     """What the audit that goes with every run found in each track's own split."""
     table = Table(
         "split-findings",
@@ -133,14 +147,8 @@ def _split_findings(boards: Sequence[Board]) -> Table:
             Column("Finding", css="prose"),
         ],
     )
-    keys = ("check", "severity", "message")
     for board in boards:
-        findings = (
-            tuple(str(f.get(key, "")) for key in keys)
-            for r in board.rows
-            for f in r.result.findings
-        )
-        for check, outcome, message in dict.fromkeys(findings):
+        for check, outcome, message in split_findings(board):
             table.add(
                 [track_cell(board), Cell(check), _outcome_cell(outcome), Cell(message)],
                 {"track": board.name, "check": check, "outcome": outcome, "message": message},

@@ -45,7 +45,7 @@ def _leaders(name: str, title: str, boards: Sequence[Board]) -> Table:
             Column("Metric", css="faint"),
             Column("Is the lead real?", True),
         ],
-        caveat="A star marks a test that is optimistic, for lack of groups or seizures to resample.",
+        caveat="A star marks an optimistic test, for lack of groups or seizures to resample.",
     )
     for board in boards:
         leader = board.ranked[0]

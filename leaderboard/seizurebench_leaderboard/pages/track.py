@@ -7,6 +7,7 @@ from seizurebench.scoring.calibration import CALIBRATIONS, USES_TEST_SCORES
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.pages import cells
+from seizurebench_leaderboard.pages.audits import split_findings
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import LEVEL, Board, Row, record
 from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_cell
@@ -38,6 +39,10 @@ def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> N
         *board.about.notes,
         *(f"{name} is left out: {why}" for name, why in board.about.left_out.items()),
         *(result.undefined.get(mean_key) for result in scored),
+        *(
+            f"Audit, {outcome} ({checks}): {text}"
+            for checks, outcome, text in split_findings(board)
+        ),
     ]
     writer.page(
         board.page,
@@ -66,7 +71,12 @@ def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
             Column("Rank", True, css="rank"),
             _METHOD,
             Column("Score", True, "95% interval"),
-            Column("", hint=f"{start:g} to {end:g}", css="plot", in_latex=False),
+            Column(
+                "",
+                hint=f"{start:g} to {end:g}".replace("-", wording.MINUS),
+                css="plot",
+                in_latex=False,
+            ),
             Column("Against leader", True, "difference, Holm p"),
             Column("Against chance", True, "p"),
             *_pooled_columns(calibrations),
@@ -234,6 +244,6 @@ def _scale(board: Board) -> tuple[float, float, Callable[[Row], Span]]:
 
     def span_of(row: Row) -> Span:
         low, score, high = map(percent, bounds(row))
-        return Span(low, score, high, trivial and percent(trivial.result.score or 0))
+        return Span(low, score, high, percent(trivial.result.score or 0) if trivial else None)
 
     return start / 10, end / 10, span_of

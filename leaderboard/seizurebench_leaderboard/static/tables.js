@@ -58,7 +58,18 @@ function addFilter(box, rows) {
   box.prepend(bar);
 }
 
+// Fades the right edge while there are columns beyond it.
+function addScrollHint(scroller) {
+  const update = () => {
+    const beyond = scroller.scrollWidth - scroller.clientWidth - scroller.scrollLeft;
+    scroller.classList.toggle("more", beyond > 2);
+  };
+  scroller.addEventListener("scroll", update, { passive: true });
+  new ResizeObserver(update).observe(scroller);
+}
+
 function enhanceTable(box) {
+  addScrollHint(box.querySelector(".scroll"));
   const table = box.querySelector("table");
   const rows = [...table.tBodies[0].rows];
   if (rows.length < 2) return;
