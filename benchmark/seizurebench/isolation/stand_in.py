@@ -86,9 +86,13 @@ class SubmittedMethod(Method):
         return {name: self._view(name, view, info) for name, view in reply.views.items()}
 
     def fit(self, train: TrainingData) -> None:
-        began = time.perf_counter()
         self.close()
-        self._process = self.submitted.start()
+        self.fit_again(train)
+
+    def fit_again(self, train: TrainingData) -> None:
+        """Train a new instance in the last fit's process, as the audit does to find kept state."""
+        began = time.perf_counter()
+        self._process = self._process or self.submitted.start()
         # No test example is within the process's reach before this request has been answered.
         train = replace(train, x=self._process.hand_over(train.x))
         self.setup_seconds = time.perf_counter() - began
