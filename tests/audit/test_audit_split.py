@@ -208,7 +208,7 @@ def own_leaks(track, **options):
         ),
         ("sim-detection", {}),
         ("sim-detection", {"stride_seconds": 1, "ahead_seconds": 2}),
-        ("sim-detection", {"split": "forward"}),
+        ("sim-detection", {"split": "grouped"}),
         ("sim-detection", {"split": "leave-one-subject-out"}),
         ("sim-prediction", {}),
         ("sim-prediction", {"split": "leave-one-seizure-out"}),
@@ -240,11 +240,11 @@ def test_our_leaky_splits_are_accused():
 
 
 def test_a_run_whose_split_leaks_is_stored_and_not_ranked():
-    dataset = sb.datasets.simulate_clips(subjects=1, clip_seconds=2, test_share=0.4)
+    dataset = sb.datasets.simulate_clips(subjects=1, clip_seconds=2, interictal_groups=6)
     assert sb.run(dataset, "korshunova-lda", out="safe")[0].ranked
-    records = dataset.records
-    records.loc[records["role"].eq("test").idxmax(), "start"] = records["start"].iloc[0] + 1
+    # Without its groups, the folds cut through the clips that lead up to one seizure.
+    dataset.records["group"] = ""
     sb.run(dataset, "korshunova-lda")
     (stored,) = sb.load_results("results")
     assert stored.score is not None and not stored.ranked
-    assert "overlap a training row" in stored.unranked_because[0]
+    assert "seizures are on both sides" in stored.unranked_because[0]

@@ -89,7 +89,7 @@ def test_a_track_gives_the_missing_columns():
     assert sb.audit.split(table.assign(fold=table.index // 6 % 3), track="sim-clips").ok
     report = sb.audit.split(table.assign(fold=table.index % 3), track="sim-clips")
     assert checks(report) == {"group", "seizure"} and not checks(report, "unchecked")
-    with pytest.raises(sb.InputError, match="line 2.*no such record"):
+    with pytest.raises(sb.InputError, match=r"line 2.*no such record"):
         sb.audit.split(pd.DataFrame({"record": ["x", "y"], "fold": [1, 2]}), track="sim-clips")
 
 

@@ -105,7 +105,7 @@ def _shift(report: Report) -> Outcome:
         check="shift",
         severity="warning",
         message=f"For {len(shifted)} of {len(report.shift)} subjects, held-out examples lie "
-        "farther from the training data than cross-validated ones do (0.5 is no shift, 1 is total).",
+        "farther from the training data than cross-validated ones do (0.5 is no shift).",
         fix="Expect cross-validation to flatter these subjects, and validate forward in time.",
         count=len(shifted),
         examples=shifted[:EXAMPLES_SHOWN],

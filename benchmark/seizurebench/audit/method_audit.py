@@ -83,6 +83,11 @@ def method(
         )
     except (Exception, SystemExit) as error:
         report.failure = describe_error(error)
+        if "keep no state" in report.failure:
+            fix = "Compute a view from its one example alone."
+            report.add(
+                [Finding(check="view-state", severity="leak", message=report.failure, fix=fix)]
+            )
         report.add(unchecked(check, "The method failed.") for check in CHECKS)
     return report
 

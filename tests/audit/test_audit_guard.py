@@ -1,0 +1,90 @@
+"""The guard against preprocessing that learns from test rows."""
+
+import pickle
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.decomposition import PCA
+from sklearn.ensemble import BaggingClassifier
+from sklearn.feature_selection import RFE, SelectKBest
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import GridSearchCV, KFold, cross_val_score
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import Normalizer, StandardScaler
+
+import seizurebench as sb
+
+X = np.random.default_rng(0).normal(size=(60, 6))
+Y = (np.arange(60) % 3 == 0) * 1
+X[:, :2] += 3 * Y[:, None]
+
+
+class Oversampler:
+    """With the interface of imbalanced-learn."""
+
+    def fit(self, X, y):
+        return self
+
+    def fit_resample(self, X, y):
+        return np.r_[X, X[y == 1] + 0.01], np.r_[y, y[y == 1]]
+
+
+STEPS = [StandardScaler, PCA, lambda: SelectKBest(k=2), lambda: RFE(LogisticRegression())]
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_a_step_fitted_before_the_split_is_reported(step):
+    with sb.audit.guard() as watch:
+        x = step().fit_transform(pd.DataFrame(X), Y)
+        cross_val_score(make_pipeline(Normalizer(), LogisticRegression()), x, Y, cv=3, n_jobs=2)
+    (leak,) = watch.report.leaks
+    assert leak.count == 60 and type(step()).__name__ in leak.message
+
+
+@pytest.mark.parametrize("step", STEPS)
+def test_the_same_step_inside_a_pipeline_passes(step):
+    model = make_pipeline(SimpleImputer(), step(), BaggingClassifier(n_estimators=2))
+    with sb.audit.guard() as watch:
+        search = GridSearchCV(model, {"baggingclassifier__random_state": [0, 1]}, cv=2)
+        cross_val_score(search, X, Y, cv=2)
+        model.fit(X, Y).score(X, Y)
+    assert list(watch.report.passed) == ["preprocessing"]
+    assert sys.getprofile() is None and pickle.dumps(model)
+
+
+def test_one_row_too_many():
+    with sb.audit.guard() as watch:
+        scaler = StandardScaler().fit(X[:41])
+        LogisticRegression().fit(scaler.transform(X[:40]), Y[:40]).predict(scaler.transform(X[40:]))
+    assert watch.report.leaks[0].count == 1
+    with pytest.raises(AssertionError, match="StandardScaler"):
+        sb.audit.assert_no_leak(watch.report)
+
+
+def test_resampling_before_and_after_the_split():
+    folds = KFold(3, shuffle=True, random_state=0)
+    with sb.audit.guard() as before:
+        model = make_pipeline(StandardScaler(), LogisticRegression())
+        cross_val_score(model, *Oversampler().fit_resample(X, Y), cv=folds)
+    assert "Oversampler" in before.report.leaks[0].message
+    with sb.audit.guard() as after:
+        for train, test in folds.split(X):
+            model.fit(*Oversampler().fit_resample(X[train], Y[train])).predict(X[test])
+    assert list(after.report.passed) == ["preprocessing"]
+
+
+def test_a_model_that_is_no_estimator():
+    with sb.audit.guard() as watch:
+        x = StandardScaler().fit_transform(X)
+        assert watch.report.findings[0].severity == "unchecked"
+        watch.tested(x[50:].reshape(10, 2, 3).astype("float32"))
+    assert watch.report.leaks[0].count == 10
+
+
+def test_rows_that_cannot_be_followed_are_unchecked():
+    with sb.audit.guard() as watch:
+        cross_val_score(LogisticRegression(), StandardScaler().fit_transform(X) * 2, Y, cv=2)
+    assert [finding.severity for finding in watch.report.findings] == ["unchecked"]
