@@ -101,6 +101,16 @@ def test_windows_of_a_continuous_track_meet_its_seizures(data_root):
         assert checks(sb.audit.split(folds, track="chb01-bandpower", data=data_root)) == leaks
 
 
+def test_on_a_prediction_track_the_time_before_a_seizure_belongs_to_it():
+    from seizurebench.running.runner import open_contest
+
+    windows = open_contest("sim-prediction").examples.table
+    windows = windows[windows["subject"] == windows["subject"].iloc[0]]
+    preictal = windows[windows["seizure"] == windows["seizure"].max()]
+    table = preictal[["record", "start", "duration"]].assign(fold=preictal.index % 2)
+    assert checks(sb.audit.split(table, track="sim-prediction")) == {"seizure"}
+
+
 def test_a_shuffled_split_of_the_uci_table_is_flagged(samples):
     ids = pd.read_csv(next((samples / "uci").glob("*.zip")), usecols=["Unnamed", "y"])
     table = ids.assign(role=np.where(ids.index < 9200, "train", "test"))

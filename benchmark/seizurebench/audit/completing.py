@@ -10,9 +10,12 @@ from seizurebench.audit.record_names import stems
 from seizurebench.audit.seizures import annotated_seizures
 from seizurebench.audit.timeline import ROUNDING_SECONDS, combined
 from seizurebench.datasets.dataset import Dataset
+from seizurebench.tracks.spec import Track
 
 
-def with_dataset(read: FoldTable, dataset: Dataset, clock: str | None) -> pd.DataFrame:
+def with_dataset(
+    read: FoldTable, track: Track, dataset: Dataset, clock: str | None
+) -> pd.DataFrame:
     """The table's rows with the dataset's columns. The table's own values stand."""
     rows = read.rows.copy()
     index, parts = _matched(read, dataset)
@@ -32,7 +35,10 @@ def with_dataset(read: FoldTable, dataset: Dataset, clock: str | None) -> pd.Dat
     _add_times(rows, records, dataset, clock, parts)
     if "seizure" not in rows and len(dataset.seizures):
         positive = rows["label"].astype(str).str.lower().isin(POSITIVE_LABELS).to_numpy()
-        rows["seizure"] = annotated_seizures(dataset, rows, positive if own_labels else None)
+        before = (track.horizon_seconds or 0) + (track.preictal_seconds or 0)
+        rows["seizure"] = annotated_seizures(
+            dataset, rows, positive if own_labels else None, before
+        )
     elif "seizure" not in rows:
         rows["seizure"] = records["group"].where(records["label"].isin(SEIZURE_LABELS))
     read.notes.append(f"Missing columns came from the dataset {dataset.name}.")

@@ -135,6 +135,9 @@ class Report(BaseModel):
             for severity in _SEVERITIES
         )
         found = counted(leaks, "leak") if leaks else "No leak found"
+        if self.splits:
+            scores = (f"{name} {each.real:.3f}" for name, each in self.splits.items())
+            found = f"On true labels: {', '.join(scores)}"
         rest = f"{counted(warnings, 'warning')}, {unchecked} unchecked, {len(self.passed)} passed"
         return f"{'The method failed' if self.failure else found}; {rest}."
 

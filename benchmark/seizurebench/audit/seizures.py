@@ -9,18 +9,18 @@ from seizurebench.datasets.dataset import Dataset
 
 
 def annotated_seizures(
-    dataset: Dataset, rows: pd.DataFrame, positive: np.ndarray | None
+    dataset: Dataset, rows: pd.DataFrame, positive: np.ndarray | None, preictal_seconds: float
 ) -> np.ndarray:
     """Each row's seizure, numbered from 1 within its subject; NaN for none.
 
     A positive row belongs to the seizure that it lies in or leads up to. Without labels, a row
-    belongs to a seizure that it overlaps.
+    belongs to a seizure that it overlaps, or that starts within `preictal_seconds` of its end.
     """
     records = dataset.records.set_index("record").loc[dataset.seizures["record"]]
     onsets = records["start"].to_numpy() + dataset.seizures["onset"].to_numpy()
     ends = onsets + dataset.seizures["duration"].to_numpy()
     starts, numbers = rows["start"].to_numpy(), np.full(len(rows), np.nan)
-    stops = starts + rows["duration"].to_numpy()
+    stops = starts + np.nan_to_num(rows["duration"].to_numpy()) + preictal_seconds
     for subject, own in rows.groupby("subject", sort=False, observed=True).indices.items():
         seizures = np.flatnonzero((records["subject"] == subject).to_numpy() & ~np.isnan(onsets))
         seizures = seizures[np.argsort(ends[seizures])]

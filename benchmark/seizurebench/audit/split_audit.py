@@ -114,7 +114,7 @@ def _table_evidence(
         rows = with_names_read(read.rows, read.notes)
     else:
         rules, dataset = _rules_and_dataset(track, data)
-        rows = with_dataset(read, dataset, clock)
+        rows = with_dataset(read, rules, dataset, clock)
         continuous = continuous or rules.task != "clips"
         if cross_subject is None and rules.split == "leave-one-subject-out":
             cross_subject = True
