@@ -27,11 +27,11 @@ def test_a_corrupt_clip_stops_the_run_until_it_is_left_out(cli):
     assert "1_3_1.mat: is cut short" in stopped.stderr
     assert "--set exclude=1_3_1" in stopped.stderr
     (result,) = cli("run", "m", "-m", "lda", "--set", "exclude=1_3_1", "--json").json
-    assert result["status"] == "ok"
+    assert (result["status"], result["ranked"]) == ("ok", False)
     assert "Left out on request: 1_3_1." in str(result)
     assert cli("data", "check", "m").status == 2
     assert cli("data", "check", "m", "--set", "exclude=1_3_1").status == 0
-    assert "Unknown record '1_3_7'" in cli("data", "check", "m", "--exclude", "1_3_7").stderr
+    assert "Unknown record '1_3_7'" in cli("data", "check", "m", "--exclude", "1_3_1,1_3_7").stderr
 
 
 def test_check_lists_every_broken_file(cli):
@@ -196,3 +196,12 @@ def test_folders_that_are_no_dataset_say_what_to_do():
     for name, advice in {"packed": "Unpack", "root": "holds one", "other": "dataset.toml"}.items():
         with pytest.raises(sb.InputError, match=advice):
             sb.load_dataset(name)
+
+
+def test_damage_inside_a_signal_is_named_when_the_run_reaches_it(cli):
+    folder = sb.datasets.simulate("melbourne2016-ecosystem", "m", **SMALL_CLIPS)
+    patch(folder / "Pat1Train" / "Pat1Train_2_0.mat", 3000, b"rot")
+    assert cli("data", "check", "m", "--quick").status == 0
+    stopped = cli("run", "m", "-m", "lda")
+    assert stopped.status == 2
+    assert "--set exclude=Pat1Train_2_0" in stopped.stderr

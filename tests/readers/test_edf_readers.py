@@ -236,6 +236,8 @@ def test_bids_annotations_alone_can_be_checked():
         (["1,0,onset"], "has no end"),
         (["1,n/a,sz"], "has no end"),
         (["1,0,offset"], "no onset"),
+        (["1,2,\uff53\uff5a"], [[1, 2]]),
+        (["1,2,sz", "5,2,"], "line 3: eventtype is empty"),
         (["n/a,5,sz"], "line 2: onset"),
         (["1,-5,sz"], "line 2: duration"),
     ],
@@ -255,3 +257,12 @@ def test_a_doubtful_note_is_reported_and_a_late_seizure_refused():
     write_edf("d/a.edf", channels("C3"), notes=[(12, 3, "seizure")])
     with pytest.raises(sb.InputError, match=r"a\.edf: lasts 10 s.*12 s"):
         sb.load_dataset("d")
+
+
+def test_event_types_that_mean_nothing_are_reported(caplog):
+    assert sb.datasets.read_events(
+        write("a.tsv", "onset\tduration\teventType\n1\t2\tAnfall\n")
+    ).empty
+    assert sb.datasets.read_events(write("b.tsv", "onset\tduration\tvalue\n1\t2\t28\n")).empty
+    assert "'Anfall' are not read" in caplog.text
+    assert "'28' are not read" in caplog.text

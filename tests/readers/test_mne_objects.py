@@ -58,5 +58,6 @@ def test_epochs_run_as_clips_in_their_groups():
 
 def test_readers_import_no_format_library_until_it_is_needed():
     heavy = {"mne", "edfio", "h5py", "pooch", "scipy.io"}
-    code = f"import sys, seizurebench as sb; sb.load_dataset, sb.datasets.from_mne; print({heavy} & set(sys.modules))"
+    code = "import sys, seizurebench as sb; sb.load_dataset, sb.datasets.from_mne"
+    code += f"; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

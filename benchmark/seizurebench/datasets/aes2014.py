@@ -47,7 +47,7 @@ def read_aes2014(folder: Path, files: Sequence[Path], reading: Reading) -> Datas
             file = MatFile(path)
             if file.rate is None:
                 raise damaged(path, "has no `sampling_frequency`")
-            row = {"record": path.stem, "subject": subject, "index": index}
+            row = {"record": path.stem, "subject": subject, "index": index, "usage": ""}
             if kind == "test":
                 row |= {"role": "test", "position": np.nan, "label": "", **told.get(key, {})}
             else:

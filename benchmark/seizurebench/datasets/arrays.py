@@ -11,11 +11,13 @@ from seizurebench.datasets.dataset import FeatureLayout, SignalInfo, Source, num
 from seizurebench.datasets.limits import MAX_TEXT_SIGNAL_BYTES, check_signal_size
 from seizurebench.datasets.matlab import MatFile
 from seizurebench.datasets.reading import damaged
-from seizurebench.errors import InputError
+from seizurebench.errors import InputError, some_of
 from seizurebench.storage import digest, file_digest
-from seizurebench.tables import read_matrix
+from seizurebench.tables import column_name, read_matrix
+from seizurebench.text import read_text
 
 ARRAY_SUFFIXES = (".npy", ".mat", ".csv", ".txt")
+_HEAD_LINES = 60
 
 
 @dataclass(eq=False)
@@ -59,6 +61,14 @@ class ArrayFile:
         return file_digest(self.path)
 
     @cached_property
+    def column_names(self) -> list[str]:
+        """The channels that a text file's header names, in the form in which they are compared."""
+        if self.path.suffix.lower() not in (".csv", ".txt"):
+            return []
+        head = _signal_text(self.path).split("\n", _HEAD_LINES)[:_HEAD_LINES]
+        return list(map(column_name, read_matrix(self.path, "\n".join(head))[1] or ()))
+
+    @cached_property
     def _text_summary(self) -> tuple[tuple[int, ...], str]:
         values = self.open()
         # The same numbers are the same data, however the text spells them.
@@ -97,6 +107,8 @@ class ArraySource(Source):
     row: int | None
     rate: float
     features: FeatureLayout | None = None
+    #: The file's channels in the subject's order, where that is another.
+    order: tuple[int, ...] = ()
     where: str = field(init=False)
 
     def __post_init__(self) -> None:
@@ -144,13 +156,24 @@ class ArraySource(Source):
             )
 
     def digest(self) -> str:
-        return digest(self.file.digest, self.row, self.rate)
+        return digest(self.file.digest, self.row, self.rate, *self.order)
 
     def load(self, start: int, stop: int) -> np.ndarray:
         if matlab := self._whole_matlab:
             return np.array(matlab.read_samples(start, stop))
         whole = self.file.open() if self.row is None else self.file.row(self.row)
-        return np.array(np.atleast_2d(whole)[..., start:stop])
+        part = np.array(np.atleast_2d(whole)[..., start:stop])
+        return part[list(self.order)] if self.order else part
+
+    def follow(self, first: "ArraySource") -> None:
+        """Take the channel order of the subject's first text file with a header."""
+        own, usual = self.file.column_names, first.file.column_names
+        if sorted(own) != sorted(usual) or (own != usual and len(set(own)) < len(own)):
+            raise InputError(
+                f"{self.where}: has the channels {some_of(own)}, and the same subject's "
+                f"{first.where} has {some_of(usual)}. Name them alike, or use two subjects."
+            )
+        self.order = tuple(map(own.index, usual)) if own != usual else ()
 
 
 def _open_npy(path: Path) -> np.ndarray:
@@ -161,9 +184,13 @@ def _open_npy(path: Path) -> np.ndarray:
         raise damaged(path, cause) from error
 
 
-def _open_text(path: Path) -> np.ndarray:
+def _signal_text(path: Path) -> str:
     if path.stat().st_size > MAX_TEXT_SIGNAL_BYTES:
         raise InputError(f"{path}: is over the 1 GiB limit for signals as text. Save it as .npy.")
-    values, header = read_matrix(path)
+    return read_text(path)
+
+
+def _open_text(path: Path) -> np.ndarray:
+    values, header = read_matrix(path, _signal_text(path))
     # Text files usually hold one sample per line.
     return values.T if header or len(values) > values.shape[1] else values

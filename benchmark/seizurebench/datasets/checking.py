@@ -196,10 +196,8 @@ def _subject_row(dataset: Dataset, own: pd.DataFrame, reading: Reading) -> dict[
             1 / own["rate"].max() if dataset.features is None and own["rate"].notna().any() else 0.5
         )
         gaps, gap_hours = int((between > slack).sum()), between[between > slack].sum() / 3600
-        if (between < -slack).any():
-            reading.warn(
-                f"{subject}: records overlap in time: {some_of(ordered['record'][between < -slack])}."
-            )
+        if len(early := ordered["record"][between < -slack]):
+            reading.warn(f"{subject}: records overlap in time: {some_of(early)}.")
     lost = (own["dropout_share"] * own["seconds"]).sum(skipna=False)
     return {
         "subject": subject,

@@ -1,6 +1,8 @@
 """Seizures among annotations: in events.tsv, in EDF+ files and in MNE objects."""
 
+import logging
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -30,7 +32,12 @@ def _mark(noun: str, verbs: str) -> re.Pattern[str]:
 _ONSET = _mark("onset", "starts?|begins?|on")
 _OFFSET = _mark("offset", "ends?|stops?|off")
 _MENTION = re.compile(r"\b(?:sz|seizures?)\b")
-_TEXT_COLUMNS = ("eventtype", "event_type", "trial_type", "description", "label", "value")
+_ALIASES = {
+    "event_type": "eventtype",
+    "date_time": "datetime",
+    "recording_duration": "recordingduration",
+}
+_TEXT_COLUMNS = ("eventtype", "trial_type", "description", "label", "value")
 
 
 class Event(NamedTuple):
@@ -55,24 +62,26 @@ class EventsFile:
 
 def read_events(path: PathLike) -> pd.DataFrame:
     """The seizures in a BIDS or SzCORE events.tsv, as `onset` and `duration` in seconds."""
-    seizures = read_events_file(Path(path), Reading()).seizures
+    reading = Reading()
+    seizures = read_events_file(Path(path), reading).seizures
+    for note in reading.notes:
+        logging.getLogger("seizurebench").warning(note)
     return pd.DataFrame(seizures, columns=["onset", "duration"], dtype=float)
 
 
 def read_events_file(path: Path, reading: Reading) -> EventsFile:
-    table = read_table(path, ["onset", _TEXT_COLUMNS])
-    column = next(
-        name for name in _TEXT_COLUMNS if name in table and _is_last_or_filled(table, name)
-    )
-    texts = table.text(column)
+    table = read_table(path, ["onset", _TEXT_COLUMNS], aliases=_ALIASES)
+    texts = _event_texts(table, reading)
     onsets, durations = table.numbers("onset"), table.numbers("duration")
     marks = np.array([_kind(text) in ("whole", "onset", "offset") for text in texts], bool)
     table.refuse("onset", marks & np.isnan(onsets), "Give the seizure's time in seconds.")
     table.refuse("duration", marks & (durations < 0), "Give the seizure's length in seconds.")
     events = map(Event, onsets.tolist(), durations.tolist(), texts)
+    # A spreadsheet may have turned the dates into day numbers, which are not seconds.
+    dated = table.text("datetime").str.contains(r"\d[-/:]\d").any()
     return EventsFile(
         seizures_among(events, path, reading),
-        _first_known(table.seconds("datetime")),
+        _first_known(table.seconds("datetime")) if dated else np.nan,
         _first_known(table.numbers("recordingduration")),
     )
 
@@ -114,7 +123,7 @@ def seizures_among(events: Iterable[Event], where: Path | str, reading: Reading)
 
 
 def _kind(text: str) -> str:
-    lower = text.strip().lower()
+    lower = unicodedata.normalize("NFKC", text).strip().lower()
     words = " ".join(re.split(r"[\s_#:.,!/-]+", lower)).strip()
     if _ONSET.fullmatch(words):
         return "onset"
@@ -135,9 +144,21 @@ def _merged(spans: list[tuple[float, float]]) -> list[Seizure]:
     return [Seizure(start, round(end - start, 9)) for start, end in joined]
 
 
-def _is_last_or_filled(table: Table, column: str) -> bool:
-    later = _TEXT_COLUMNS[_TEXT_COLUMNS.index(column) + 1 :]
-    return not any(name in table for name in later) or bool((table.names(column) != "").any())
+def _event_texts(table: Table, reading: Reading) -> pd.Series:
+    """What each event is. Says so where seizures might hide in values that mean nothing here."""
+    columns = [table.names(name) for name in _TEXT_COLUMNS]
+    texts = next((column for column in columns if (column != "").any()), columns[0])
+    if "eventtype" in table:
+        table.refuse("eventtype", texts == "", "Write sz for a seizure, or bckg.")
+        unknown = [text for text in texts.unique() if not _kind(text) and text.lower() != "bckg"]
+    else:
+        coded = not texts.str.contains(r"[^\W\d]").any()
+        unknown = texts.unique().tolist() if coded else []
+    if unknown:
+        reading.warn(
+            f"The event types {some_of(map(repr, sorted(unknown)))} are not read as seizures."
+        )
+    return texts
 
 
 def _first_known(values: np.ndarray) -> float:

@@ -14,7 +14,7 @@ from seizurebench.datasets.arrays import ARRAY_SUFFIXES, ArrayFile, ArraySource
 from seizurebench.datasets.dataset import Dataset, FeatureLayout
 from seizurebench.datasets.edf.file import EDF_SUFFIXES
 from seizurebench.datasets.events import Seizure
-from seizurebench.datasets.reading import Reading
+from seizurebench.datasets.reading import Reading, loose_name
 from seizurebench.datasets.recordings import (
     Recording,
     Records,
@@ -146,12 +146,12 @@ def _array_sources(
 ) -> dict[str, ArraySource]:
     layout, sources = description.features, {}
     files = {path: ArrayFile(path) for path in set(rows["path"])}
-    for record, path, row in zip(
-        *(rows[c].tolist() for c in ("record", "path", "row")), strict=True
-    ):
+    first_with_header: dict[str, ArraySource] = {}
+    columns = (rows[column].tolist() for column in ("record", "subject", "path", "row"))
+    for record, subject, path, row in zip(*columns, strict=True):
         file = files[path]
         try:
-            own_rate = file.matlab.rate if file.matlab else None
+            own_rate, names = file.matlab.rate if file.matlab else None, file.column_names
         except InputError as error:
             reading.fail(record, error)
             continue
@@ -162,6 +162,9 @@ def _array_sources(
                 "Add `rate` in Hz."
             )
         sources[record] = ArraySource(file, None if math.isnan(row) else int(row), rate, layout)
+        if len(names) > 1 and math.isnan(row):
+            with reading.record(record):
+                sources[record].follow(first_with_header.setdefault(subject, sources[record]))
     return sources
 
 
@@ -189,20 +192,23 @@ def _recordings(
 
 
 def _locate(folder: Path, name: str) -> Path:
-    """The file, in whichever letter case it has: tables typed on Windows need not match."""
-    path = (folder / name).absolute()
-    if path.exists() or not path.parent.is_dir():
-        return path
-    alike = [other for other in path.parent.iterdir() if other.name.lower() == path.name.lower()]
-    return alike[0] if len(alike) == 1 else path
+    """The file, however its letters are cased or composed: Windows and macOS do not mind."""
+    path = folder.absolute()
+    if (path / name).exists():
+        return path / name
+    for part in Path(name).parts:
+        inside = path.iterdir() if path.is_dir() else ()
+        alike = [other for other in inside if loose_name(other.name) == loose_name(part)]
+        path = alike[0] if len(alike) == 1 else path / part
+    return path
 
 
 def read_seizures(path: Path, records: Sequence[str]) -> dict[str, list[Seizure]]:
     """The seizures of each record that has any."""
     table = read_table(path, ["record", "onset", "duration"])
     named = table.text("record", required=True)
-    spelling = {record.lower(): record for record in records}
-    loosely = named.str.lower().map(spelling)
+    spelling = {loose_name(record): record for record in records}
+    loosely = named.map(loose_name).map(spelling)
     by_file = named.str.lower().str.replace(r"\.[eb]df$", "", regex=True).map(spelling)
     named = named.where(named.isin(records), loosely.where(loosely.notna(), by_file))
     table.refuse("record", named.isna(), "The dataset has no such record; correct the name.")

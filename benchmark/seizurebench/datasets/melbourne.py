@@ -95,7 +95,7 @@ def read_melbourne(folder: Path, files: Sequence[Path], reading: Reading) -> Dat
     records["group"] = records["group"].mask(former, records["subject"] + "_former_test")
     _explain(reading, records, unsafe, int(former.sum()))
     parts = {(key.patient, key.kind == "test") for key in clips}
-    listed = (key for row in told.values() if row["safe"] != "0" if (key := clip_key(row["clip"])))
+    listed = filter(None, (clip_key(row["clip"]) for row in told.values() if row["safe"] != "0"))
     absent = [k for k in listed if k not in clips and (k.patient, k.kind == "test") in parts]
     reading.absent([told[_text(key)]["clip"] for key in absent], "the label files")
     return Dataset(

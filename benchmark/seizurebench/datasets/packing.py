@@ -124,7 +124,7 @@ def _shared_layout(dataset: Dataset, plans: dict[str, ViewPlan]) -> FeatureLayou
 
 
 def _pack_clip(source: Source, view: View, info: ExampleInfo, unfinished: Path) -> Path:
-    path = unfinished / f"{digest(source.digest(), repr(view), info.samples)}.npy"
+    path = unfinished / f"{digest(source.digest(), vars(view), info.samples)}.npy"
     if not path.exists():
         features = np.asarray(view.compute(source.read(0, info.samples), info), "<f4", order="C")
         with atomic_file(path) as stream:

@@ -1,6 +1,7 @@
 """What a reader keeps track of: the user's exclusions, notes for results, and problems found."""
 
 import logging
+import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -39,7 +40,7 @@ class Reading:
     def __init__(self, exclude: str | Iterable[str] = (), quiet: bool = False) -> None:
         self._quiet = quiet
         names = [exclude] if isinstance(exclude, str) else map(str, exclude)
-        self._asked = {_plain(name): name for name in names}
+        self._asked = {loose_name(name): name for name in names}
         self._matched: set[str] = set()
         self._known: list[str] = []
         self._left_out: list[str] = []
@@ -55,10 +56,10 @@ class Reading:
         if file is not None:
             names += [file.stem, *("/".join(file.parts[i:]) for i in range(1, len(file.parts)))]
             names += [str(file), file.name]
-        found = self._asked.keys() & map(_plain, names)
+        found = self._asked.keys() & map(loose_name, names)
         if found:
             self._matched |= found
-            self._left_out.append(subject if _plain(subject) in found else record)
+            self._left_out.append(subject if loose_name(subject) in found else record)
         return not found
 
     @contextmanager
@@ -125,5 +126,6 @@ class Reading:
             raise InputError("\n".join(lines))
 
 
-def _plain(name: str) -> str:
-    return name.strip().replace("\\", "/").casefold()
+def loose_name(name: str) -> str:
+    """The form in which names that users type are compared with those on disk."""
+    return unicodedata.normalize("NFC", name).strip().replace("\\", "/").casefold()

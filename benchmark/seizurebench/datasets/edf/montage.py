@@ -84,9 +84,10 @@ def offer_of(file: EdfFile, chosen: Sequence[str] = (), ignored: Collection[str]
         }
     else:
         kept = {index: signal for index, signal in kept.items() if _may_be_eeg(signal.label)}
-        # Where a file marks voltages or EEG, what it does not mark is something else.
+        # Where a file marks voltages, or most channels as EEG, the rest is something else.
         kept = {i: s for i, s in kept.items() if s.microvolts} or kept
-        kept = {i: s for i, s in kept.items() if s.label.upper().startswith("EEG")} or kept
+        marked = {i: s for i, s in kept.items() if s.label.upper().startswith("EEG")}
+        kept = marked if len(marked) > len(kept) / 2 else kept
     if not any(signal.calibrated for signal in kept.values()):
         labels = some_of(signal.label for signal in real.values())
         if kept:
