@@ -38,6 +38,8 @@ class Row:
     rank: int | None = None
     #: None for the leader, for unranked rows, and where no resamples are shared.
     gap: Gap | None = None
+    #: Whether it is the user's own, on a board that has standing rows too.
+    local: bool = False
 
     @property
     def result(self) -> Result:
@@ -205,6 +207,9 @@ def _rows(runs: list[Run]) -> list[Row]:
     rows = [
         Row(run, 1 + bisect_left(ladder, shortfall(run)) if counts(run) else None) for run in runs
     ]
+    if any(run.from_standing for run in runs):
+        for row in rows:
+            row.local = not row.run.from_standing
     if ladder:
         _test_against(rows[0], rows[1 : len(ladder)])
     return rows

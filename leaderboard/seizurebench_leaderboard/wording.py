@@ -15,6 +15,7 @@ _COUNTS = {
     "seizures",
     "seizures_detected",
     "seizures_foreseen",
+    "extended_seizures_foreseen",
     "false_alarms",
     "false_alarm_hours",
 }
@@ -39,7 +40,8 @@ def figure(value: float | None, signed: bool = False) -> str:
     if value is None:
         return NONE
     digits = 3 if abs(value) < 100 else 0
-    return f"{value:{'+' * signed}z.{digits}f}".replace("-", MINUS)
+    # A difference too small to show keeps its sign.
+    return f"{value + 0.0:{'+' if signed else 'z'}.{digits}f}".replace("-", MINUS)
 
 
 def interval(bounds: tuple[float, float] | None, signed: bool = False) -> str:

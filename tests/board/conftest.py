@@ -1,9 +1,9 @@
 """A rendered site of every kind of row, and a standing board of the test's own."""
 
 import pytest
-from board.made_results import AWKWARD, every_kind, inflation, saved
 
 import seizurebench_leaderboard as board
+from board.made_results import AWKWARD, every_kind, inflation, saved
 
 
 @pytest.fixture(scope="session")

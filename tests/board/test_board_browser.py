@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from board.made_results import AWKWARD, every_kind
 from playwright.sync_api import expect, sync_playwright
 
 import seizurebench as sb
+from board.made_results import AWKWARD, every_kind
 
 RANKED = ["best", "close", "nearly", AWKWARD, "lda", "coin"]
 PHONE = {"width": 360, "height": 740}

@@ -4,10 +4,10 @@ import json
 from pathlib import Path
 
 import pytest
-from board.made_results import every_kind, inflation, made, saved
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
+from board.made_results import every_kind, inflation, made, saved
 
 
 def on_bonn(method, score=0.9, created="2026-01-01", settings=None, **fields):

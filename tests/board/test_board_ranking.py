@@ -2,10 +2,10 @@
 
 import pandas as pd
 import pytest
-from board.made_results import made, saved, unscored
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
+from board.made_results import made, saved, unscored
 from seizurebench.methods.registry import method_version, registered_methods
 
 

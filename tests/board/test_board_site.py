@@ -10,10 +10,10 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from board.made_results import AWKWARD, every_kind, inflation, made, saved
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
+from board.made_results import AWKWARD, every_kind, inflation, made, saved
 
 
 class Page(HTMLParser):
@@ -73,6 +73,18 @@ def test_a_lead_says_when_its_test_is_optimistic():
     site = board.render(results, standing=False)
     assert "clear lead*" in Page(site.index).text
     assert "The interval is optimistic." in Page(site.tracks["clips"]).text
+
+
+def test_a_leak_in_the_data_is_told_on_its_tracks_and_on_the_front_page():
+    leak = {"check": "near-duplicates", "severity": "leak", "message": "Two records are copies."}
+    inflation(kind="data", target="bonn", splits={}, holdout=None, findings=[leak]).save("results")
+    saved(
+        made("a", 0.9, name, about_track={"rules": {"dataset": name}}) for name in ("bonn", "aes")
+    )
+    site = board.render(standing=False)
+    told = {name: leak["message"] in Page(page).text for name, page in site.tracks.items()}
+    assert told == {"bonn": True, "aes": False}
+    assert "found a leak in the data of bonn" in Page(site.index).text
 
 
 def test_a_continuous_track_counts_seizures_and_false_alarms(site):
@@ -241,6 +253,8 @@ def test_the_command_shows_a_users_method_beside_the_standing_board(cli, standin
     assert list(cli("leaderboard", "--json", "--data", "absent").json["methods"]) == ["theirs"]
     saved([made("mine", 0.8)])
     assert "2 methods on 1 track" in cli("leaderboard").stdout
+    text = Page(Path("site/tracks/clips.html")).text
+    assert "mine local run" in text and "theirs local run" not in text
     assert list(cli("leaderboard", "--no-standing", "--json").json["methods"]) == ["mine"]
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from seizurebench.audit.report import Report
+from seizurebench.audit.report import Finding, Report
 from seizurebench.storage import slug
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
@@ -51,10 +51,13 @@ def add_audits_page(writer: Writer, boards: Sequence[Board], reports: Sequence[R
     writer.page("audits.html", "audits.html", tables, audits=audits, of_splits=of_splits)
 
 
-def _audit(report: Report) -> dict[str, Any]:
+def _name(report: Report) -> str:
     subject = " ".join(filter(None, [report.target, report.method, "simulated" * report.simulated]))
-    name = f"audit.{report.kind}.{slug(subject)}"
-    steps = steps_of(report)
+    return f"audit.{report.kind}.{slug(subject)}"
+
+
+def _audit(report: Report) -> dict[str, Any]:
+    name, steps = _name(report), steps_of(report)
     return {
         "id": name,
         "report": report,
@@ -119,6 +122,17 @@ def _checks(name: str, report: Report) -> Table:
             {"check": check, "outcome": outcome, "message": message, "fix": fix},
         )
     return table
+
+
+def data_findings(board: Board, reports: Sequence[Report]) -> list[tuple[Finding, str]]:
+    """The leaks and warnings of the audit of a track's data, each with a link to that audit."""
+    return [
+        (finding, f"audits.html#{_name(report)}")
+        for report in reports
+        if report.kind == "data" and report.target == board.about.rules.get("dataset")
+        for finding in report.findings
+        if finding.severity != "unchecked" and not report.simulated
+    ]
 
 
 def split_findings(board: Board) -> list[tuple[str, str, str]]:

@@ -10,6 +10,7 @@ SIMULATED = Tag("simulated", "caution")
 def row_tags(row: Row) -> list[Tag]:
     result, seed = row.result, row.result.provenance.seed
     tags = [
+        (Tag("local run", "tied"), row.local),
         (Tag("trivial"), result.about_method.trivial),
         (Tag(f"{result.budget} budget"), result.budget),
         (Tag(f"seed {seed}"), seed),

@@ -22,7 +22,7 @@ def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
         by_track[board.first.track].append(board)
     for board in boards:
         editions = [other for other in by_track[board.first.track] if other is not board]
-        add_track_page(writer, board, editions)
+        add_track_page(writer, board, editions, sources.audits)
     add_front_page(writer, boards, sources)
     add_method_pages(writer, boards)
     add_compare_page(writer, boards)

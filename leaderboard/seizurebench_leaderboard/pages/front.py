@@ -29,6 +29,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
         clear_leads=sum(board.clear_lead for board in real),
         starred=any(board.clear_lead and _is_optimistic(board) for board in contests),
         leakage=headline_leakage(sources.audits),
+        leaky_data=[each.target for each in sources.audits if each.kind == "data" and each.leaks],
         damaged=sources.damaged,
         **tables,
     )

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Sequence
 
+from seizurebench.audit.report import Report
 from seizurebench.scoring.calibration import CALIBRATIONS, USES_TEST_SCORES
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.pages import cells
-from seizurebench_leaderboard.pages.audits import split_findings
+from seizurebench_leaderboard.pages.audits import data_findings, split_findings
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import LEVEL, Board, Row, record
 from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_cell
@@ -22,7 +23,9 @@ _EVENT_METRICS = (
 )
 
 
-def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> None:
+def add_track_page(
+    writer: Writer, board: Board, editions: Sequence[Board], audits: Sequence[Report]
+) -> None:
     """`editions` are the other boards of the same track."""
     has_pooled = any(row.result.pooled for row in board.rows)
     calibrations = {name: name in USES_TEST_SCORES for name in CALIBRATIONS if has_pooled}
@@ -50,6 +53,7 @@ def add_track_page(writer: Writer, board: Board, editions: Sequence[Board]) -> N
         tables.values(),
         board=board,
         editions=editions,
+        data_findings=data_findings(board, audits),
         calibrations=calibrations,
         undefined_pooled=_why_pooled_is_undefined(board),
         trivial=best_trivial(board),

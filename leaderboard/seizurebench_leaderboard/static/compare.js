@@ -49,7 +49,7 @@ function comparePair(board, first, second) {
   return { ...pair, ...test, pHolm, family: family.length, verdict: pHolm < settings.level ? winner : "tied" };
 }
 
-const figure = (value) => value.toFixed(3).replace("-", "−").replace("−0.000", "0.000");
+const figure = (value) => value.toFixed(3).replace("-", "−");
 const signed = (value) => (figure(value).startsWith("−") ? "" : "+") + figure(value);
 const pValue = (p) => (p === undefined ? "–" : p < 0.001 ? "< 0.001" : p.toFixed(3));
 const interval = (pair) => (pair.family ? `${signed(pair.low)} to ${signed(pair.high)}` : "");
