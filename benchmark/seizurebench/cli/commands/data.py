@@ -237,7 +237,7 @@ def _report(report: dict[str, Any], text: str, as_json: bool) -> None:
 def _report_folder(folder: Path, content: str, as_json: bool) -> None:
     sizes = [path.stat().st_size for path in folder.rglob("*") if path.is_file()]
     report = {"folder": str(folder), "files": len(sizes), "bytes": sum(sizes)}
-    text = f"Wrote {sum(sizes) / 1e6:,.1f} MB of {content} to {folder}."
+    text = f"Wrote {sum(sizes) / 1e6:,.2f} MB of {content} to {folder}."
     _report(report, text, as_json)
 
 
