@@ -42,18 +42,24 @@ class Submitted:
 
     def describe(self, request: str, *infos: views.ExampleInfo) -> Reply:
         """What the submission says of itself. It is cached, so a rerun starts no process."""
-        asked = [request, *map(describe_info, infos)]
-        key = digest(_DESCRIPTION_FORMAT, _protocol_digest(), self.__fingerprint__(), asked)
-        path = cache_root() / "submissions" / key
+        path = self._path(request, *infos)
         with suppress(OSError, ValueError):
             check, _, stored = path.read_bytes().partition(b"\n")
             if check.decode() == digest(stored):
                 return Reply.model_validate_json(stored)
         with self.start() as process:
-            reply, _ = process.ask(request, *infos)
-        stored = reply.model_dump_json().encode()
-        write_atomically(path, digest(stored).encode() + b"\n" + stored)
+            # The first question rides along, which saves starting a process for it.
+            for name, arguments in {"describe": (), request: infos}.items():
+                reply, _ = process.ask(name, *arguments)
+                stored = reply.model_dump_json().encode()
+                checked = digest(stored).encode() + b"\n" + stored
+                write_atomically(self._path(name, *arguments), checked)
         return reply
+
+    def _path(self, request: str, *infos: views.ExampleInfo) -> Path:
+        asked = [request, *map(describe_info, infos)]
+        key = digest(_DESCRIPTION_FORMAT, _protocol_digest(), self.__fingerprint__(), asked)
+        return cache_root() / "submissions" / key
 
     def __fingerprint__(self) -> object:
         # What was computed outside the sandbox never serves a run inside it.

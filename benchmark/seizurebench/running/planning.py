@@ -158,10 +158,14 @@ class _Member:
     )
 
     def __post_init__(self) -> None:
-        self._code, self._identity = fingerprint(self.method), identity(self.method)
+        self._code = fingerprint(self.method)
+
+    @cached_property
+    def _identity(self) -> str:
+        # A submission gets the seeds that its class would get here, and so the same scores.
         if isinstance(self.method, SubmittedMethod):
-            # The seeds that its class would get in this process, and so the same scores.
-            self._identity = self.method.about.identity
+            return self.method.about.identity
+        return identity(self.method)
 
     def plan(self, part: Part) -> PlannedFit:
         if part.info not in self._views:
