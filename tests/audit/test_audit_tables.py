@@ -50,6 +50,7 @@ def test_a_table_saved_by_a_spreadsheet_gives_the_same_verdict(cli):
         ("record,fold,role\na,1,train\nb,1,test\na,2,test\n", "no train row in fold 2"),
         ("record,fold,start\na,1,0\nb,2,x\n", "line 3: start is 'x'"),
         ("record,fold,duration\na,1,-4\nb,2,4\n", "line 2: duration"),
+        ("record,fold,start,duration\na,1,45322.5,600\nb,2,45322.51,600\n", "day number"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_cause(cli, text, cause):
@@ -63,6 +64,11 @@ def test_the_input_is_never_overwritten(cli):
     before = Path("folds.csv").read_text()
     assert cli("audit", "split", "folds.csv", "--repair", "./folds.csv").status == 2
     assert Path("folds.csv").read_text() == before
+
+
+def test_a_name_in_two_unicode_forms_is_one_name():
+    table = pd.DataFrame({"record": ["Zo\u00e9", "Zoe\u0301"], "fold": [1, 2]})
+    assert checks(sb.audit.split(table)) == {"record"}
 
 
 def test_other_layouts():

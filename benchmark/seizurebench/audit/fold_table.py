@@ -38,7 +38,7 @@ def read_fold_table(
 ) -> FoldTable:
     mapped = _mapping(columns or {})
     theirs = {ours: mapped.get(ours, ours) for ours in COLUMNS}
-    required = [theirs["record"], (theirs["fold"], theirs["role"])]
+    required: list[str | tuple[str, ...]] = [theirs["record"], (theirs["fold"], theirs["role"])]
     required += [name for name in mapped.values() if name not in required]
     try:
         if isinstance(source, pd.DataFrame):
@@ -85,14 +85,29 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
             rows[column] = table.seconds(columns[column])
     if "duration" in rows:
         table.refuse(columns["duration"], rows["duration"] <= 0, "Give a length above 0 seconds.")
+    if "duration" in rows and "start" in rows and _are_day_numbers(rows):
+        advice = "It looks like a spreadsheet's day number. Format the column as date and time."
+        table.refuse(columns["start"], rows["start"].notna(), advice)
     return rows
 
 
+def _are_day_numbers(rows: pd.DataFrame) -> bool:
+    """Days from 1970 to 2100, which as seconds would put windows a thousandth of one apart."""
+    starts = np.unique(rows["start"].dropna())
+    if len(starts) < 2 or starts[0] < 25_569 or starts[-1] > 73_050 or not (starts % 1).any():
+        return False
+    subjects = rows["subject"].cat.codes if "subject" in rows else np.zeros(len(rows))
+    steps = rows["start"].sort_values().groupby(pd.Series(subjects)).diff()
+    return bool(steps[steps > 0].median() < rows["duration"].median() / 1000)
+
+
 def _names(values: pd.Series, unknown: tuple[str, ...] = UNKNOWN) -> pd.Categorical:
-    """Names, where letter case and the `.0` that a column of floats adds do not count."""
+    """Names, where letter case, Unicode form and the `.0` of a float column do not count."""
     codes, spellings = pd.factorize(values)
     spellings = spellings.str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
     keys = spellings.str.lower()
+    if keys.str.contains(r"[^ -~]").any():
+        keys = keys.str.normalize("NFKC")
     merged, _ = pd.factorize(keys.where(~keys.isin(unknown)))
     known = np.flatnonzero(merged >= 0)
     first = known[np.unique(merged[known], return_index=True)[1]]

@@ -118,6 +118,7 @@ def _measure(
         report.splits[name] = _scores(name != splits[-1], real[name], fakes)
     if held_out:
         result = run(held_out)
+        assert result.score is not None and result.interval
         report.holdout = HeldOut(
             real=result.score, real_interval=result.interval, subjects=result.subjects
         )
@@ -144,6 +145,7 @@ def _fake_contests(safe: Contest, splits: list[str], draws: int) -> list[dict[st
 
 
 def _scores(leaky: bool, real: Result, fakes: list[Result]) -> SplitScores:
+    assert real.score is not None and real.interval
     scores = SplitScores(
         leaky=leaky,
         real=real.score,

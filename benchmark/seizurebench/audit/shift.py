@@ -47,7 +47,8 @@ def _distances(contest: Contest) -> dict[str, np.ndarray]:
     from sklearn.metrics import pairwise_distances_argmin_min
 
     table = contest.examples.table
-    subjects, described = table["subject"].to_numpy(), {}
+    subjects = table["subject"].to_numpy()
+    described: dict[int, np.ndarray] = {}
     for own in table.groupby("subject", sort=False).indices.values():
         described.update(zip(own.tolist(), spectra(contest, own), strict=True))
     found: dict[str, list[np.ndarray]] = {}

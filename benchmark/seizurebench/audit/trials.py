@@ -133,12 +133,12 @@ def _trainer(first: FitJob) -> Iterator[Callable[[FitJob], Predict]]:
         with threadpool_limits(first.context.threads):
             yield _fit_here
         return
-    with first.method.submitted.start() as process:
+    with closing(first.method.clone()) as stand_in:
 
         def fit(job: FitJob) -> Predict:
-            train = replace(job.train, x=process.hand_over(job.train.x))
-            process.ask("fit", replace(job.context, views={}, log=FitLog()), train)
-            return partial(_predict, lambda x: process.ask("predict", process.hand_over(x))[1], job)
+            stand_in.context = job.context
+            stand_in.fit_again(job.train)
+            return partial(_predict, stand_in.predict, job)
 
         yield fit
 

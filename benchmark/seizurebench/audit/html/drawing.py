@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from dataclasses import dataclass
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,7 +13,7 @@ from matplotlib.figure import Figure
 LEAKY, SAFE, HELD_OUT, QUIET = "#d55e00", "#0072b2", "#009e73", "#c9ced6"
 WIDTH_INCHES = 9.0
 #: Names come from users, so `$` must not start a formula. Text stays text, in the page's font.
-STYLE = {
+STYLE: Any = {
     "text.parse_math": False,
     "text.usetex": False,
     "svg.fonttype": "none",
@@ -42,9 +43,9 @@ class Picture:
         return re.sub(r'<g id="[^"]*"', "<g", svg[svg.index("<svg") :])
 
 
-def panels(rows: int, columns: int, height_inches: float, **options: object) -> list[Axes]:
+def panels(rows: int, columns: int, height_inches: float, **options: Any) -> list[Axes]:
     figure = Figure(figsize=(WIDTH_INCHES, height_inches), layout="constrained")
-    return list(figure.subplots(rows, columns, squeeze=False, **options).ravel())  # type: ignore[call-overload]
+    return list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
 
 
 def figure_of(axes: Axes) -> Figure:

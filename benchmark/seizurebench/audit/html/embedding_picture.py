@@ -39,8 +39,9 @@ def embedding_picture(contest: Contest) -> Picture | None:
     by_group, by_class = drawing.panels(1, 2, 4.2)
     for label, name in enumerate(contest.examples.classes):
         own, marker = labels == label, _MARKERS[label % len(_MARKERS)]
-        by_group.scatter(*points[own].T, 24, colormaps["tab20"](group_of[own]), marker=marker)
-        by_class.scatter(*points[own].T, 24, marker=marker, label=drawing.shortened(name))
+        across, up = points[own].T
+        by_group.scatter(across, up, 24, colormaps["tab20"](group_of[own]), marker=marker)
+        by_class.scatter(across, up, 24, marker=marker, label=drawing.shortened(name))
     by_class.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=5)
     unit = "hour" if shown["group"].str.contains("hour").all() else "group"
     for axes, title in ((by_group, f"Coloured by {unit}"), (by_class, "Coloured by class")):

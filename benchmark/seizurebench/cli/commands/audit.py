@@ -92,7 +92,9 @@ def split(
 
         table = sb.audit.repair(folds, **options)
         write_atomically(repair, csv_text(table))
-        _tell("Wrote {}: {moved:,} rows moved, {dropped:,} dropped.".format(repair, **table.attrs))
+        _tell(
+            "Wrote {}. Rows moved: {moved:,}; dropped: {dropped:,}.".format(repair, **table.attrs)
+        )
     _exit(report)
 
 
