@@ -16,11 +16,12 @@ def noise(channels, samples):
     return np.random.default_rng(0).normal(0, 30, (channels, samples)).astype(np.float32)
 
 
+@pytest.mark.parametrize("frame", [30, 60])
 @pytest.mark.parametrize("rate", [399.6097561, 400, 1000])
-def test_bands_agree_with_the_textbook_recipe(rate):
-    signal = noise(2, round(90 * rate))
-    ours = sb.views.Bands(frame=30, std=True)(signal, rate)
-    reference = textbook_bands(signal, rate, EDGES, 30)
+def test_bands_agree_with_the_textbook_recipe(rate, frame):
+    signal = noise(2, round(3 * frame * rate))
+    ours = sb.views.Bands(frame=frame, std=True)(signal, rate)
+    reference = textbook_bands(signal, rate, EDGES, frame)
     assert ours.shape == (2, 9, 3)
     assert np.abs(ours - reference)[:, :8].max() < 0.03
     assert ours[:, 8] == pytest.approx(reference[:, 8], rel=0.01)

@@ -9,7 +9,7 @@ import numpy as np
 from seizurebench.datasets.dataset import FeatureLayout
 from seizurebench.errors import InputError, NotApplicable, some_of
 from seizurebench.views.base import ExampleInfo, View, ViewPlan
-from seizurebench.views.spectral import SpectralBands, first_bins
+from seizurebench.views.spectral import SpectralBands, first_bins, frame_samples
 from seizurebench.views.stored import StoredBands
 
 #: Korshunova's band edges in Hz, by number of bands.
@@ -61,7 +61,7 @@ class Bands(View):
         asked = tuple(map(float, self.edges or BAND_EDGES[8]))
         top = min(info.rate / 2, 200.0)
         cut = tuple(sorted({min(edge, top) for edge in asked}))
-        bins = first_bins(cut, min(round(frame * info.rate), info.samples) / info.rate)
+        bins = first_bins(cut, frame_samples(frame, info.rate, info.samples) / info.rate)
         # A band with no FFT bin joins its neighbour.
         edges = tuple(cut[index] for index in np.unique(bins, return_index=True)[1])
         if len(edges) < 2:

@@ -16,6 +16,19 @@ _PASS_BAND_HZ = (0.1, 180.0)
 _FILTER_ORDER = 5
 _SMALLEST_POWER = np.float32(1e-30)
 _VALUES_PER_BATCH = 1 << 18
+_SMALL_PRIMES_PRODUCT = 2 * 3 * 5 * 7 * 11 * 13 * 17 * 19 * 23 * 29 * 31 * 37
+
+
+@lru_cache(maxsize=32)
+def frame_samples(frame_seconds: float, rate: float, available: int) -> int:
+    """A frame's length, less up to 0.2% where that avoids a large prime factor.
+
+    A minute of the 2014 dogs' signal is a prime number of samples, whose FFT is ten times slower.
+    """
+    length = min(round(frame_seconds * rate), available)
+    candidates = range(length, length - length // 500 - 1, -1)
+    # A number divides this power exactly when it has no other prime factors.
+    return next((n for n in candidates if n and pow(_SMALL_PRIMES_PRODUCT, 32, n) == 0), length)
 
 
 def first_bins(edges: tuple[float, ...], frame_seconds: float) -> np.ndarray:
@@ -31,7 +44,7 @@ class SpectralBands(View):
     std: bool
 
     def compute(self, data: np.ndarray, info: ExampleInfo) -> np.ndarray:
-        length = min(round(self.frame_seconds * info.rate), info.samples)
+        length = frame_samples(self.frame_seconds, info.rate, info.samples)
         count = int((info.seconds + 0.5 / info.rate - self.frame_seconds) / self.step_seconds) + 1
         starts = np.round(np.arange(count) * self.step_seconds * info.rate).astype(int)
         starts = np.minimum(starts, info.samples - length)
