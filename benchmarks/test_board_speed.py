@@ -3,7 +3,6 @@
 import time
 
 from board.made_results import made, saved
-
 from seizurebench_leaderboard import render
 
 TRACKS = 10
