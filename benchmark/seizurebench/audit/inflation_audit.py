@@ -125,6 +125,11 @@ def _measure(
         report.shift = shift_by_subject(safe, held_out)
         report.notes.append(f"Held-out test: {result.resampling}")
     report.notes.append(f"Intervals hold 95% of resamples. {real[splits[-1]].resampling}")
+    if (tested := real[splits[-1]].about_track.examples) < len(safe.examples.table):
+        report.notes.append(
+            f"{splits[-1]} tests {tested:,} of the examples and the leaky splits all of them, "
+            "so not all of a difference need be due to the leak."
+        )
     report.add(inflation_checks.check_inflation(report, real))
 
 
