@@ -15,6 +15,19 @@ test: .venv-tox/installed
 bench: .venv-tox/installed
 	.venv-tox/bin/tox -e bench
 
+# It needs the real data under SEIZUREBENCH_DATA, and about three hours of one core.
+BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*.toml)))
+standing-board: .venv/installed
+	$(SEIZUREBENCH) run aes2014-holdout -m all --jobs 0
+	$(SEIZUREBENCH) run aes2014-sequence aes2014-loso kramer2008-detection \
+		bonn-A-E bonn-D-E bonn-AB-CD-E -m all --budget quick --jobs 0
+	$(SEIZUREBENCH) run $(BONN) -m fast --jobs 0
+	$(SEIZUREBENCH) reproduce korshunova moazen --jobs 0
+	$(SEIZUREBENCH) audit inflation aes2014-sequence -m korshunova-lda --out results
+	for name in aes2014 bonn kramer2008; do \
+		$(SEIZUREBENCH) audit data $$name --out results || [ $$? = 1 ] || exit; done
+	$(SEIZUREBENCH) leaderboard results --publish leaderboard/results
+
 .venv/installed: pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --constraint constraints.txt --editable ".[all]"
