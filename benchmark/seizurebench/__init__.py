@@ -3,8 +3,9 @@
 Names load on first use, so that importing the package costs nothing.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from seizurebench.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -133,13 +134,4 @@ if TYPE_CHECKING:
     from seizurebench.views.base import ExampleInfo
     from seizurebench.views.rows import Rows
 else:
-
-    def __getattr__(name: str) -> Any:
-        if name in _PACKAGES:
-            return import_module(f"seizurebench.{name}")
-        if name in _HOMES:
-            return getattr(import_module(f"seizurebench.{_HOMES[name]}"), name)
-        raise AttributeError(f"module 'seizurebench' has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return sorted([*_HOMES, *_PACKAGES])
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES, _PACKAGES)

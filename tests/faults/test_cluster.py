@@ -7,9 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from folders import write_folder
 
 import seizurebench as sb
+from folders import write_folder
 
 distributed = pytest.importorskip("distributed")
 

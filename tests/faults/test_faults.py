@@ -13,9 +13,9 @@ from pathlib import Path
 import psutil
 import pytest
 import slow_run
-from folders import write_folder
 
 import seizurebench as sb
+from folders import write_folder
 
 FOLDS = 10
 

@@ -3,8 +3,9 @@
 Names load on first use, since every run imports this package for the audit of its own split.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from seizurebench.lazy import lazy_names
 
 _HOMES = {
     "Finding": "report",
@@ -42,11 +43,4 @@ if TYPE_CHECKING:
     from seizurebench.audit.split_audit import repair, split
     from seizurebench.audit.store import load_audits
 else:
-
-    def __getattr__(name: str) -> Any:
-        if name in _HOMES:
-            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return __all__
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)

@@ -3,8 +3,9 @@
 Names load on first use, since every view and worker imports this package.
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from seizurebench.lazy import lazy_names
 
 _HOMES = {
     "DataReport": "checking",
@@ -59,11 +60,4 @@ if TYPE_CHECKING:
     from seizurebench.datasets.single_file import read_file
     from seizurebench.datasets.writers.simulated import simulate
 else:
-
-    def __getattr__(name: str) -> Any:
-        if name in _HOMES:
-            return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-
-    def __dir__() -> list[str]:
-        return list(__all__)
+    __getattr__, __dir__ = lazy_names(__name__, _HOMES)
