@@ -11,8 +11,9 @@ from seizurebench.audit.store import AUDIT_SUFFIX, read_audit
 from seizurebench.errors import InputError
 from seizurebench.methods.registry import method_version, registered_methods
 from seizurebench.results.model import Result, Results
-from seizurebench.results.store import load_results, read_result, score_files
+from seizurebench.results.store import SCORE_SUFFIX, load_results, read_result
 from seizurebench.settings import PathLike
+from seizurebench.stored_json import stored_files
 from seizurebench_leaderboard.soundness import flaw_of, flaw_of_audit
 
 Given = PathLike | Result | Iterable[PathLike | Result] | None
@@ -137,7 +138,7 @@ def _listed(given: Given) -> list[Path | Result]:
 
 def read_results(place: Path, sources: Sources) -> Iterator[tuple[Path, Result]]:
     """The sound results in a folder or file. The others are reported to `sources`."""
-    for path in score_files(place):
+    for path in stored_files([place], SCORE_SUFFIX):
         if path.name.endswith(AUDIT_SUFFIX):
             continue
         try:

@@ -1,17 +1,13 @@
 """Audit files in a results folder. Imports nothing heavy."""
 
-import json
 import logging
 from collections.abc import Callable
 from pathlib import Path
 
-from pydantic import ValidationError
-
 from seizurebench.audit.report import AUDIT_FORMAT, Report
-from seizurebench.errors import InputError, invalid_fields
 from seizurebench.settings import PathLike
 from seizurebench.storage import slug, write_atomically
-from seizurebench.text import check_format, read_text
+from seizurebench.stored_json import read_each, read_stored, stored_files
 
 AUDIT_SUFFIX = ".audit.json"
 
@@ -27,17 +23,7 @@ def save_audit(folder: Path, report: Report) -> Path:
 
 
 def read_audit(path: Path) -> Report:
-    try:
-        fields = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is a damaged audit ({error}). Run it again.") from error
-    if not isinstance(fields, dict):
-        raise InputError(f"{path}: is not an audit file. Remove it, or run it again.")
-    check_format(fields.get("format"), AUDIT_FORMAT, path)
-    try:
-        return Report(**fields)
-    except ValidationError as error:
-        raise invalid_fields(f"{path}: is a damaged audit", error.errors()[:3]) from error
+    return read_stored(path, Report, AUDIT_FORMAT, "audit")
 
 
 def load_audits(
@@ -47,14 +33,7 @@ def load_audits(
 
     A damaged file is reported to `on_damaged`, and the rest still load.
     """
-    reports = []
-    for place in map(Path, places or ["results"]):
-        if not place.exists():
-            raise InputError(f"{place}: no such results folder. `audit ... --out` writes one.")
-        for path in sorted(place.rglob(f"*{AUDIT_SUFFIX}")) if place.is_dir() else [place]:
-            try:
-                if path.name.endswith(AUDIT_SUFFIX):
-                    reports.append(read_audit(path))
-            except InputError as error:
-                on_damaged(str(error))
-    return reports
+    paths = (
+        path for path in stored_files(places, AUDIT_SUFFIX) if path.name.endswith(AUDIT_SUFFIX)
+    )
+    return list(read_each(paths, read_audit, on_damaged))

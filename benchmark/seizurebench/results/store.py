@@ -1,17 +1,14 @@
 """Score files in a results folder: one JSON file per track and method."""
 
-import json
 import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
-from pydantic import ValidationError
-
-from seizurebench.errors import InputError, invalid_fields
+from seizurebench.errors import InputError
 from seizurebench.results.model import RESULT_FORMAT, Result, Results
 from seizurebench.settings import PathLike
 from seizurebench.storage import slug, write_atomically
-from seizurebench.text import check_format, read_text
+from seizurebench.stored_json import read_each, read_stored, stored_files
 
 SCORE_SUFFIX = ".score.json"
 
@@ -20,9 +17,8 @@ _log = logging.getLogger("seizurebench")
 
 def result_path(folder: Path, result: Result) -> Path:
     """Runs that differ in contest, method, budget or seed never share a file."""
-    contest = f"{slug(result.track.lower())}-{result.contest[:8]}" + "-varied" * bool(
-        result.variation
-    )
+    varied = "-varied" * bool(result.variation)
+    contest = f"{slug(result.track.lower())}-{result.contest[:8]}{varied}"
     budget = ".quick" * (result.budget == "quick")
     seed = f".seed{result.provenance.seed}" if result.provenance.seed else ""
     origin = ".self-reported" * result.self_reported
@@ -56,24 +52,7 @@ def save_result(folder: Path, result: Result) -> Path:
 
 
 def read_result(path: Path) -> Result:
-    try:
-        fields = json.loads(read_text(path))
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path}: is a damaged result ({error}). Run it again.") from error
-    if not isinstance(fields, dict):
-        raise InputError(f"{path}: is not a result file. Remove it, or run it again.")
-    check_format(fields.get("format"), RESULT_FORMAT, path)
-    try:
-        return Result(**fields)
-    except ValidationError as error:
-        raise invalid_fields(f"{path}: is a damaged result", error.errors()[:3]) from error
-
-
-def score_files(*places: PathLike) -> Iterator[Path]:
-    for place in map(Path, places):
-        if not place.exists():
-            raise InputError(f"{place}: no such results folder. `seizurebench run` writes one.")
-        yield from [place] if place.is_file() else sorted(place.rglob(f"*{SCORE_SUFFIX}"))
+    return read_stored(path, Result, RESULT_FORMAT, "result")
 
 
 def load_results(*places: PathLike, on_damaged: Callable[[str], object] = _log.warning) -> Results:
@@ -81,10 +60,4 @@ def load_results(*places: PathLike, on_damaged: Callable[[str], object] = _log.w
 
     A damaged file is reported to `on_damaged`, and the rest still load.
     """
-    results = Results()
-    for path in score_files(*places or ["results"]):
-        try:
-            results.append(read_result(path))
-        except InputError as error:
-            on_damaged(str(error))
-    return results
+    return Results(read_each(stored_files(places, SCORE_SUFFIX), read_result, on_damaged))
