@@ -232,3 +232,60 @@ def test_a_bad_first_sample_is_not_taken_for_a_header(folder, cell):
     edit_records(folder, lambda records: records.replace("zoë_0_0.npy", "a.csv"))
     with pytest.raises(sb.InputError, match="line 2"):
         sb.load_dataset(folder).read("zoë_0_0")
+
+
+@pytest.fixture
+def plain(tmp_path):
+    return write_folder(tmp_path / "plain")
+
+
+@pytest.mark.parametrize(
+    ("change", "warning"),
+    [
+        (lambda r: r.assign(age=30), None),
+        (lambda r: r.drop(columns="group"), None),
+        (lambda r: r.rename(columns={"group": "hour"}), "these columns are not read: hour"),
+        (lambda r: r.assign(split=["train"] * 8 + ["test"] * 4), "call the column `role`"),
+        (lambda r: r.assign(group=r.group.where(r.position == 1)), "empty for anna_0_1"),
+        (lambda r: r.replace("anna_2_0.npy", "anna_0_0.npy"), "anna_0_0, anna_2_0 do not"),
+    ],
+)
+def test_a_slip_that_lets_the_split_leak_is_told(cli, plain, change, warning):
+    edit_records(plain, change)
+    problems = cli("data", "check", plain, "--json").json["problems"]
+    assert [warning in problem["message"] for problem in problems] == [True] * bool(warning)
+    if warning:
+        assert warning in cli("run", plain, "-m", "chance").stdout
+
+
+def test_a_group_saved_as_a_float_on_some_rows_stays_whole(plain):
+    groups = [f"{row // 2}{'.0' * (row % 2)}" for row in range(12)]
+    edit_records(plain, lambda records: records.assign(group=groups))
+    assert sb.load_dataset(plain).records.group.tolist() == [str(row // 2) for row in range(12)]
+
+
+def test_day_numbers_are_not_taken_for_seconds(plain):
+    edit_records(plain, lambda r: r.assign(start=45_000.25 + np.arange(12) * 4))
+    assert sb.load_dataset(plain).records.start[1] == 45_004.25
+    edit_records(plain, lambda r: r.assign(start=45_000.25 + np.arange(12) * 4 / 86_400))
+    with pytest.raises(sb.InputError, match=r"records\.csv, line 2: start.*day number"):
+        sb.load_dataset(plain)
+
+
+def test_seizures_are_found_under_any_letter_case_and_by_file_name(plain):
+    (plain / "Seizures.CSV").write_text("record,onset,duration\nanna_1_0.npy,1,2\n")
+    assert sb.load_dataset(plain).seizures.to_numpy().tolist() == [["anna_1_0", 1, 2]]
+
+
+def test_a_misspelt_label_is_named(plain):
+    edit_records(plain, lambda r: r.assign(label=r.label.mask(r.index == 2, "preicatl")))
+    with pytest.raises(sb.InputError, match=r"are preicatl \(1\)"):
+        sb.run(plain, "chance")
+
+
+@pytest.mark.parametrize(
+    ("seizure", "calm", "guessed"), [("epileptic", "healthy", True), ("sz", "wake", False)]
+)
+def test_a_guess_at_the_positive_class_is_told(cli, plain, seizure, calm, guessed):
+    edit_records(plain, lambda r: r.replace({"preictal": seizure, "interictal": calm}))
+    assert ("is taken as the positive" in cli("run", plain, "-m", "chance").stdout) == guessed

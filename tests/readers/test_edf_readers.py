@@ -1,11 +1,15 @@
 """EDF files: alone, in a dataset folder, and in the CHB-MIT and BIDS layouts."""
 
+from pathlib import Path
+
 import numpy as np
 import pyedflib
 import pytest
 from reader_files import channels, noise, notes_of, seizure_rows, write, write_edf
 
 import seizurebench as sb
+from seizurebench.datasets.events import read_events_file
+from seizurebench.datasets.reading import Reading
 
 TOML = 'format = 1\ntitle = "Ward"\n'
 
@@ -266,3 +270,30 @@ def test_event_types_that_mean_nothing_are_reported(caplog):
     assert sb.datasets.read_events(write("b.tsv", "onset\tduration\tvalue\n1\t2\t28\n")).empty
     assert "'Anfall' are not read" in caplog.text
     assert "'28' are not read" in caplog.text
+
+
+def test_a_bare_folder_finds_its_seizures_under_any_letter_case():
+    write_edf("d/1.edf", channels("C3"))
+    write("d/Seizures.csv", "record,onset,duration\n1.edf,2,3\n")
+    assert seizure_rows(sb.load_dataset("d")) == [("1", 2, 3)]
+
+
+def gaps_of_two_runs(header, first_start, second_start):
+    for run, start in enumerate((first_start, second_start)):
+        write(f"b/sub-1/eeg/sub-1_run-{run}_events.tsv", f"{header}\n9\t30\tsz\t{start}\t3600\n")
+    return sb.datasets.check("b")
+
+
+def test_events_headers_may_be_spaced():
+    header = " Onset\tDuration \tEvent Type\tDate Time\tRecording Duration"
+    totals = gaps_of_two_runs(header, "2000-01-01 00:00:00", "2000-01-01 03:00:00").totals
+    assert [totals[key] for key in ("hours", "seizures", "gap_hours")] == [2, 2, 2]
+
+
+def test_day_numbers_among_events_give_no_start():
+    header = "onset\tduration\teventType\tdateTime\trecordingDuration"
+    report = gaps_of_two_runs(header, "36526", "36526.125")
+    assert report.totals["seizures"] == 2
+    assert report.problems["message"].str.contains("start times are absent").any()
+    events = read_events_file(Path("b/sub-1/eeg/sub-1_run-1_events.tsv"), Reading())
+    assert np.isnan(events.start)

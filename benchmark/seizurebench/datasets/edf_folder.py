@@ -7,7 +7,7 @@ from seizurebench.datasets.bids import natural_order
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.datasets.edf.file import EDF_SUFFIXES
 from seizurebench.datasets.edf.header import peek
-from seizurebench.datasets.folder import read_seizures
+from seizurebench.datasets.folder import read_seizures, seizure_table
 from seizurebench.datasets.reading import Reading
 from seizurebench.datasets.recordings import (
     Recording,
@@ -27,8 +27,8 @@ def read_edf_folder(folder: Path, files: Sequence[Path], reading: Reading) -> Da
     """Each subfolder is a subject. Seizures come from seizures.csv, or else from annotations."""
     paths = sorted(filter(is_edf, files), key=lambda path: natural_order(str(path)))
     names = _record_names(folder, paths)
-    table = folder / "seizures.csv"
-    listed = read_seizures(table, names) if table in files else None
+    table = seizure_table(folder)
+    listed = read_seizures(table, names) if table else None
     recordings = []
     for name, path, subject in zip(names, paths, _subjects(folder, paths, reading), strict=True):
         recording = Recording(name, subject, seizures=(listed or {}).get(name, []), path=path)

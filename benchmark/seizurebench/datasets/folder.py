@@ -1,8 +1,10 @@
 """The dataset-folder format: dataset.toml, records.csv, seizures.csv and signal files."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
@@ -11,9 +13,10 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from seizurebench.datasets.arrays import ARRAY_SUFFIXES, ArrayFile, ArraySource
-from seizurebench.datasets.dataset import Dataset, FeatureLayout
+from seizurebench.datasets.dataset import Dataset, FeatureLayout, Source
 from seizurebench.datasets.edf.file import EDF_SUFFIXES
 from seizurebench.datasets.events import Seizure
+from seizurebench.datasets.folder_doubts import doubts_about
 from seizurebench.datasets.reading import Reading, loose_name
 from seizurebench.datasets.recordings import (
     Recording,
@@ -28,6 +31,7 @@ from seizurebench.tables import Table, read_table
 from seizurebench.text import check_format, read_toml
 
 FOLDER_FORMAT = 1
+_SIGNAL_SUFFIX = f"(?:{'|'.join(map(re.escape, (*ARRAY_SUFFIXES, *EDF_SUFFIXES)))})$"
 
 
 class _Description(BaseModel):
@@ -58,13 +62,17 @@ def read_folder(folder: Path, reading: Reading) -> Dataset:
     description = _read_description(folder / "dataset.toml")
     table = read_table(folder / "records.csv", ["record", "subject", "file"])
     rows = _records(table)
-    has_table = (folder / "seizures.csv").exists()
-    seizures = read_seizures(folder / "seizures.csv", rows["record"].tolist()) if has_table else {}
+    marks = seizure_table(folder)
+    seizures = read_seizures(marks, rows["record"].tolist()) if marks else {}
     rows["path"], rows["wanted"], rows["is_edf"] = _files(folder, table, rows, reading, description)
     sources = _array_sources(folder, rows[rows["wanted"] & ~rows["is_edf"]], description, reading)
-    recordings = _recordings(rows[rows["is_edf"]], seizures if has_table else None, reading)
+    recordings = _recordings(rows[rows["is_edf"]], seizures if marks else None, reading)
     gathered = Records(recordings, reading, description.channels)
     gathered.sources |= sources
+    starts, clocks = rows["start"].to_numpy(), rows["subject"].to_numpy()
+    table.refuse_day_numbers("start", starts, clocks, lambda: _first_length(gathered.sources))
+    for doubt in doubts_about(table, rows):
+        reading.warn(doubt)
     for row in rows[~rows["is_edf"] & rows["record"].isin(list(seizures))].itertuples():
         marked = Recording(row.record, row.subject, None, seizures[row.record], row.start)
         gathered.add_seizures(marked, recorded=row.record in sources)
@@ -168,6 +176,14 @@ def _array_sources(
     return sources
 
 
+def _first_length(sources: Mapping[str, Source]) -> float:
+    """In seconds. A file that cannot be read is reported where it is used."""
+    for source in sources.values():
+        with suppress(InputError):
+            return source.info().seconds
+    return math.nan
+
+
 def _any_simulated(sources: Mapping[str, ArraySource]) -> bool:
     return any(source.file.matlab and source.file.matlab.simulated for source in sources.values())
 
@@ -203,13 +219,19 @@ def _locate(folder: Path, name: str) -> Path:
     return path
 
 
+def seizure_table(folder: Path) -> Path | None:
+    """The folder's seizures.csv, in any letter case."""
+    path = _locate(folder, "seizures.csv")
+    return folder / path.name if path.exists() else None
+
+
 def read_seizures(path: Path, records: Sequence[str]) -> dict[str, list[Seizure]]:
     """The seizures of each record that has any."""
     table = read_table(path, ["record", "onset", "duration"])
     named = table.text("record", required=True)
     spelling = {loose_name(record): record for record in records}
     loosely = named.map(loose_name).map(spelling)
-    by_file = named.str.lower().str.replace(r"\.[eb]df$", "", regex=True).map(spelling)
+    by_file = named.str.lower().str.replace(_SIGNAL_SUFFIX, "", regex=True).map(spelling)
     named = named.where(named.isin(records), loosely.where(loosely.notna(), by_file))
     table.refuse("record", named.isna(), "The dataset has no such record; correct the name.")
     onset, duration = table.numbers("onset", True), table.numbers("duration", True)

@@ -64,6 +64,11 @@ def make_folds(examples: Examples, track: Track, where: str) -> tuple[list[Fold]
             "detection": "shorten `embargo_seconds`, ",
             "prediction": "lower `lead_seconds`, `interictal_seconds` or `training_seizures`, ",
         }.get(str(track.task), "")
+        if len(examples.classes) > 2:
+            # A misspelt label makes a class of its own.
+            sizes = table["label"].value_counts(ascending=True)
+            listed = (f"{examples.classes[label]} ({sizes[label]})" for label in sizes.index)
+            reasons += f" The classes and their examples are {some_of(listed, 6)}."
         raise TooFewGroups(
             f"{where}: cannot be split by `{track.split}`. {reasons} "
             f"Add records, {rules}or choose another split."

@@ -2,6 +2,7 @@
 
 import re
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,12 +49,13 @@ class Table:
         return values
 
     def names(self, column: str, required: bool = False) -> pd.Series:
-        """Identifiers. Letter case, full-width letters and a closing full stop tell none apart."""
+        """Identifiers. Case, full-width letters, a closing full stop and `.0` tell none apart."""
         values = self.text(column, required).str.normalize("NFKC")
         values = values.str.replace(r"([A-Za-z]{3})\.$", r"\1", regex=True)
         if not required:
             values = values.mask(values.str.lower().isin(UNKNOWN), "")
-        return values.groupby(values.str.lower().to_numpy(), sort=False).transform("first")
+        keys = values.str.lower().str.replace(r"^(-?\d+)[.,]0$", r"\1", regex=True)
+        return values.groupby(keys.to_numpy(), sort=False).transform("first")
 
     def numbers(self, column: str, required: bool = False) -> np.ndarray:
         """The column as floats, with NaN where a value is unknown."""
@@ -100,6 +102,21 @@ class Table:
             )
         self.refuse(column, known & times.isna(), advice)
         return np.asarray((times - pd.Timestamp(0, tz="UTC")).dt.total_seconds(), dtype=float)
+
+    def refuse_day_numbers(
+        self, column: str, starts: np.ndarray, clocks: np.ndarray, length: Callable[[], float]
+    ) -> None:
+        """Refuse days from 1970 to 2100, which as seconds would lay the rows on top of each other.
+
+        `length` gives a typical row's seconds, and is asked only if the starts could be days.
+        """
+        known = starts[~np.isnan(starts)]
+        if len(known) < 2 or known.min() < 25_569 or known.max() > 73_050 or not (known % 1).any():
+            return
+        steps = pd.Series(starts).sort_values().groupby(pd.Series(clocks)).diff()
+        if steps[steps > 0].median() < length() / 1000:
+            advice = "It looks like a spreadsheet's day number. Format the column as date and time."
+            self.refuse(column, ~np.isnan(starts), advice)
 
     def _day_comes_first(self, column: str) -> bool:
         values = self.text(column)

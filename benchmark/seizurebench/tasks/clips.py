@@ -11,19 +11,28 @@ from seizurebench.views.base import ExampleInfo
 
 # Clips this close in length are cut to the shortest.
 _LENGTH_TOLERANCE = 0.01
-_POSITIVE_BY_DEFAULT = ("ictal", "preictal", "seizure", "1", "true", "yes")
+_POSITIVE_BY_DEFAULT = ("ictal", "preictal", "pre-ictal", "seizure", "sz", "1", "true", "yes")
 
 
 def clip_examples(dataset: Dataset, track: Track) -> Examples:
     records = select_records(dataset, track.subjects, track.role)
     unlabelled = records["label"] == ""
     if unlabelled.all():
-        raise InputError(f"{dataset.where}: gives no labels. Add a `label` column.")
+        raise InputError(
+            f"{dataset.where}: gives no labels. Add a `label` column for clips, or seizures.csv "
+            "for continuous records."
+        )
     notes = []
     if unlabelled.any():
         names = some_of(records["record"][unlabelled], 3)
         notes.append(f"{unlabelled.sum()} records have no label and are left out: {names}.")
     records, classes = _with_class_indices(records[~unlabelled], track, dataset.where)
+    chosen = track.positive or track.classes or classes[-1].lower() in _POSITIVE_BY_DEFAULT
+    if len(classes) == 2 and not chosen:
+        notes.append(
+            f"{classes[1]} is taken as the positive class, by the alphabet alone. If it is "
+            f"{classes[0]}, say so with `positive` in a track file, or with --set."
+        )
 
     info, parts = {}, []
     for subject, own in records.groupby("subject", sort=False):

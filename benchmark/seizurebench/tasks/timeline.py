@@ -71,7 +71,8 @@ def _seizures(dataset: Dataset, records: pd.DataFrame, slack_seconds: float) -> 
     for late in seizures[seizures["onset"] > seizures["seconds"] + slack_seconds][:1].itertuples():
         raise InputError(
             f"{dataset.where}: record {late.record} lasts {late.seconds:g} s, and a seizure of it "
-            f"begins at {late.onset:g} s. Give onsets in seconds from the record's start."
+            f"begins at {late.onset:g} s. In seizures.csv or the annotations, give onsets in "
+            "seconds from the record's start."
         )
     onsets = seizures["origin"] + seizures["onset"]
     return Spans.of(onsets, onsets + seizures["duration"])
