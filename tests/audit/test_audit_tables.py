@@ -220,3 +220,40 @@ def test_a_saved_audit_loads_again_and_holds_no_path(cli, tmp_path):
     (report,) = sb.audit.load_audits("results", on_damaged=damaged.append)
     assert report.to_dict() == printed and len(damaged) == 2
     assert report.frame()["check"].tolist() == ["group", "future"]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "hint"),
+    [
+        ("record,split\na,train\n", {}, "--column fold=NAME or --column role=NAME"),
+        ("record,fold\na,1\n", {"group": "hour"}, "--column group=NAME"),
+    ],
+)
+def test_the_hint_names_the_missing_column(text, columns, hint):
+    Path("folds.csv").write_text(text)
+    with pytest.raises(sb.InputError, match=hint):
+        sb.audit.split("folds.csv", columns=columns)
+
+
+def test_columns_that_were_not_read_are_named():
+    table = planted("group").rename(columns={"group": "session"})
+    assert "not read: session. If one holds the group" in str(sb.audit.split(table))
+    assert "not read" not in str(sb.audit.split(table, columns={"group": "session"}))
+
+
+def test_an_end_stands_in_for_a_duration():
+    table = planted("overlap")
+    with_end = table.assign(end=table["start"] + table["duration"]).drop(columns="duration")
+    assert finding(sb.audit.split(with_end), "overlap") == finding(sb.audit.split(table), "overlap")
+    assert sb.audit.split(sb.audit.repair(with_end)).ok
+    with pytest.raises(sb.InputError, match="must come after"):
+        sb.audit.split(with_end.assign(end=4))
+    days = {name: 45_000 + with_end[name] / 86_400 for name in ("start", "end")}
+    with pytest.raises(sb.InputError, match="day number"):
+        sb.audit.split(with_end.assign(**days))
+
+
+def test_contest_clips_without_hours_point_to_their_track():
+    names = [f"Dog_1_preictal_segment_{number:04}.mat" for number in (1, 2)]
+    report = sb.audit.split(pd.DataFrame({"record": names, "fold": [1, 2]}))
+    assert "add --track aes2014-sequence" in str(report)

@@ -15,7 +15,8 @@ from seizurebench.tables import Table, column_name, read_table
 from seizurebench.tables.table import UNKNOWN
 
 NAME_COLUMNS = ("subject", "person", "group", "seizure", "label")
-COLUMNS = ("record", "fold", "role", *NAME_COLUMNS, "start", "duration")
+COLUMNS = ("record", "fold", "role", *NAME_COLUMNS, "start", "duration", "end")
+_MOST_NEEDED = ("subject", "group", "label", "start", "duration")
 _ROLES = {
     **dict.fromkeys(("train", "training"), "train"),
     **dict.fromkeys(("test", "testing", "holdout"), "test"),
@@ -46,9 +47,11 @@ def read_fold_table(
         else:
             table = read_table(Path(source).expanduser(), required)
     except InputError as error:
-        if "has no column" not in str(error):
+        if not (missing := re.search(r"has no column (.+?)(?:,| or |\. Its)", str(error))):
             raise
-        raise InputError(f"{error} --column record=NAME maps another name.") from error
+        ours = next((ours for ours, name in theirs.items() if name == missing[1]), "record")
+        also = " or --column role=NAME" * (ours == "fold")
+        raise InputError(f"{error} --column {ours}=NAME{also} maps another name.") from error
     if not len(table):
         raise InputError(f"{table.path}: has no rows. Add one row per record or window.")
     # A column that was given another meaning loses the one that its name has.
@@ -57,7 +60,7 @@ def read_fold_table(
         for ours, name in theirs.items()
         if name in table and (ours in mapped or name not in mapped.values() or ours == "record")
     }
-    read = FoldTable(table, present, _rows(table, present))
+    read = FoldTable(table, present, _rows(table, present), _unread_columns(table, present))
     read.folds = _folds(read)
     return read
 
@@ -85,20 +88,31 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
             rows[column] = table.seconds(columns[column])
     if "duration" in rows:
         table.refuse(columns["duration"], rows["duration"] <= 0, "Give a length above 0 seconds.")
-    if "duration" in rows and "start" in rows and _are_day_numbers(rows):
-        advice = "It looks like a spreadsheet's day number. Format the column as date and time."
-        table.refuse(columns["start"], rows["start"].notna(), advice)
+    elif "start" in rows and "end" in columns:
+        rows["duration"] = table.seconds(columns["end"]) - rows["start"]
+        table.refuse(columns["end"], rows["duration"] <= 0, "It must come after the row's start.")
+    if "duration" in rows and "start" in rows:
+        clocks = rows["subject"].cat.codes.to_numpy() if "subject" in rows else np.zeros(len(rows))
+        starts = rows["start"].to_numpy()
+        length = rows["duration"].median()
+        if "duration" not in columns and length < 0.05:
+            # Ends that are day numbers too give lengths in days.
+            length *= 86_400
+        table.refuse_day_numbers(columns["start"], starts, clocks, lambda: length)
     return rows
 
 
-def _are_day_numbers(rows: pd.DataFrame) -> bool:
-    """Days from 1970 to 2100, which as seconds would put windows a thousandth of one apart."""
-    starts = np.unique(rows["start"].dropna())
-    if len(starts) < 2 or starts[0] < 25_569 or starts[-1] > 73_050 or not (starts % 1).any():
-        return False
-    subjects = rows["subject"].cat.codes if "subject" in rows else np.zeros(len(rows))
-    steps = rows["start"].sort_values().groupby(pd.Series(subjects)).diff()
-    return bool(steps[steps > 0].median() < rows["duration"].median() / 1000)
+def _unread_columns(table: Table, columns: dict[str, str]) -> list[str]:
+    """A note, if a column under another name may hold what a check lacks."""
+    unread = [name for name in table.cells if name not in columns.values()]
+    given = {*columns, *["duration"] * ("end" in columns)}
+    lacking = [name for name in _MOST_NEEDED if name not in given]
+    if not (unread and lacking):
+        return []
+    return [
+        f"These columns were not read: {some_of(unread, 8)}. If one holds the "
+        f"{' or '.join(lacking)}, map it, as in --column {lacking[0]}=NAME."
+    ]
 
 
 def _names(values: pd.Series, unknown: tuple[str, ...] = UNKNOWN) -> pd.Categorical:

@@ -35,6 +35,12 @@ def with_names_read(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             parts["subject"] = parts["subject"].str.capitalize()
             parts["label"] = parts["label"].str.lower().replace(_CLASSES)
             notes.append(f"The contest's file names gave each row's {' and '.join(missing)}.")
+            if "group" not in rows:
+                year = "aes2014" if pattern == _CONTEST_NAMES[0] else "melbourne2016"
+                notes.append(
+                    "The names do not tell which clips share an hour, which is how these contests' "
+                    f"splits usually leak. To check that, add --track {year}-sequence."
+                )
             return rows.assign(**{name: pd.Categorical(parts[name])[codes] for name in missing})
     return rows
 
