@@ -139,7 +139,9 @@ class Report(BaseModel):
             scores = (f"{name} {each.real:.3f}" for name, each in self.splits.items())
             found = f"On true labels: {', '.join(scores)}"
         rest = f"{counted(warnings, 'warning')}, {unchecked} unchecked, {len(self.passed)} passed"
-        return f"{'The method failed' if self.failure else found}; {rest}."
+        if self.failure:
+            found = "The method failed" + f"; {counted(leaks, 'leak')}" * bool(leaks)
+        return f"{found}; {rest}."
 
     def frame(self) -> "pd.DataFrame":
         """One row per finding."""

@@ -3,6 +3,7 @@
 import dataclasses
 import faulthandler
 import importlib
+import inspect
 import os
 import pickle
 import random
@@ -144,7 +145,25 @@ def _method_class(folder: Path) -> type[Method]:
             f"{names[final[0]]} must define {' and '.join(f'`{name}`' for name in missing)}."
             f"{place_of(final[0])}"
         )
+    _check_protocol(final[0], names[final[0]])
     return final[0]
+
+
+def _check_protocol(method: type[Method], name: str) -> None:
+    """Slips whose errors would arise in the harness, where no line is the author's."""
+    for function, call in (("fit", "fit(self, train)"), ("predict", "predict(self, x)")):
+        defined = inspect.getattr_static(method, function)
+        try:
+            if inspect.isfunction(defined):
+                inspect.signature(defined, follow_wrapped=False).bind("self", "argument")
+        except TypeError:
+            holds = " `train` holds train.x and train.y." * (function == "fit")
+            raise MethodFailure(f"{name} must define `{call}`.{holds}{place_of(defined)}") from None
+    view = inspect.getattr_static(method, "view")
+    if isinstance(view, type) and issubclass(view, views.View):
+        raise MethodFailure(
+            f"`view` is the class {view.__name__}. Call it: {view.__name__}().{place_of(method)}"
+        )
 
 
 def _described(view: views.View, info: views.ExampleInfo) -> ViewDescription:
@@ -171,7 +190,14 @@ def _cause(error: BaseException) -> str:
     if isinstance(error, SyntaxError) and error.filename:
         place = f"{Path(error.filename).name}, line {error.lineno}"
         return f"{type(error).__name__}: {error.msg} ({place})"
-    return describe_error(error, always_place=not isinstance(error, NotApplicable))
+    cause = describe_error(error, always_place=not isinstance(error, NotApplicable))
+    if (
+        isinstance(error, AttributeError)
+        and isinstance(error.obj, Method)
+        and error.name == "context"
+    ):
+        return f"`self.context` is set just before `fit`; use it from there on. {cause}"
+    return cause
 
 
 def _text(value: object) -> str:
