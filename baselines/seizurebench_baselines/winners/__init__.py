@@ -25,7 +25,8 @@ METHODS = [
             "It averages two of the winning team's eleven models, by probability and not by rank.",
             "Five bags of 100 trees of depth 4 at rate 0.1 are our choice; bags draw whole groups.",
             "Coherence is the real part of the cross-spectrum, scaled to a unit diagonal and "
-            "shrunk by 0.05, in Korshunova's six bands. It uses at most 24 channels, evenly spaced.",
+            "shrunk by 0.05, in Korshunova's six bands. It uses at most 24 channels, "
+            "evenly spaced.",
             "On stored features it has relative band amplitudes alone, as no coherence can be had.",
             "The quick budget trains one bag of 30 trees at rate 0.3.",
         ],
