@@ -45,7 +45,14 @@ def undisturbed(folder, tmp_path_factory):
 
 def start(folder, jobs):
     command = [sys.executable, slow_run.__file__, str(folder), str(jobs)]
-    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True)
+    return subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        # Tests that a shell started in the background ignore Ctrl-C, and their children would too.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
 
 
 def fits_begun():

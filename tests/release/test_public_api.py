@@ -1,5 +1,6 @@
 """What was released stays: names, arguments, flags and JSON keys. Only additions pass."""
 
+import contextlib
 import importlib
 import inspect
 import json
@@ -39,7 +40,9 @@ def public_api():
     for package in map(importlib.import_module, PACKAGES):
         for name in package.__all__:
             api[f"{package.__name__}.{name}"] = arguments(getattr(package, name))
-    api["methods"] = list(sb.list_methods().name)
+    # A checkout's submissions/ folder adds methods that are no part of the release.
+    with contextlib.chdir(RELEASED.parent):
+        api["methods"] = list(sb.list_methods().name)
     api["tracks"] = list(sb.list_tracks().name)
     return {name: sorted(parts) for name, parts in sorted(api.items())}
 
