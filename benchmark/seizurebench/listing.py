@@ -34,6 +34,7 @@ def method_rows() -> Listing:
             "description": entry.description,
             "citation": entry.citation,
             "departures": list(entry.departures),
+            "tuned_on": list(entry.tuned_on),
             "extra": entry.extra,
             "fast": entry.fast,
             "available": _is_installed(entry.extra),

@@ -58,6 +58,12 @@ class Row:
         return found or self.result.about_track.split in LEAKY_SPLITS
 
     @property
+    def tuned(self) -> bool:
+        """Whether the method declares that this track's test examples guided its settings."""
+        declared = self.result.about_method.tuned_on
+        return self.result.track.lower() in {track.strip().lower() for track in declared}
+
+    @property
     def label(self) -> str:
         """The method, with all that sets this run apart from its others on the track."""
         seed = self.result.provenance.seed
@@ -169,6 +175,7 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "version": result.about_method.version,
         "outdated": row.run.outdated,
         "trivial": result.about_method.trivial,
+        "tuned": row.tuned,
         "simulated": result.simulated,
         "self_reported": row.result.self_reported,
         "status": result.status,

@@ -11,6 +11,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 import seizurebench as sb
+import seizurebench_leaderboard as board
 from board.made_results import AWKWARD, every_kind
 
 RANKED = ["best", "close", "nearly", AWKWARD, "lda", "coin"]
@@ -178,6 +179,13 @@ def test_a_comparison_opens_from_a_link_and_keeps_text_as_text(visit, site):
     assert r"\textbackslash{}input\{x\}" in downloaded(page, "LaTeX")
     page.get_by_label("Second method").select_option(AWKWARD)
     expect(page.locator("#outcome")).to_have_text("Choose two different methods.")
+
+
+def test_a_laptop_shows_whether_each_standing_lead_is_real_without_scrolling_sideways(visit):
+    page = visit(board.render([]).index.resolve(), viewport={"width": 1280, "height": 800})
+    table = page.locator(".leaders .scroll")
+    assert "aes2014-holdout" in table.inner_text()
+    assert table.evaluate("box => box.scrollWidth - box.clientWidth") == 0
 
 
 def test_a_row_leads_to_the_command_that_reruns_it(visit, site):

@@ -75,6 +75,18 @@ def test_a_lead_says_when_its_test_is_optimistic():
     assert "The interval is optimistic." in Page(site.tracks["clips"]).text
 
 
+@pytest.mark.parametrize(("tuned_on", "marked"), [("Clips", True), ("another", False)])
+def test_a_lead_is_unproven_on_the_track_that_the_leader_was_tuned_on(tuned_on, marked):
+    results = [made("a", 0.9, about_method={"tuned_on": [tuned_on]}), made("b", 0.5)]
+    site = board.render(results, standing=False)
+    front, track = Page(site.index).text, Page(site.tracks["clips"]).text
+    assert ("unproven" in front, "clear lead" in front) == (marked, not marked)
+    assert ("that one was tuned on the same data" in front) == marked
+    assert ("tuned here" in track, "its score is optimistic" in track) == (marked, marked)
+    table = board.standings(results, standing=False)
+    assert (list(table["rank"]), list(table.tuned)) == ([1, 2], [marked, False])
+
+
 def test_a_leak_in_the_data_is_told_on_its_tracks_and_on_the_front_page():
     leak = {"check": "near-duplicates", "severity": "leak", "message": "Two records are copies."}
     inflation(kind="data", target="bonn", splits={}, holdout=None, findings=[leak]).save("results")

@@ -23,6 +23,8 @@ class Mine(sb.Method):
 
 def test_from_new_to_a_ranked_row(cli):
     assert cli("new", "my-method", "--author", "Zoë <b>").status == 0
+    with Path("submissions/my-method/submission.toml").open("a") as manifest:
+        manifest.write('tuned_on = ["sim-holdout"]\n')
     assert "works" in cli("check", "my-method").stdout
     assert not Path("results").exists()
 
@@ -35,6 +37,7 @@ def test_from_new_to_a_ranked_row(cli):
     assert best["difference"] == pytest.approx(row["score"] - best["baseline_score"])
     assert best["differs"] == (best["p"] < 0.05)
     assert row["about_method"]["authors"] == ["Zoë <b>"]
+    assert row["about_method"]["tuned_on"] == ["sim-holdout"]
     assert "my-method" in Path("site/tracks/sim-holdout.html").read_text()
 
 
@@ -84,6 +87,7 @@ def test_check_gives_long_clips_to_a_method_that_needs_them(write, cli):
     ("old", "new", "advice"),
     [
         ('["A. Tester"]', '"A. Tester"', "`authors` must list names"),
+        ("name", 'tuned_on = "bonn-A-E"\nname', "`tuned_on` must list tracks"),
         ("description", "descripton", "Did you mean description"),
         ('description = "A trial."', "", "has no `description`"),
         ('"mine"', '"../mine"', "cannot name a method"),

@@ -8,6 +8,8 @@ import seizurebench as sb
 from .settings import CNN1, CNN2, CNN3, CNN4
 
 CITATION = "Korshunova (2015), master's thesis, Ghent University"
+# She chose among convnets and numbers of bands by their scores on the contest's test set.
+_CONTEST_TEST_SET = ("aes2014-holdout",)
 _FEATURES = (
     "The band-pass filter's gain is applied to each frame's spectrum, without resampling.",
     "On stored features, wider bands and longer frames are merged from the stored ones.",
@@ -36,6 +38,7 @@ def _convnet(name: str, description: str, parameters: Mapping[str, Any]) -> sb.M
         citation=CITATION,
         departures=_CONVNET,
         extra="torch",
+        tuned_on=_CONTEST_TEST_SET,
     )
 
 
@@ -47,6 +50,7 @@ METHODS = [
         citation=CITATION,
         departures=_FEATURES,
         fast=True,
+        tuned_on=_CONTEST_TEST_SET,
     ),
     sb.MethodEntry(
         "korshunova-logistic",
@@ -55,6 +59,8 @@ METHODS = [
         citation=CITATION,
         departures=_FEATURES,
         fast=True,
+        # Its penalty was the best in her cross-validation.
+        tuned_on=["aes2014-sequence", "aes2014-loso"],
     ),
     _convnet("cnn1", "Convnet on 6 bands in 60 s frames, without pooling.", CNN1),
     _convnet("cnn2", "Convnet on 6 bands in 60 s frames, pooled over the clip.", CNN2),
@@ -67,5 +73,6 @@ METHODS = [
         citation=CITATION,
         departures=_ENSEMBLE,
         extra="torch",
+        tuned_on=_CONTEST_TEST_SET,
     ),
 ]

@@ -8,5 +8,6 @@ METHODS = [
         f"{__name__}.method:Reference",
         "Six bounded votes on band features: three whitened SVMs, boosted trees and two LDAs.",
         authors=["The seizurebench contributors"],
+        tuned_on=["aes2014-sequence", "aes2014-loso"],
     )
 ]

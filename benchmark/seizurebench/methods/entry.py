@@ -28,3 +28,5 @@ class MethodEntry:
     fast: bool = False
     #: Whether it ignores the signal, to show what doing nothing scores.
     trivial: bool = False
+    #: The tracks whose test examples guided its settings, so that its score there is optimistic.
+    tuned_on: Sequence[str] = ()

@@ -43,6 +43,8 @@ class MethodSummary(BaseModel):
     parameters: dict[str, Any] = {}
     departures: list[str] = []
     trivial: bool = False
+    #: The tracks whose test examples guided its settings.
+    tuned_on: list[str] = []
     #: A submission's address for its code, and its licence, as its authors gave them.
     code: str = ""
     licence: str = ""

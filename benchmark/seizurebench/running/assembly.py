@@ -70,6 +70,7 @@ def blank_result(
             authors=list(entry.authors),
             departures=list(entry.departures),
             trivial=entry.trivial,
+            tuned_on=list(entry.tuned_on),
         ),
         provenance=Provenance(
             data_hash=contest.data_digest,

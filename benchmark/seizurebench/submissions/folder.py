@@ -103,6 +103,7 @@ def read_submission(folder: Path) -> SubmissionEntry:
         citation=fields.get("paper", ""),
         authors=tuple(fields["authors"]),
         extra=next((extra for top, extra in _EXTRA_OF.items() if top in tops), None),
+        tuned_on=tuple(fields.get("tuned_on", ())),
         folder=folder.resolve(),
         code=fields.get("code", ""),
         licence=fields.get("licence", ""),
@@ -135,7 +136,7 @@ def _manifest(path: Path) -> dict[str, Any]:
     check_format(fields.pop("format", SUBMISSION_FORMAT), SUBMISSION_FORMAT, path)
     if "license" in fields and "licence" not in fields:
         fields["licence"] = fields.pop("license")
-    known = (*_TEXT_FIELDS, "authors")
+    known = (*_TEXT_FIELDS, "authors", "tuned_on")
     for name in sorted(fields.keys() - set(known)):
         raise InputError(f"{path}: {unknown_name('setting', name, known)}")
     for name in _TEXT_FIELDS:
@@ -144,13 +145,16 @@ def _manifest(path: Path) -> dict[str, Any]:
     for name in ("name", "description"):
         if not fields.get(name, "").strip():
             raise InputError(f'{path}: has no `{name}`. Add a line such as {name} = "...".')
-    authors = fields.get("authors")
-    if not (authors and isinstance(authors, list)) or not all(
-        isinstance(author, str) and author.strip() for author in authors
-    ):
+    if not (fields.get("authors") and _lists_names(fields["authors"])):
         raise InputError(f'{path}: `authors` must list names, as in authors = ["A. Author"].')
+    if not _lists_names(fields.get("tuned_on", [])):
+        raise InputError(f'{path}: `tuned_on` must list tracks, as in tuned_on = ["bonn-A-E"].')
     check_name(fields["name"], path)
     return fields
+
+
+def _lists_names(value: object) -> bool:
+    return isinstance(value, list) and all(isinstance(name, str) and name.strip() for name in value)
 
 
 def _files(folder: Path) -> Iterator[Path]:

@@ -15,6 +15,7 @@ def row_tags(row: Row) -> list[Tag]:
         (Tag(f"{result.budget} budget"), result.budget),
         (Tag(f"seed {seed}"), seed),
         (Tag("sandboxed" if result.isolation == "sandbox" else "submission"), result.isolation),
+        (Tag("tuned here", "caution"), row.tuned),
         (Tag("outdated version", "caution"), row.run.outdated),
     ]
     return [tag for tag, applies in tags if applies]

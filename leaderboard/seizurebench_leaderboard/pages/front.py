@@ -27,6 +27,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
         tables.values(),
         methods=len({row.entrant for board in real for row in board.ranked}),
         clear_leads=sum(board.clear_lead for board in real),
+        tuned_leads=sum(board.clear_lead and board.ranked[0].tuned for board in real),
         starred=any(board.clear_lead and _is_optimistic(board) for board in contests),
         leakage=headline_leakage(sources.audits),
         leaky_data=[each.target for each in sources.audits if each.kind == "data" and each.leaks],
@@ -51,11 +52,13 @@ def _leaders(name: str, title: str, boards: Sequence[Board]) -> Table:
     for board in boards:
         leader = board.ranked[0]
         result, method = leader.result, cells.method_cell(board, leader)
+        # Beside the figure there is room only for the tags that warn.
+        warnings = [tag for tag in method.tags if tag.css]
         shown = [
             cells.track_cell(board),
             Cell(f"{board.joint_leaders + 1} share first place", link=board.page)
             if board.joint_leaders
-            else Cell(method.text, link=method.link, tags=method.tags),
+            else Cell(method.text, link=method.link, tags=warnings),
             Cell(wording.figure(result.score), result.score, css="score"),
             Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
             Cell("", len(board.rivals), tags=[_verdict(board)], tooltip=result.resampling),
@@ -74,7 +77,11 @@ def _verdict(board: Board) -> Tag:
     if board.rivals:
         return Tag(f"{len(board.rivals) + 1} of {len(board.ranked)} tied", "tied")
     mark = "*" * _is_optimistic(board)
-    return Tag(f"clear lead{mark}", "leader") if board.clear_lead else Tag("not tested")
+    if not board.clear_lead:
+        return Tag("not tested")
+    if board.ranked[0].tuned:
+        return Tag("unproven", "caution")
+    return Tag(f"clear lead{mark}", "leader")
 
 
 def _is_optimistic(board: Board) -> bool:
