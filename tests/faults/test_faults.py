@@ -121,6 +121,26 @@ def test_a_method_that_kills_its_worker_fails_alone(tmp_path):
     assert fine.status == "ok"
 
 
+def test_a_worker_that_has_grown_is_replaced_in_silence(tmp_path, recwarn):
+    class Heavy(sb.Method):
+        def __init__(self, place):
+            self.place = place
+
+        def fit(self, train):
+            # As a framework's import does, this stays with the process.
+            sys.ballast = [*getattr(sys, "ballast", []), b"x" * 350_000_000]
+            Path(self.place, f"{os.getpid()}.pid").touch()
+            time.sleep(1.1)  # the pool looks at memory once a second
+
+        def predict(self, x):
+            return [0.5] * len(x)
+
+    [result] = sb.run(write_folder(tmp_path / "mine", groups=10), Heavy(str(tmp_path)), jobs=2)
+    assert result.status == "ok"
+    assert len(list(tmp_path.glob("*.pid"))) > 2
+    assert [str(warning.message) for warning in recwarn] == []
+
+
 def test_two_runs_share_a_cache_and_a_results_folder(folder, undisturbed):
     processes = [start(folder, 1), start(folder, 1)]
     assert [process.communicate(timeout=300)[1] for process in processes] == ["", ""]

@@ -3,6 +3,7 @@
 import os
 import threading
 import time
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from contextlib import contextmanager
@@ -74,6 +75,8 @@ class ProcessExecutor(Executor):
                 return self._pool.submit(job.call)
             except BrokenExecutor:
                 self.close()
+        # The pool replaces a worker that has grown, as by importing a framework. No job is lost.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         self._pool = ProcessPoolExecutor(
             self._workers, initializer=_follow, initargs=(os.getpid(),)
         )
