@@ -98,6 +98,16 @@ def test_korshunovas_table_6_is_compared_per_subject():
     assert verdicts["sensitivity of Dog_3"] == "missing-data"
 
 
+def test_a_run_on_bonns_first_version_counts_under_the_papers_protocol_alone():
+    shuffled, safe = made_up(0.99), made_up(0.9, {})
+    for result, settings in ((shuffled, SHUFFLED), (safe, {})):
+        track = sb.load_track("bonn-A-E", settings)
+        earlier = track.model_copy(update={"version": 1, "keep_together": None})
+        result.provenance.track_hash = earlier.digest()
+    row = row_of(shuffled, safe)
+    assert (row.reproduced, row.safe) == (0.99, None)
+
+
 def test_a_quick_run_never_counts():
     quick = made_up(0.996, budget="quick", created="2027")
     assert row_of(quick).verdict == "quick"

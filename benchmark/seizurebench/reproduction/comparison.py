@@ -10,6 +10,7 @@ from seizurebench.datasets.catalog import known_datasets
 from seizurebench.prepared.loading import load_track
 from seizurebench.reproduction.published import Figure, Papers, Protocol, published_figures
 from seizurebench.results.result import Result
+from seizurebench.splits.table import is_leaky
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -138,8 +139,12 @@ def compare_figures(
         named = stored[protocol.track, protocol.method or figure.method] if protocol else []
         if not (protocol and named):
             return []
-        rules = load_track(str(protocol.track), protocol.settings).digest()
-        return [result for result in named if result.provenance.track_hash == rules]
+        track = load_track(str(protocol.track), protocol.settings)
+        rules = {track.digest()}
+        if track.keep_together and is_leaky(track.split):
+            # Version 1 lacked only the joined near-duplicates, which a leaky split ignores.
+            rules.add(track.model_copy(update={"version": 1, "keep_together": None}).digest())
+        return [result for result in named if result.provenance.track_hash in rules]
 
     rows = Comparisons()
     for figure in figures:
