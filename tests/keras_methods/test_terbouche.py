@@ -105,7 +105,7 @@ def test_windows_leave_their_clip_only_if_it_holds_no_more_than_one():
     assert counted(consecutive=True, epochs=1, window_seconds=10).windows == [5, 9]
 
 
-@pytest.mark.parametrize(("cap", "steps"), [(3, 3), (15, 12)])
+@pytest.mark.parametrize(("cap", "steps"), [(3, 3), (15, 15)])
 def test_max_steps_caps_the_updates(cap, steps):
     assert int(counted(max_steps=cap).adam.iterations) == steps
     with pytest.raises(sb.InputError, match="`max_steps` is 0"):

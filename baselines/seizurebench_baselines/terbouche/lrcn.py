@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import seizurebench as sb
+
 from .signal_image import image_rows
 from .training import WindowNetwork, output_layer
 
@@ -31,7 +33,10 @@ class LRCN(WindowNetwork):
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
-        self.require_count("max_rows")
+        if self.max_rows is not None and (not isinstance(self.max_rows, int) or self.max_rows < 1):
+            raise sb.InputError(
+                f"`max_rows` is {self.max_rows!r}. It must be a whole number from 1 up."
+            )
 
     def network(self, shape: Any, classes: int) -> Any:
         from keras import Input, Model, layers, ops

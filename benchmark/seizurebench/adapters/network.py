@@ -18,7 +18,7 @@ from seizurebench.views.raw import Raw
 
 _QUICK_SCALING_EXAMPLES = 128
 _COUNTS = ("epochs", "batch_size", "quick_updates", "quick_windows")
-_OPTIONAL_COUNTS = ("patience", "epoch_windows", "test_windows")
+_OPTIONAL_COUNTS = ("patience", "epoch_windows", "test_windows", "max_steps")
 
 
 class NetworkMethod(Method):
@@ -50,6 +50,8 @@ class NetworkMethod(Method):
         The share of their length that training windows have in common, or a share per class.
     epoch_windows, test_windows : int, optional
         The most windows in an epoch, and the most that score one example.
+    max_steps : int, optional
+        The most updates in all. A result says so if training ended for this reason.
     quick_updates, quick_windows : int
         The quick budget: the most updates, and the most windows that score one example.
     quick_settings : mapping
@@ -69,6 +71,7 @@ class NetworkMethod(Method):
     overlap: float | Sequence[float] = 0.0
     epoch_windows: int | None = None
     test_windows: int | None = None
+    max_steps: int | None = None
     quick_updates: int = 100
     quick_windows: int = 4
     quick_settings: Mapping[str, Any] = {}
@@ -108,7 +111,7 @@ class NetworkMethod(Method):
             sample, _ = batches.read(np.arange(1))
             shapes = {name: batch.shape[1:] for name, batch in named(sample).items()}
             self._start(shapes.get("", shapes))
-            for epoch in epochs:
+            for epoch in self._capped(epochs):
                 for x, examples in epoch:
                     self._update(x, train.y[examples], weights[train.y[examples]])
                 if validation is None:
@@ -154,6 +157,28 @@ class NetworkMethod(Method):
     @abstractmethod
     def _load_weights(self, saved: Any) -> None:
         """Go back to a saved state."""
+
+    def _capped(self, epochs: Iterator[Iterator[Any]]) -> Iterator[Iterator[Any]]:
+        """The epochs' batches, until `max_steps` of them have been taken."""
+        steps = 0
+
+        def is_spent() -> bool:
+            if steps == self.max_steps:
+                self.note(f"Training was capped at {steps:,} steps.")
+            return steps == self.max_steps
+
+        def counted(epoch: Iterator[Any]) -> Iterator[Any]:
+            nonlocal steps
+            for batch in epoch:
+                if is_spent():
+                    return
+                steps += 1
+                yield batch
+
+        for epoch in epochs:
+            if is_spent():
+                return
+            yield counted(epoch)
 
     def _split(self, train: TrainingData) -> tuple[TrainingData, TrainingData | None]:
         if self.patience is None or self._quick:
