@@ -115,10 +115,29 @@ class NamedScores(Scores):
 
     #: The method's name, with any parameters that were changed.
     method: str
-    #: Results are comparable exactly when this hash of track, data and split is the same.
+    #: A hash of track, data and split.
     contest: str = ""
+    #: The same without the signals: of the track, and the examples' names, labels and folds.
+    examples_hash: str = ""
+    #: What the dataset holds of each example.
+    input: Literal["raw", "features"] | None = None
     #: Whether another seed gives other predictions. None means unknown.
     random: bool | None = None
+
+    def is_comparable_with(self, other: "NamedScores") -> bool:
+        """Whether both have one contest, or the raw signals and the features of its examples.
+
+        Parameters
+        ----------
+        other : Result
+            Another method's result.
+
+        Returns
+        -------
+        bool
+        """
+        twins = self.examples_hash == other.examples_hash != "" and self.input != other.input
+        return twins or self.contest == other.contest
 
 
 def number(value: float) -> float | None:

@@ -21,6 +21,8 @@ class FitRecord(BaseModel):
     budget: Literal["paper", "quick"] | None = None
     fit_seconds: float = 0
     predict_seconds: float = 0
+    #: Processor time for both. None where the work was done on a GPU or in another process.
+    cpu_seconds: float | None = None
     notes: list[str] = []
     #: How a score changed with the other test examples, if it did.
     dependence: str | None = None

@@ -158,7 +158,10 @@ class Result(NamedScores):
         What the views and the method did differently on this data, what the audit of the split
         found, and the leaks that `submit` found in the method.
     contest : str
-        A hash of track, data and split. Results are comparable exactly when it is the same.
+        A hash of track, data and split. Results with the same one are comparable.
+    input, examples_hash : str
+        Whether the dataset holds `raw` signals or `features`, and a hash of all in the contest
+        but those. Runs on the two forms of the same examples are comparable too.
     variation, budget
         The track's settings that were changed, and the training budget if the method heeds it.
     simulated, self_reported, isolation
@@ -168,6 +171,9 @@ class Result(NamedScores):
         For self-reported predictions: scores on a contest's `public` and `private` part.
     fit_seconds, predict_seconds : float
         Over all folds of one seed.
+    cpu_seconds : float
+        The processor time for both, which other work on the machine hardly changes. None for a
+        submission, which runs in a process of its own, and on a GPU.
     band_maps : dict
         A linear model's weights, by subject.
     about_track, about_method, provenance, format
@@ -188,6 +194,7 @@ class Result(NamedScores):
     budget: Literal["paper", "quick"] | None = None
     fit_seconds: float | None = None
     predict_seconds: float | None = None
+    cpu_seconds: float | None = None
     notes: list[str] = []
     findings: list[dict[str, Any]] = []
     audit_leaks: list[str] = []

@@ -95,6 +95,7 @@ def blank_result(
         ),
     )
     result._origin.prepared = prepared
+    stamp_examples(result, prepared)
     stamp_scorer(result, prepared)
     if isinstance(entry, SubmissionEntry):
         result.isolation = "sandbox" if options.isolation.sandbox else "process"
@@ -146,6 +147,23 @@ def complete_result(
     result.ranked = not result.unranked_because
 
 
+def stamp_examples(result: Result, prepared: PreparedTrack) -> None:
+    """Record what a run on raw signals shares with one on their features."""
+    examples, columns = prepared.examples, prepared.columns
+    result.input = "features" if any(info.features for info in examples.info.values()) else "raw"
+    # Windows in time are scored against annotations, which their names and labels do not fix.
+    if not examples.timeline:
+        known = (
+            columns[name].astype("<i8") for name in ("example_hash", "label", "subject", "group")
+        )
+        result.examples_hash = digest(
+            prepared.track.digest(),
+            prepared.split_digest,
+            [examples.classes, prepared.dataset.simulated],
+            *(column.tobytes() for column in known),
+        )
+
+
 def stamp_scorer(result: Result, prepared: PreparedTrack) -> None:
     """Record the code that scores this track, so that a score is never reused once it changes."""
     code = fingerprint(
@@ -158,6 +176,9 @@ def _add_records(result: Result, records: Sequence[FitRecord], seeds: int) -> No
     result.budget = next((record.budget for record in records if record.budget), None)
     result.fit_seconds = round(sum(record.fit_seconds for record in records) / seeds, 3)
     result.predict_seconds = round(sum(record.predict_seconds for record in records) / seeds, 3)
+    cpu_seconds = [record.cpu_seconds for record in records if record.cpu_seconds is not None]
+    if len(cpu_seconds) == len(records):
+        result.cpu_seconds = round(sum(cpu_seconds) / seeds, 3)
     provenance, last = result.provenance, max(reversed(records), key=lambda r: r.device == "cuda")
     provenance.libraries, provenance.hardware = last.libraries, last.hardware
     provenance.device = last.device

@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -74,12 +74,11 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
 
     gpu_uses = gpu_allocations()
     try:
-        with _fitted(prototype, context, train) as (method, fit_seconds):
+        with _fitted(prototype, context, train) as (method, fitting):
             predictor = _TimedPredictor(method, test_x)
             if job.streams:
-                began = time.perf_counter()
-                checked = Checked(stream(method, test_x, job.streams))
-                predictor.seconds = time.perf_counter() - began
+                with _timed() as predictor.time:
+                    checked = Checked(stream(method, test_x, job.streams))
             elif job.probed:
                 checked = predict_checked(predictor, count_rows(test_x))
             else:
@@ -98,8 +97,8 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
         drew_random=log.drew_random,
         **_device_fields(context.device, log),
         budget=context._budget if log.budget_read else None,
-        fit_seconds=fit_seconds,
-        predict_seconds=predictor.seconds,
+        fit_seconds=fitting.seconds,
+        predict_seconds=predictor.time.seconds,
         notes=list(dict.fromkeys(map(str, [*log.notes, *checked.notes]))),
         dependence=checked.dependence,
         band_weights=band_weights,
@@ -110,6 +109,8 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
         record.fit_seconds -= method.setup_seconds
         record.libraries = method.report.libraries
         record.hardware.update({"gpu": method.report.gpu} if method.report.gpu else {})
+    elif not log.on_gpu:
+        record.cpu_seconds = fitting.cpu_seconds + predictor.time.cpu_seconds
     if not log.on_gpu:
         record.hardware.pop("gpu", None)
     return checked.probabilities, record
@@ -127,17 +128,31 @@ def _device_fields(asked: str, log: FitLog) -> dict[str, Any]:
     }
 
 
+@dataclass
+class _Time:
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
+
+
+@contextmanager
+def _timed() -> Iterator[_Time]:
+    taken, began, began_cpu = _Time(), time.perf_counter(), time.process_time()
+    yield taken
+    taken.seconds, taken.cpu_seconds = time.perf_counter() - began, time.process_time() - began_cpu
+
+
 @contextmanager
 def _fitted(
     prototype: Method, context: Context, train: TrainingData
-) -> Iterator[tuple[Method, float]]:
-    """A new, trained instance, and the seconds that it took."""
+) -> Iterator[tuple[Method, _Time]]:
+    """A new, trained instance, and the time that it took."""
     # Only libraries that are loaded get the limit, and a method may load SciPy's BLAS later.
     import scipy.linalg  # noqa: F401
 
     with threadpool_limits(context.threads), ExitStack() as ending:
-        began = time.perf_counter()
-        yield trained(prototype, context, train, ending), time.perf_counter() - began
+        with _timed() as taken:
+            method = trained(prototype, context, train, ending)
+        yield method, taken
 
 
 def trained(
@@ -161,13 +176,13 @@ class _TimedPredictor:
     method: Method
     x: Any
     #: Of the call for the whole test set. The probes around it do not count.
-    seconds: float = 0.0
+    time: _Time = field(default_factory=_Time)
 
     def __call__(self, examples: np.ndarray) -> np.ndarray:
-        began = time.perf_counter()
-        probabilities = predict_examples(self.method, self.x, examples)
+        with _timed() as taken:
+            probabilities = predict_examples(self.method, self.x, examples)
         if np.array_equal(examples, np.arange(count_rows(self.x))):
-            self.seconds = time.perf_counter() - began
+            self.time = taken
         return probabilities
 
 

@@ -21,6 +21,7 @@ from seizurebench.running.assembly import (
     combined,
     save_combined,
     set_scores,
+    stamp_examples,
     stamp_scorer,
 )
 from seizurebench.running.planning import Part
@@ -72,6 +73,7 @@ def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = 
         ]
         set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
         result.usage = usage_scores(prepared, per_seed[0]) if result.self_reported else {}
+        stamp_examples(result, prepared)
         stamp_scorer(result, prepared)
         kept = {name: probe for name, probe in made.probes.items() if not name.startswith("track:")}
         made.probes = {**kept, **track_probe(prepared)}

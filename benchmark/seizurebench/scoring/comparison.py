@@ -219,7 +219,7 @@ def compare(results: Sequence[NamedScores], against: NamedScores | None = None) 
     pairs = [(result, against) for result in scored] if against else list(combinations(scored, 2))
     rows = []
     for first, second in pairs:
-        if first.contest != second.contest or first.score is None or second.score is None:
+        if not first.is_comparable_with(second) or first.score is None or second.score is None:
             raise InputError(
                 f"{first.method} and {second.method} were not scored on the same track version "
                 "and data, so they cannot be compared."
