@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -24,6 +25,7 @@ from seizurebench.running.executors import open_executor
 from seizurebench.running.options import RunOptions
 from seizurebench.running.track_run import TrackRun
 from seizurebench.settings import PathLike, cache_root, data_root
+from seizurebench.tracks.known import CORE_TRACKS, known_tracks
 from seizurebench.tracks.spec import Track
 
 TrackChoice: TypeAlias = PathLike | Track | Dataset | pd.DataFrame
@@ -61,7 +63,8 @@ def run(
     Parameters
     ----------
     tracks : str, path, Track, Dataset, DataFrame, or a list of these
-        A track's name or file, a dataset folder, or a table of features.
+        A track's name or file, a dataset folder, or a table of features. `core` stands for the
+        four tracks of the overall rank.
     methods : str, path, Method, estimator, or a list of these
         A name such as `lda` or `korshunova-lda:bands=6`, `fast` or `all`, a submission folder,
         a `Method` class or instance, or a scikit-learn estimator.
@@ -120,7 +123,7 @@ def run(
     # All tracks are checked before the first one takes any time.
     all_prepared = [
         open_track(track, {**(settings or {}), **chosen}, data, columns)
-        for track in several(tracks)
+        for track in several_tracks(tracks, data)
     ]
     results = Results()
     with open_executor(jobs, scheduler, device) as executor:
@@ -168,6 +171,19 @@ def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
         )
     labels = some_of(other.label for other in others)
     _log.warning("The harness's own baselines run outside the sandbox: %s.", labels)
+
+
+def several_tracks(choice: Any, data: PathLike | None) -> list[TrackChoice]:
+    """With the core tracks for `core`, unless a track or a dataset of the user's has that name."""
+    tracks: list[TrackChoice] = []
+    for track in several(choice):
+        stands_for_core = isinstance(track, str) and track == "core" and not _is_taken(track, data)
+        tracks += chain(*CORE_TRACKS.values()) if stands_for_core else [track]
+    return tracks
+
+
+def _is_taken(name: str, data: PathLike | None) -> bool:
+    return name in known_tracks() or Path(name).is_dir() or (data_root(data) / name).is_dir()
 
 
 def several(choice: Any) -> list[Any]:

@@ -129,22 +129,25 @@ class TrackRun:
                 return True
         return False
 
+    def _unfilled_views(self, entrant: _Entrant) -> Iterator[tuple[Shard, Path, View, Placement]]:
+        for fit in entrant.missing.values():
+            shards = self._cache.shards_of(np.r_[fit.part.fold.train, fit.part.fold.test])
+            of_fit = self._placement(entrant, fit)
+            for (name, key), shard in product(fit.view_keys.items(), shards):
+                view, path = fit.views[name].view, self._cache.path(shard, key)
+                if path not in self._filled:
+                    yield shard, path, view, view_placement(view, of_fit, self._own_readers)
+
     def _cache_views(self) -> None:
         wanted: dict[tuple[Shard, str | None], dict[Path, View]] = defaultdict(dict)
         placements: dict[Path, Placement] = {}
         users: dict[Path, set[_Entrant]] = defaultdict(set)
         for entrant in self._entrants:
-            for fit in entrant.missing.values():
-                shards = self._cache.shards_of(np.r_[fit.part.fold.train, fit.part.fold.test])
-                for name, key in fit.view_keys.items():
-                    view, of_fit = fit.views[name].view, self._placement(entrant, fit)
-                    placement = view_placement(view, of_fit, self._own_readers)
-                    for shard in shards:
-                        if (path := self._cache.path(shard, key)) not in self._filled:
-                            if not users[path]:
-                                wanted[shard, placement.framework][path] = view
-                                placements[path] = placement
-                            users[path].add(entrant)
+            for shard, path, view, placement in self._unfilled_views(entrant):
+                if not users[path]:
+                    wanted[shard, placement.framework][path] = view
+                    placements[path] = placement
+                users[path].add(entrant)
 
         def jobs() -> Iterator[Job]:
             for (shard, _), views in wanted.items():

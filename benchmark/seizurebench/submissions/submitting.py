@@ -18,7 +18,7 @@ from seizurebench.registry.listing import track_rows
 from seizurebench.results.result import Result, Results
 from seizurebench.results.store import load_results, save_result
 from seizurebench.running.eligibility import reasons_not_to_rank
-from seizurebench.running.runner import TrackChoice, open_track, run, several
+from seizurebench.running.runner import TrackChoice, open_track, run, several_tracks
 from seizurebench.scoring.comparison import compare
 from seizurebench.settings import PathLike
 
@@ -71,7 +71,7 @@ def submit(
     path : path
         The submission's folder, or its name.
     tracks : str, path, Track, Dataset, or a list of these, optional
-        By default, every track whose data is present.
+        As in `run`. By default, every track whose data is present.
     against : iterable of Result
         Where the best baseline is sought besides `out`, such as the standing board. On a track
         where neither holds one, the fast baselines run too.
@@ -125,7 +125,7 @@ def submit(
 
 def _usable_tracks(tracks: Any, data: PathLike | None) -> tuple[list[TrackChoice], dict[str, str]]:
     """Tracks that were named must be usable. Of the others, a broken one stops no other."""
-    if named := several(tracks) if tracks is not None else []:
+    if named := several_tracks(tracks, data) if tracks is not None else []:
         for track in named:
             open_track(track, data=data)
         return named, {}
@@ -161,9 +161,9 @@ def _best_baseline(known: Iterable[Result], result: Result) -> Result | None:
     names = {name for name, entry in registered_methods().items() if is_baseline(entry)}
     # A later run of a row replaces an earlier one.
     rows = {
-        (other.method, other.budget): other
+        (other.method, other.budget, other.contest): other
         for other in known
-        if other.contest == result.contest and other.ranked and other.isolation is None
+        if other.is_comparable_with(result) and other.ranked and other.isolation is None
         if other.about_method.name in names
         if other.budget != "quick" or other.simulated
     }

@@ -9,6 +9,12 @@ from seizurebench.common.plugins import with_plugins
 if TYPE_CHECKING:
     from seizurebench.tracks.spec import Track
 
+#: The tracks that count towards the overall rank, by the question that they ask.
+CORE_TRACKS = {
+    "prediction": ("aes2014-holdout", "aes2014-loso"),
+    "detection": ("siena-clips-cross-patient", "bonn-AB-CD-E"),
+}
+
 
 def builtin_tracks() -> dict[str, Path]:
     return _files(Path(__file__).parent / "files")

@@ -26,7 +26,7 @@ def submit(
     path: Annotated[str, typer.Argument(help="A submission's folder, or its name.")],
     tracks: Annotated[
         list[str] | None,
-        typer.Option("--track", help="Only this track; repeat it. Default: all that have data."),
+        typer.Option("--track", help="A track, or `core`; repeat it. Default: all that have data."),
     ] = None,
     sandbox: common.Sandbox = False,
     time_limit: common.TimeLimit = TIME_LIMIT_SECONDS,
