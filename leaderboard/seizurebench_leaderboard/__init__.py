@@ -1,5 +1,6 @@
 """The static leaderboard, and the standing board that ships with it."""
 
+from seizurebench_leaderboard.overall.ranks import overall_standings
 from seizurebench_leaderboard.publishing import Publication, publish
 from seizurebench_leaderboard.ranking import standings
 from seizurebench_leaderboard.site import Site, render
@@ -8,6 +9,7 @@ from seizurebench_leaderboard.sources import standing_folder, standing_results
 __all__ = [
     "Publication",
     "Site",
+    "overall_standings",
     "publish",
     "render",
     "standing_folder",

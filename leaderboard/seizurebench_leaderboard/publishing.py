@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -141,14 +142,17 @@ def _refusals(results: dict[Path, Result]) -> dict[Path, str]:
     refused = {path: reason for path, result in results.items() if (reason := _refusal(result))}
     rest = {path: result for path, result in results.items() if path not in refused}
     # Where a track's data has changed, the data of its latest run is the current one.
-    current = {
-        result.provenance.track_hash: result.contest
-        for result in sorted(rest.values(), key=lambda result: result.provenance.created)
-    }
+    latest: dict[str, list[Result]] = defaultdict(list)
+    for result in sorted(rest.values(), key=lambda each: each.provenance.created, reverse=True):
+        current = latest[result.provenance.track_hash]
+        # Raw signals and their features stand together, each in its latest form.
+        is_twin = len(current) == 1 and current[0].contest != result.contest
+        if not current or (is_twin and result.is_comparable_with(current[0])):
+            current.append(result)
     return refused | {
         path: "A later run had other data."
         for path, result in rest.items()
-        if current[result.provenance.track_hash] != result.contest
+        if all(each.contest != result.contest for each in latest[result.provenance.track_hash])
     }
 
 

@@ -25,8 +25,14 @@ from seizurebench.splits.table import is_leaky
 from seizurebench_leaderboard.sources import Given, Run, gather
 
 LEVEL = 0.05
+CAPPED = "Training was capped"
+#: A leader at or above this leaves no room to order the best methods.
+SATURATED_SCORE = 0.99
 # Sums in another order must not part two equal scores.
-_RANK_DIGITS = 10
+RANK_DIGITS = 10
+
+#: A track's label, its version, and the hash of its contest.
+_Contest = tuple[str, int, str]
 
 
 @dataclass(frozen=True)
@@ -49,6 +55,8 @@ class Row:
     gap_note: str = ""
     #: Whether it is the user's own, on a board that has standing rows too.
     local: bool = False
+    #: `raw` or `features`, on a board that has rows of both.
+    marked_input: str = ""
 
     @property
     def result(self) -> Result:
@@ -78,6 +86,11 @@ class Row:
         return self.result.about_method.pretrained_on
 
     @property
+    def cap(self) -> str:
+        """The note that its training was cut short, if it was."""
+        return next((note for note in self.result.notes if note.startswith(CAPPED)), "")
+
+    @property
     def tied(self) -> bool | None:
         """Whether the test cannot tell it from the leader. None if it was not tested."""
         if self.rank == 1:
@@ -103,8 +116,9 @@ class Row:
             self.result.budget and f"{self.result.budget} budget",
             seed and f"seed {seed}",
             self.result.self_reported and "self-reported",
+            self.marked_input and f"{self.marked_input} input",
         ]
-        said = ", ".join(mark for mark in marks if isinstance(mark, str))
+        said = ", ".join(mark for mark in marks if mark and isinstance(mark, str))
         return f"{self.result.method} ({said})" if said else self.result.method
 
     @property
@@ -130,11 +144,13 @@ class Row:
 
 @dataclass(eq=False)
 class Board:
-    """The rows of one contest: one version of a track, on the same data and split."""
+    """The rows of one version of a track, on the same examples, labels and folds."""
 
     rows: list[Row]
     #: The track's name and variation, with its version and hash if it has several boards.
     name: str
+    #: That of its standing rows, if it has runs on both raw signals and features.
+    contest: str
 
     @property
     def first(self) -> Result:
@@ -171,6 +187,10 @@ class Board:
         return leader_interval([row.result for row in self.ranked])
 
     @property
+    def saturated(self) -> bool:
+        return bool(self.ranked) and (self.first.score or 0) >= SATURATED_SCORE
+
+    @property
     def joint_leaders(self) -> int:
         """How many other rows have the leader's very score. Their order is only alphabetical."""
         return sum(row.rank == 1 for row in self.ranked[1:])
@@ -196,7 +216,7 @@ def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
     pandas.DataFrame
         With each row's `rank`, `score`, interval (`low`, `high`) and `tied_with_leader`, which is
         None where no test is valid. `low_as_best` is the leader's `low`, allowing for its having
-        been picked as the best.
+        been picked as the best. Rows with the same `board` are ranked together.
     """
     boards = boards_of(gather(results, standing).runs)
     return pd.DataFrame([record(board, row) for board in boards for row in board.rows])
@@ -238,6 +258,9 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "self_reported": row.result.self_reported,
         "status": result.status,
         "reason": row.reason,
+        "board": board.name,
+        "input": result.input,
+        "cpu_seconds": result.cpu_seconds,
     }
 
 
@@ -247,12 +270,48 @@ def boards_of(runs: Sequence[Run]) -> list[Board]:
     for run in runs:
         result = run.result
         by_contest[result.track_label, result.about_track.version, result.contest].append(run)
-    namesakes = Counter(label.lower() for label, _, _ in by_contest)
+    joined = _joined(by_contest)
+    namesakes = Counter(label.lower() for label, _, _ in joined)
     boards = []
-    for (label, version, contest), own in by_contest.items():
+    for (label, version, contest), own in joined.items():
         edition = f" [v{version}, {contest[:8]}]" if namesakes[label.lower()] > 1 else ""
-        boards.append(Board(_rows(own), label + edition))
+        boards.append(Board(_rows(own), label + edition, contest))
     return sorted(boards, key=_place)
+
+
+def main_boards(boards: Sequence[Board]) -> dict[str, Board]:
+    """Each real track's ranking: the standing one, or else the fullest of its latest version."""
+
+    def merit(board: Board) -> tuple[bool, int, int]:
+        standing = any(row.run.from_standing for row in board.rows)
+        return standing, board.about.version, len(board.ranked)
+
+    real = [b for b in boards if b.ranked and not (b.first.simulated or b.first.variation)]
+    return {board.first.track: board for board in sorted(real, key=merit)}
+
+
+def _joined(by_contest: dict[_Contest, list[Run]]) -> dict[_Contest, list[Run]]:
+    """Puts the runs on raw signals with those on the features of the same examples."""
+
+    def merit(key: _Contest) -> tuple[bool, str, _Contest]:
+        runs = by_contest[key]
+        standing = any(run.from_standing for run in runs)
+        return standing, max(run.result.provenance.created for run in runs), key
+
+    joined: dict[_Contest, list[Run]] = {}
+    waiting: dict[_Contest, Result] = {}
+    for key in sorted(by_contest, key=merit, reverse=True):
+        # A file that is older than the hash of the examples still stands in its contest.
+        own = max((run.result for run in by_contest[key]), key=lambda each: each.examples_hash)
+        twins = (
+            k for k, other in waiting.items() if k[:2] == key[:2] and own.is_comparable_with(other)
+        )
+        if twin := next(twins, None):
+            joined[twin] += by_contest[key]
+            del waiting[twin]
+        else:
+            joined[key], waiting[key] = list(by_contest[key]), own
+    return joined
 
 
 def _place(board: Board) -> tuple[bool, bool, str, int, str]:
@@ -269,7 +328,7 @@ def _rows(runs: list[Run]) -> list[Row]:
         return result.ranked and in_budget and not result.self_reported
 
     def shortfall(run: Run) -> float:
-        return -round(run.result.score or 0, _RANK_DIGITS)
+        return -round(run.result.score or 0, RANK_DIGITS)
 
     runs = sorted(runs, key=lambda r: (not counts(r), r.result.score is None, shortfall(r), r.key))
     ladder = [shortfall(run) for run in runs if counts(run)]
@@ -279,6 +338,9 @@ def _rows(runs: list[Run]) -> list[Row]:
     if any(run.from_standing for run in runs):
         for row in rows:
             row.local = not row.run.from_standing
+    inputs = {run.result.contest: run.result.input for run in runs if run.result.input}
+    for row in rows if len(inputs) > 1 else ():
+        row.marked_input = inputs[row.result.contest]
     if ladder:
         _test_against(rows[0], rows[1 : len(ladder)])
     return rows

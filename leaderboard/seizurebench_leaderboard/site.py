@@ -57,7 +57,7 @@ def render(results: Given = None, out: PathLike = "site", *, standing: bool = Tr
         Results folders, score files or results. By default ./results, if it exists. A damaged
         file is logged and left out.
     out : path
-        The site's folder.
+        The site's folder. If its `docs` folder holds the manual, every page links to that.
     standing : bool
         Whether to show them beside the standing board.
 
@@ -74,11 +74,16 @@ def render(results: Given = None, out: PathLike = "site", *, standing: bool = Tr
 
     folder, sources = Path(out).expanduser(), gather(results, standing)
     boards = boards_of(sources.runs)
-    write_site(folder, site_files(boards, sources))
+    has_manual = (folder / "docs" / "index.html").is_file()
+    write_site(folder, site_files(boards, sources, has_manual))
     return Site(
         folder / "index.html",
         {board.name: folder / board.page for board in boards},
         {row.entrant: folder / row.method_page for board in boards for row in board.rows},
         [damage.message for damage in sources.damaged],
-        {(b.first.track_label, b.first.contest): folder / b.page for b in boards},
+        {
+            (row.result.track_label, row.result.contest): folder / board.page
+            for board in boards
+            for row in board.rows
+        },
     )

@@ -44,7 +44,12 @@ def flaw_of(result: Result) -> str | None:
         return "a score is out of range"
     if result.spread and np.abs(np.concatenate(result.spread.strata)).max(initial=0) > _LARGEST:
         return "a deviation is out of range"
-    others = [result.fit_seconds, result.predict_seconds, *result.metrics.values()]
+    others = [
+        result.fit_seconds,
+        result.predict_seconds,
+        result.cpu_seconds,
+        *result.metrics.values(),
+    ]
     if not np.isfinite([number or 0 for number in others]).all():
         return "a figure is not finite"
     if result.ranked and (result.score is None or result.status != "ok"):

@@ -1,7 +1,8 @@
 """A table, described once for the page and for its downloads."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from seizurebench_leaderboard import wording
@@ -66,6 +67,22 @@ class Table:
     def add(self, cells: Sequence[Cell], record: dict[str, Any], css: str = "") -> None:
         self.rows.append((cells, css))
         self.records.append(record)
+
+    def in_parts(self, most_columns: int) -> list["Table"]:
+        """Narrower tables to show in its place. Each has its first column and its downloads."""
+        count = len(self.columns) - 1
+        if count <= most_columns:
+            return [self]
+        width = math.ceil(count / math.ceil(count / most_columns))
+        return [
+            replace(
+                self,
+                title=f"{self.title}, from {self.columns[start].label}",
+                columns=[self.columns[0], *self.columns[start : start + width]],
+                rows=[([own[0], *own[start : start + width]], css) for own, css in self.rows],
+            )
+            for start in range(1, count + 1, width)
+        ]
 
 
 def figure_cell(value: float | None, why_undefined: str = "", css: str = "") -> Cell:

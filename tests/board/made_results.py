@@ -53,7 +53,7 @@ def made(method, score, track="clips", noise=0.01, **fields):
         "interval": (max(0, score - reach), min(1, score + reach)),
         "spread": spread,
         "p_chance": 0.002,
-        "subjects": dict(zip(SUBJECTS, (score - 0.02, score, score + 0.02), strict=True)),
+        "subjects": dict(zip(SUBJECTS, (score - 0.02, score, min(1, score + 0.02)), strict=True)),
         "subject_sizes": dict.fromkeys(SUBJECTS, 100),
         # Calibration turns the order round.
         "pooled": {"none": score - 0.1, "platt": None, "minmax": 1 - score / 2},
@@ -152,6 +152,17 @@ def every_kind():
             timelines={"chb01": timeline},
         ),
     ]
+
+
+def on_core_tracks():
+    """Enough rows for an overall rank, its charts and a matrix of Bonn."""
+    scores = {
+        "aes2014-holdout": {"deep": 0.8, "tree": 0.7, AWKWARD: 0.65, "line": 0.6},
+        "aes2014-loso": {"deep": 0.85, "tree": 0.7, AWKWARD: 0.67, "line": 0.6},
+        "bonn-AB-CD-E": {"deep": 0.9, "tree": 0.93},
+        "bonn-A-E": {"deep": 0.999, AWKWARD: 0.95},
+    }
+    return [made(*row, track) for track, rows in scores.items() for row in rows.items()]
 
 
 def saved(results, folder="results"):

@@ -60,6 +60,11 @@ def visit(browser):
     assert problems == []
 
 
+@pytest.fixture(scope="module")
+def standing_site(tmp_path_factory):
+    return board.render([], tmp_path_factory.mktemp("standing"))
+
+
 @pytest.fixture
 def track(site):
     return site.page_of(every_kind()[0])
@@ -127,14 +132,16 @@ def test_the_keyboard_reaches_the_switch_the_filter_and_the_sorting(visit, track
 def test_without_javascript_everything_is_there_and_the_switch_works(visit, site, track):
     page = visit(track, java_script_enabled=False)
     assert names(page) == RANKED
-    assert names(page, "unranked") == ["boast", "crash", "wide"]
+    assert names(page, "unranked") == ["boast", "crash"]
+    page.get_by_text("Not applicable: 1 method").click()
     for text in ("It needs raw signals.", "self-reported", "outdated version", "Quick-budget runs"):
         expect(page.get_by_text(text).first).to_be_visible()
     page.get_by_label("minmax †").check()
     expect(page.locator("tbody .pooled:visible").first).to_have_text("0.600")
     page.goto((site.index.parent / "compare.html").as_uri())
     expect(page.get_by_role("combobox")).to_have_count(0)
-    expect(page.locator("[data-name=runners-up] tbody tr").first).to_contain_text("+0.005")
+    runner_up = page.locator("[data-name=runners-up] tbody tr", has_text="clips")
+    expect(runner_up).to_contain_text("+0.005")
 
 
 def downloaded(page, kind):
@@ -183,11 +190,31 @@ def test_a_comparison_opens_from_a_link_and_keeps_text_as_text(visit, site):
     expect(page.locator("#outcome")).to_have_text("Choose two different methods.")
 
 
-def test_a_laptop_shows_whether_each_standing_lead_is_real_without_scrolling_sideways(visit):
-    page = visit(board.render([]).index.resolve(), viewport={"width": 1280, "height": 800})
-    table = page.locator(".leaders .scroll")
-    assert "aes2014-holdout" in table.inner_text()
-    assert table.evaluate("box => box.scrollWidth - box.clientWidth") == 0
+def test_no_standing_table_scrolls_sideways_on_a_laptop(visit, standing_site):
+    page = visit(standing_site.index, viewport={"width": 1280, "height": 800})
+    assert "aes2014-holdout" in page.locator(".leaders .scroll").inner_text()
+    tracks = [path for name, path in standing_site.tracks.items() if not name.startswith("bonn-")]
+    bonn = [standing_site.index.with_name("bonn.html"), standing_site.tracks["bonn-AB-CD-E"]]
+    for path in (standing_site.index, *bonn, *tracks):
+        page.goto(path.as_uri())
+        hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
+        assert set(page.locator(".scroll").evaluate_all(hidden)) == {0}, path.name
+
+
+def test_the_standing_board_renders_whole(standing_site):
+    assert standing_site.damaged == []
+    assert {
+        result.method for result in board.standing_results() if not result.self_reported
+    } <= standing_site.methods.keys()
+
+
+def test_the_front_page_switches_between_prediction_and_detection(visit, site):
+    page = visit(site.index, java_script_enabled=False)
+    shown = page.locator(".overall:visible tbody th a")
+    expect(shown).to_have_text(["deep", "tree", AWKWARD, "line"])
+    page.get_by_role("radio", name="Detection").check()
+    expect(shown).to_have_text(["tree", "deep"])
+    expect(page.get_by_role("img", name="Score against cost")).to_have_count(1)
 
 
 def test_a_row_leads_to_the_command_that_reruns_it(visit, site):

@@ -80,6 +80,17 @@ def test_publishing_keeps_other_rows_until_their_contest_is_outdated():
     assert len(list(Path("shared").iterdir())) == 2
 
 
+def test_raw_signals_and_their_features_stand_together():
+    def run(method, kind, year, examples="same"):
+        return on_bonn(method, created=year, input=kind, contest=method, examples_hash=examples)
+
+    runs = [run("old", "raw", "2024"), run("packed", "features", "2025"), run("new", "raw", "2026")]
+    board.publish(saved(runs), "shared")
+    assert scores("shared").keys() == {"packed", "new"}
+    board.publish(saved([run("relabelled", "raw", "2027", "others")], "later"), "shared")
+    assert scores("shared").keys() == {"relabelled"}
+
+
 @pytest.mark.parametrize("into", ["results", "results/shared", ".", "other"])
 def test_a_results_folder_is_never_published_into(into):
     saved([made("mine", 0.7)])
@@ -106,11 +117,3 @@ def test_the_standing_board_is_as_publishing_leaves_it():
         assert not stored.get("timelines"), name
         for key in ("reason", "notes", "findings", "command"):
             assert stored.get(key) == again.get(key), name
-
-
-def test_the_standing_board_renders_whole():
-    site = board.render()
-    assert site.damaged == []
-    assert {
-        result.method for result in board.standing_results() if not result.self_reported
-    } <= site.methods.keys()

@@ -212,7 +212,7 @@ def test_downloads_hold_the_figures_and_keep_text_as_text(site):
         in text["tex"]
     )
     body = [line for line in text["tex"].splitlines() if line.endswith(r"\\")]
-    assert {len(re.findall(r"(?<!\\)&", line)) for line in body} == {8}
+    assert {len(re.findall(r"(?<!\\)&", line)) for line in body} == {7}
 
 
 def test_names_that_a_file_system_would_confuse_get_pages_of_their_own():

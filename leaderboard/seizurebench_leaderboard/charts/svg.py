@@ -7,7 +7,7 @@ kind of chart has its axes drawn once, as a `Frame`, and only the data's paths a
 import io
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -35,6 +35,7 @@ INKS = {
 }
 _CLASS_OF = {colour: name for name, colour in INKS.items()}
 _POINTS_PER_INCH = 72
+_LABEL_PIXELS = 10
 _STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "text.parse_math": False,
@@ -86,6 +87,7 @@ class Frame:
     def __init__(self, axes: Axes) -> None:
         figure: Any = axes.figure
         self.width, self.height = (round(size) for size in figure.bbox.size)
+        self._left = axes.bbox.x0
         self._to_pixels: Any = (
             axes.transData + Affine2D().scale(1, -1).translate(0, self.height)
         ).frozen()
@@ -107,6 +109,36 @@ class Frame:
         steps = (f"M{x:.1f} {y:.1f}h0" for x, y in points[np.isfinite(points).all(axis=1)].tolist())
         return Markup('<path class="dots {}" d="{}"/>').format(css, "".join(steps))
 
+    def named_dots(self, x: Any, y: Any, names: Sequence[str], css: str) -> Markup:
+        """Dots that tell their name to a pointer that rests on them."""
+        template = Markup("<g><title>{}</title>{}</g>")
+        return Markup("").join(
+            template.format(name, self.dots([one], [other], css))
+            for one, other, name in zip(x, y, names, strict=True)
+        )
+
+    def labels(self, x: Any, y: Any, names: Sequence[str]) -> Markup:
+        """Names beside their points, in the order given, each only where it covers nothing."""
+        points = self._to_pixels.transform(np.column_stack([x, y]).astype(float)).tolist()
+        taken = [(px - 3, py - 3, px + 3, py + 3) for px, py in points]
+        written = Markup()
+        for (px, py), name in zip(points, names, strict=True):
+            text = axis_text(name, 24)
+            width = len(text) * _LABEL_PIXELS * 0.54
+            beside = [(px + 6, py), (px - 6 - width, py)]
+            stacked = [(px - width * s, py + dy) for dy in (-10, 10) for s in (0.5, 0, 1)]
+            for left, middle in (*beside, *stacked):
+                box = (left, middle - 5, left + width, middle + 5)
+                inside = self._left <= left and box[2] <= self.width and box[1] >= 0
+                if inside and not any(_overlap(box, other) for other in taken):
+                    taken.append(box)
+                    written += Markup(
+                        '<text class="label" x="{:.1f}" y="{:.1f}" font-size="{}" '
+                        'text-anchor="middle">{}</text>'
+                    ).format(left + width / 2, middle + 3.5, _LABEL_PIXELS, text)
+                    break
+        return written
+
     def boxes(self, left: Any, bottom: Any, right: Any, top: Any, css: str) -> Markup:
         sides = np.column_stack(np.broadcast_arrays(left, bottom, right, top)).astype(float)
         sides = sides[np.isfinite(sides).all(axis=1)]
@@ -115,6 +147,10 @@ class Frame:
         corners = self._to_pixels.transform(sides.reshape(-1, 2)).reshape(-1, 4).round(1)
         steps = (f"M{a:g} {b:g}H{c:g}V{d:g}H{a:g}z" for a, b, c, d in corners.tolist())
         return Markup('<path class="area {}" d="{}"/>').format(css, "".join(steps))
+
+
+def _overlap(one: Sequence[float], other: Sequence[float]) -> bool:
+    return all(one[side] < other[side + 2] and other[side] < one[side + 2] for side in (0, 1))
 
 
 def _path(path: Path, css: str) -> Markup:

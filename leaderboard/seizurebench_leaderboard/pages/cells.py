@@ -2,6 +2,7 @@
 
 from seizurebench.scoring.comparison import why_untestable
 from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.ranking import LEVEL, Board, Row
 from seizurebench_leaderboard.tables import Cell, Tag
 
@@ -13,7 +14,9 @@ def row_tags(row: Row) -> list[Tag]:
     tags = [
         (Tag("local run", "tied"), row.local),
         (Tag("trivial"), result.about_method.trivial),
+        (Tag(f"{row.marked_input} input"), row.marked_input),
         (Tag(f"{result.budget} budget"), result.budget),
+        (Tag("capped", "caution"), row.cap),
         (Tag(f"seed {seed}"), seed),
         (Tag("one seed", "caution"), row.single_seed),
         (Tag("sandboxed" if result.isolation == "sandbox" else "submission"), result.isolation),
@@ -25,24 +28,23 @@ def row_tags(row: Row) -> list[Tag]:
 
 
 def method_cell(board: Board, row: Row) -> Cell:
-    version = row.result.about_method.version
-    note = f"version {version[:7]}" if version else ""
-    if version and row.run.current_version not in (None, version):
-        note += f", now {str(row.run.current_version)[:7]}"
-    link = f"{row.method_page}#{section_id(board, row)}"
     return Cell(
         row.result.method,
-        link=link,
+        link=run_link(board, row),
         tags=row_tags(row),
-        note=note,
-        tooltip=" ".join(row.run.outdated_because),
+        tooltip=" ".join(filter(None, [row.cap, *row.run.outdated_because])),
     )
+
+
+def run_link(board: Board, row: Row) -> str:
+    return f"{row.method_page}#{section_id(board, row)}"
 
 
 def section_id(board: Board, row: Row) -> str:
     """Where on its method's page a row is shown in full."""
     budget, seed = row.result.budget, row.result.provenance.seed
-    return "_".join(filter(None, [f"on-{board.slug}", budget, f"seed{seed}" if seed else ""]))
+    twin = row.marked_input if row.result.contest != board.contest else ""
+    return "_".join(filter(None, [f"on-{board.slug}", budget, f"seed{seed}" if seed else "", twin]))
 
 
 def track_cell(board: Board) -> Cell:
@@ -64,6 +66,16 @@ def seeds_cell(row: Row) -> Cell:
     if not own:
         return Cell(wording.NONE)
     return Cell(str(len(own)), len(own), note=wording.interval((min(own), max(own))))
+
+
+def heat(share: float) -> str:
+    """The CSS class for a value between -1 and 1."""
+    return shade_class(round(max(-1, min(1, share)) * SHADES))
+
+
+def time_cell(row: Row) -> Cell:
+    fit, predict = row.result.fit_seconds, row.result.predict_seconds
+    return Cell(wording.duration(fit), fit, note="" if fit is None else wording.duration(predict))
 
 
 def chance_cell(row: Row) -> Cell:

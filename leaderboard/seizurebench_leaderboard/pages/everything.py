@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from seizurebench_leaderboard.pages.audits import add_audits_page
+from seizurebench_leaderboard.pages.bonn import add_bonn_page
 from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
 from seizurebench_leaderboard.pages.method import add_method_pages
@@ -14,15 +15,16 @@ from seizurebench_leaderboard.ranking import Board
 from seizurebench_leaderboard.sources import Sources
 
 
-def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
+def site_files(boards: Sequence[Board], sources: Sources, has_manual: bool) -> dict[str, str]:
     """Each file's text, by its path in the site."""
-    writer = Writer()
+    writer = Writer(has_manual)
     by_track = defaultdict(list)
     for board in boards:
         by_track[board.first.track].append(board)
     for board in boards:
         editions = [other for other in by_track[board.first.track] if other is not board]
         add_track_page(writer, board, editions, sources.audits)
+    add_bonn_page(writer, boards)
     add_front_page(writer, boards, sources)
     add_method_pages(writer, boards)
     add_compare_page(writer, boards)

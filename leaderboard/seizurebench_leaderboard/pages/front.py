@@ -1,12 +1,16 @@
-"""The front page: what is measured, who leads each track, and what leakage does to a score."""
+"""The front page: which method to use, what the board has found, and who leads each track."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from seizurebench.scoring.comparison import why_untestable
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.audits import headline_leakage
+from seizurebench_leaderboard.pages.bonn import PAGE as BONN_PAGE
+from seizurebench_leaderboard.pages.bonn import bonn_boards
 from seizurebench_leaderboard.pages.coverage import coverage_table
+from seizurebench_leaderboard.pages.overall import agreement, answers
 from seizurebench_leaderboard.pages.track import best_trivial
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, record
@@ -18,6 +22,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
     contests = [board for board in boards if board.ranked]
     real = [board for board in contests if not board.first.simulated]
     simulated = [board for board in contests if board.first.simulated]
+    ranked_overall = answers(boards)
     tables = {
         "real": _leaders("leaders", "Leaders on real EEG", real),
         "simulated": _leaders("leaders-simulated", "Leaders on simulated data", simulated),
@@ -27,7 +32,10 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
     writer.page(
         "index.html",
         "front.html",
-        tables.values(),
+        [*tables.values(), *(answer.table for answer in ranked_overall)],
+        answers=ranked_overall,
+        agreement=agreement(boards),
+        real_tracks=len(real),
         methods=len({row.entrant for board in real for row in board.ranked}),
         clear_leads=sum(board.clear_lead for board in real),
         tuned_leads=sum(board.clear_lead and board.ranked[0].tuned for board in real),
@@ -51,28 +59,49 @@ def _leaders(name: str, title: str, boards: Sequence[Board]) -> Table:
             Column("Is the lead real?", True),
         ],
     )
-    for board in boards:
-        leader = board.ranked[0]
-        result, method = leader.result, cells.method_cell(board, leader)
-        # Beside the figure there is room only for the tags that warn.
-        warnings = [tag for tag in method.tags if tag.css]
-        shown = [
-            cells.track_cell(board),
-            Cell(f"{board.joint_leaders + 1} share first place", link=board.page)
-            if board.joint_leaders
-            else Cell(method.text, link=method.link, tags=warnings),
-            Cell(wording.figure(result.score), result.score, css="score"),
-            Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
-            Cell(
-                "",
-                len(board.rivals),
-                tags=[_verdict(board)],
-                tooltip=why_untestable(result) or result.resampling,
-            ),
-        ]
+    bonn = list(bonn_boards(boards).values())
+    for board in sorted(boards, key=lambda board: (board in bonn, board.saturated)):
         counts = {"rows_ranked": len(board.ranked), "rows_tied": len(board.rivals)}
-        table.add(shown, record(board, leader) | counts)
+        table.records.append(record(board, board.ranked[0]) | counts)
+        if board not in bonn:
+            table.rows.append((_leader_cells(board), ""))
+    if bonn:
+        table.rows.append((_bonn_cells(bonn), ""))
     return table
+
+
+def _leader_cells(board: Board) -> list[Cell]:
+    leader = board.ranked[0]
+    result, method, track = leader.result, cells.method_cell(board, leader), cells.track_cell(board)
+    warnings = [tag for tag in method.tags if tag.css]
+    return [
+        replace(track, tags=[*track.tags, *[Tag("saturated")] * board.saturated]),
+        Cell(f"{board.joint_leaders + 1} share first place", link=board.page)
+        if board.joint_leaders
+        else Cell(method.text, link=method.link, tags=warnings),
+        Cell(wording.figure(result.score), result.score, css="score"),
+        Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
+        Cell(
+            "",
+            len(board.rivals),
+            tags=[_verdict(board)],
+            tooltip=why_untestable(result) or result.resampling,
+        ),
+    ]
+
+
+def _bonn_cells(boards: Sequence[Board]) -> list[Cell]:
+    scores = [board.first.score or 0 for board in boards]
+    saturated = sum(board.saturated for board in boards)
+    clear = sum(_verdict(board).text == "clear lead" for board in boards)
+    tags = [Tag(f"{saturated} saturated")] * bool(saturated)
+    return [
+        Cell(f"Bonn, {len(boards)} tasks", link=BONN_PAGE, tags=tags),
+        Cell("See the matrix", link=BONN_PAGE),
+        Cell(wording.interval((min(scores), max(scores))), css="score"),
+        Cell(wording.short_metric(boards[0].about.metric)),
+        Cell("", tags=[Tag(f"clear on {clear or 'none'}")]),
+    ]
 
 
 def _verdict(board: Board) -> Tag:

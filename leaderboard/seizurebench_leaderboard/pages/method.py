@@ -103,6 +103,10 @@ def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
         [summary],
         name=entrant,
         latest=latest,
+        departures=[
+            *latest.result.about_method.departures,
+            *(f"On {board.name}: {row.cap}" for board, row in entries if row.cap),
+        ],
         summary=summary,
         sections=sections,
         opened=next((each for each in sections if each.row.result.status == "ok"), sections[0]),
@@ -131,7 +135,7 @@ def _summary(entrant: str, entries: Entries) -> Table:
         rank = f"{row.rank} of {len(board.ranked)}" if row.rank else wording.NONE
         tags = [*track.tags, *(tag for tag in cells.row_tags(row) if tag.text != "trivial")]
         shown = [
-            Cell(board.name, link=cells.method_cell(board, row).link, tags=tags),
+            Cell(board.name, link=cells.run_link(board, row), tags=tags),
             Cell(rank, row.rank),
             cells.score_cell(row),
             Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
@@ -186,6 +190,7 @@ def _provenance(row: Row) -> dict[str, str]:
         "Run at": origin.created,
         "Method version": version,
         "Parameters": _pairs(result.about_method.parameters, " = "),
+        "Input": result.input or "",
         "Budget": result.budget or "",
         "Isolation": result.isolation or "",
         "Seed": str(origin.seed),

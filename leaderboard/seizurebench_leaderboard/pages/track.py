@@ -1,6 +1,7 @@
 """A track's page: its ranking, the rows without a rank, and the scores per subject."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 
 from seizurebench.audit.reports.report import Report
@@ -8,9 +9,10 @@ from seizurebench.metrics.calibration import CALIBRATIONS, USES_TEST_SCORES
 from seizurebench.metrics.table import metric_key, metric_named
 from seizurebench.results.quick_rows import QUICK
 from seizurebench_leaderboard import wording
-from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
+from seizurebench_leaderboard.bibliography import bibtex
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.audits import data_findings, split_findings
+from seizurebench_leaderboard.pages.contest import contest_table
 from seizurebench_leaderboard.pages.coverage import misses_of
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
@@ -37,7 +39,10 @@ def add_track_page(
         "unranked": _unranked(board, calibrations),
         "events": _events(board),
         "subjects": _subjects(board),
+        "contest": contest_table(board),
     }
+    references = bibtex(board)
+    writer.files[f"downloads/{board.slug}.bib"] = references
     scored = [row.result for row in board.rows if row.result.score is not None]
     mean_key = f"metrics.{metric_key(board.about.metric)}"
     notes = [
@@ -58,6 +63,9 @@ def add_track_page(
         tables.values(),
         board=board,
         editions=editions,
+        inputs=sorted({row.result.input for row in board.rows if row.result.input}),
+        not_applicable=_not_applicable(board),
+        references=references,
         data_findings=data_findings(board, audits),
         calibrations=calibrations,
         undefined_pooled=_why_pooled_is_undefined(board),
@@ -93,13 +101,11 @@ def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
             Column("Against chance", True, "p"),
             *beside,
             *_pooled_columns(calibrations),
-            Column("Fit", True),
-            Column("Predict", True),
+            Column("Fit", True, "predict"),
         ],
         caveat=_caveat(board),
     )
     for row in board.ranked:
-        result = row.result
         shown = [
             Cell(str(row.rank), row.rank),
             cells.method_cell(board, row),
@@ -109,8 +115,7 @@ def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
             cells.chance_cell(row),
             *(cell(row) for cell in beside.values()),
             *_pooled_cells(row, calibrations),
-            Cell(wording.duration(result.fit_seconds), result.fit_seconds),
-            Cell(wording.duration(result.predict_seconds), result.predict_seconds),
+            cells.time_cell(row),
         ]
         table.add(shown, _record(board, row, calibrations), "tied" if row.tied else "")
     return table
@@ -171,6 +176,10 @@ def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
         return [cells.score_cell(row), *own, *_pooled_cells(row, calibrations)]
 
     for row in rows:
+        if row.result.status == "not-applicable":
+            # The page folds these into one line, and the downloads hold them.
+            table.records.append(_record(board, row, calibrations))
+            continue
         shown = [
             cells.method_cell(board, row),
             Cell("", tags=[cells.status_tag(row)]),
@@ -179,6 +188,15 @@ def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
         ]
         table.add(shown, _record(board, row, calibrations))
     return table
+
+
+def _not_applicable(board: Board) -> dict[str, list[tuple[str, str]]]:
+    """The methods that cannot run on this track, each with its link, by the reason."""
+    by_reason = defaultdict(list)
+    for row in board.rows:
+        if row.result.status == "not-applicable":
+            by_reason[row.reason].append((row.label, cells.run_link(board, row)))
+    return by_reason
 
 
 def _events(board: Board) -> Table:
@@ -231,8 +249,7 @@ def _subjects(board: Board) -> Table:
         shown = [_brief_method_cell(board, row)]
         for name in sizes:
             score = result.subjects.get(name)
-            shade = round(max(-1, min(1, ((score or 0) - centre) / (1 - centre))) * SHADES)
-            css = "" if score is None else shade_class(shade)
+            css = "" if score is None else cells.heat((score - centre) / (1 - centre))
             shown.append(figure_cell(score, result.undefined.get(f"subjects.{name}", ""), css))
         scores = {f"subject.{name}": result.subjects.get(name) for name in sizes}
         table.add(shown, _brief_record(row) | scores)
@@ -276,7 +293,7 @@ def _record(board: Board, row: Row, calibrations: dict[str, bool]) -> dict[str, 
 
 def _caveat(board: Board) -> str:
     simulated = "Simulated data. " if board.first.simulated else ""
-    return f"{simulated}Track version {board.about.version}, contest {board.first.contest[:8]}."
+    return f"{simulated}Track version {board.about.version}, contest {board.contest[:8]}."
 
 
 def _scale(board: Board) -> tuple[float, float, Callable[[Row], Span]]:

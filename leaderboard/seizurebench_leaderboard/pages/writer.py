@@ -16,7 +16,8 @@ _STATIC = Path(__file__).parent.parent / "static"
 
 
 class Writer:
-    def __init__(self) -> None:
+    def __init__(self, has_manual: bool) -> None:
+        self._has_manual = has_manual
         #: Each file's text, by its path in the site.
         self.files = {
             f"static/{path.name}": path.read_text(encoding="utf-8")
@@ -27,10 +28,12 @@ class Writer:
     def page(self, path: str, template: str, tables: Iterable[Table], **values: Any) -> None:
         """Add a page, with the downloads of its tables."""
         for table in tables:
-            if table.rows:
+            if table.records:
                 self.files.update(download_files(table))
         page = _environment().get_template(template)
-        self.files[path] = page.render(root="../" * path.count("/"), path=path, **values)
+        self.files[path] = page.render(
+            root="../" * path.count("/"), path=path, has_manual=self._has_manual, **values
+        )
 
 
 @cache

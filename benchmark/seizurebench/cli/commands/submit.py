@@ -87,9 +87,11 @@ def _place(
     result: "Result", standings: "pd.DataFrame", comparison: "pd.DataFrame"
 ) -> dict[str, Any]:
     """Ranks come from the board itself, so that the terminal and the site agree."""
-    ranked = standings[(standings["contest"] == result.contest) & standings["rank"].notna()]
-    same_budget = ranked["budget"].fillna("") == (result.budget or "")
-    own = ranked["rank"][(ranked["method"] == result.method) & same_budget]
+    in_contest = standings["contest"] == result.contest
+    on_board = standings["board"].isin(standings["board"][in_contest])
+    ranked = standings[on_board & standings["rank"].notna()]
+    same_run = (ranked["contest"] == result.contest) & (ranked["method"] == result.method)
+    own = ranked["rank"][same_run & (ranked["budget"].fillna("") == (result.budget or ""))]
     paired = comparison[comparison["contest"] == result.contest].iloc[:, 3:]
     against = paired.astype(object).where(paired.notna(), None).to_dict("records")
     return {

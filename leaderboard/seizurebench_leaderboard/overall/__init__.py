@@ -1,0 +1,1 @@
+"""One ranking across tracks, for methods that did not all run on the same ones."""
