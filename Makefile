@@ -5,12 +5,16 @@ PYTHON ?= python3
 BUILDS ?= auto
 SEIZUREBENCH = .venv-run/bin/seizurebench
 
-.PHONY: leaderboard test bench standing-board
+.PHONY: leaderboard manual test bench standing-board
 
 leaderboard: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run sim-holdout -m all --budget quick --jobs 0
 	$(SEIZUREBENCH) run sim-clips sim-detection sim-prediction -m fast --jobs 0
 	$(SEIZUREBENCH) leaderboard results --out site
+
+# It goes to site/docs. A board that is rendered into site afterwards links to it.
+manual: .venv-tox/installed
+	.venv-tox/bin/tox -e manual
 
 test: .venv-tox/installed
 	.venv-tox/bin/tox

@@ -1,4 +1,4 @@
-name: Publish the leaderboard
+name: Publish the leaderboard and the manual
 
 on:
   push:
@@ -25,6 +25,7 @@ jobs:
           python-version: "3.11"
           cache: pip
       - run: pip install --constraint constraints.txt .
+      - run: make manual
       - run: seizurebench leaderboard leaderboard/results --out site
       - uses: actions/upload-pages-artifact@v4
         with:

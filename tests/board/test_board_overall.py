@@ -57,10 +57,17 @@ def test_running_only_on_the_easy_tracks_gains_nothing():
     )
 
 
+def test_one_good_track_of_four_earns_no_overall_rank():
+    results = [*on("whole", [0.6, 0.7, 0.9, 0.9]), *on("lucky", [0.9])]
+    table = overall(results)
+    assert table["rank"]["whole"] == 1 and table.loc["lucky", ["rank", "score"]].isna().all()
+    assert table[HOLDOUT]["lucky"] == 0.9 and ">lucky<" in front(results)
+
+
 def test_overall_scores_are_those_of_a_two_way_least_squares_fit():
     random = np.random.default_rng(0)
     scores, present = random.uniform(0.5, 0.9, (9, 4)), random.random((9, 4)) < 0.6
-    present[0], present[:, 1] = True, True
+    present[0], present[:, 1:3] = True, True
     cells = np.argwhere(present)
     design = np.hstack([np.eye(9)[cells[:, 0]], np.eye(4)[cells[:, 1]]])
     fitted = np.linalg.lstsq(design, scores[present])[0]

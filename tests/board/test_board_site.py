@@ -123,6 +123,17 @@ def test_a_leak_in_the_data_is_told_on_its_tracks_and_on_the_front_page():
     assert "found a leak in the data of bonn" in Page(site.index).text
 
 
+def test_near_duplicates_that_a_track_keeps_together_raise_no_alarm():
+    leak = {"check": "near-duplicates", "severity": "leak", "message": "Two records are copies."}
+    inflation(kind="data", target="bonn", splits={}, holdout=None, findings=[leak]).save("results")
+    rules = sb.load_track("bonn-D-E").model_dump(mode="json", exclude_defaults=True)
+    saved([made("a", 0.9, "bonn-D-E", about_track={"rules": rules})])
+    site = board.render(standing=False)
+    track = Page(site.tracks["bonn-D-E"]).text
+    assert "copies. This track keeps them in one fold." in track
+    assert "found a leak" not in track + Page(site.index).text
+
+
 def test_a_continuous_track_counts_seizures_and_false_alarms(site):
     (row,) = json.loads((site.index.parent / "downloads/events.events.json").read_bytes())["rows"]
     assert (row["seizures"], row["seizures_detected"], row["false_alarms_per_day"]) == (2, 1, 12.34)

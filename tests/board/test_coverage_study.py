@@ -22,6 +22,17 @@ def test_a_few_draws_agree_with_the_stored_study(design):
     assert found.width == pytest.approx(stored.width, rel=0.12)
 
 
-def test_the_docs_show_the_stored_study():
-    page = Path(__file__).parents[2] / "docs" / "metrics.md"
-    assert stored_study().markdown() in page.read_text(encoding="utf-8")
+def test_the_docs_sum_up_the_stored_study():
+    page = (Path(__file__).parents[2] / "docs" / "metrics.md").read_text(encoding="utf-8")
+    found = stored_study().findings
+    covered = [each.coverage for each in found]
+    assert (
+        f"all {len(found)} designs. Their intervals cover "
+        f"{min(covered):.1%} to {max(covered):.1%}, "
+        f"with at most {max(each.false_differences for each in found):.1%} false differences and "
+        f"{max(each.false_skill or 0 for each in found):.1%} false skill. Two miss"
+    ) in page
+    assert [each.design for each in found if each.misses] == [
+        "Mean fold AUC, 5 seizures",
+        "AUC on 6 new people",
+    ]

@@ -125,6 +125,14 @@ def test_the_quick_budget_caps_updates_and_applies_its_settings():
     assert [len(batch) for batch in method.model.trained_on] == [5] * 7
 
 
+@pytest.mark.parametrize(("cap", "steps", "noted"), [(6, 6, True), (8, 8, True), (12, 12, False)])
+def test_max_steps_caps_training_and_says_so_only_if_it_did(cap, steps, noted):
+    method = Spying(epochs=3, batch_size=5, max_steps=cap)
+    fitted = Fitted(method, numbered(20, 1), np.arange(20) // 10, budget="paper")
+    assert len(method.model.trained_on) == steps
+    assert (f"capped at {cap} steps" in fitted.notes) == noted
+
+
 def test_a_large_view_streams_from_disk_and_trains_the_same(tmp_path, monkeypatch):
     signals, y = planted_signals(256, channels=2, samples=8000)
     np.save(tmp_path / "x.npy", signals)

@@ -1,4 +1,4 @@
-"""Format 1 with its optional keys: seeds, spread, probes and verdicts. The data is simulated."""
+"""Format 1 with its optional keys: seeds, spread, input and verdicts. The data is simulated."""
 
 import json
 from pathlib import Path
@@ -11,7 +11,11 @@ import seizurebench as sb
 
 @pytest.mark.parametrize(
     ("name", "load"),
-    [("seeds.score.json", sb.load_results), ("script.audit.json", sb.audit.load_audits)],
+    [
+        ("input.score.json", sb.load_results),
+        ("seeds.score.json", sb.load_results),
+        ("script.audit.json", sb.audit.load_audits),
+    ],
 )
 def test_every_key_is_still_there(name, load):
     path = Path(__file__).with_name("optional_keys") / name

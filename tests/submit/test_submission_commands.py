@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import seizurebench as sb
+import seizurebench_leaderboard as board
 from seizurebench.submissions.submitting import submit
 
 ROOT = Path(__file__).parents[2]
@@ -39,6 +40,21 @@ def test_from_new_to_a_ranked_row(cli):
     assert row["about_method"]["authors"] == ["Zoë <b>"]
     assert row["about_method"]["tuned_on"] == ["sim-holdout"]
     assert "my-method" in Path("site/tracks/sim-holdout.html").read_text()
+
+
+def test_the_readme_s_steps_give_a_rank_among_the_standing_rows(cli, data_root):
+    cli("new", "my-method")
+    rows = cli("submit", "my-method", "--track", "core", "--data", data_root, "--json").json
+    assert len(rows) == 4
+    for row in rows:
+        rivals = [
+            result.score
+            for result in board.standing_results()
+            if result.track_label == row["track"] and result.ranked
+        ]
+        assert row["ranked_rows"] == len(rivals) + 1 > 10
+        assert row["rank"] == 1 + sum(score > row["score"] + 1e-10 for score in rivals)
+    assert board.overall_standings().set_index("method")["tracks"]["my-method"] == 4
 
 
 @pytest.mark.parametrize("template", ["torch", "keras"])

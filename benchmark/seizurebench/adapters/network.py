@@ -34,6 +34,8 @@ class NetworkMethod(Method):
 
     Attributes
     ----------
+    view : View, function or dict of those
+        With a dict of views, the shape and the batches are dicts too.
     epochs, batch_size, learning_rate
         As usual.
     patience : int or None
@@ -48,14 +50,17 @@ class NetworkMethod(Method):
         Cut examples into windows of this length, and average their probabilities.
     overlap : float or sequence
         The share of their length that training windows have in common, or a share per class.
+        At 1, a window starts at every step.
     epoch_windows, test_windows : int, optional
-        The most windows in an epoch, and the most that score one example.
+        The most windows in an epoch, drawn afresh for each, and the most that score one
+        example, spread evenly.
     max_steps : int, optional
         The most updates in all. A result says so if training ended for this reason.
     quick_updates, quick_windows : int
         The quick budget: the most updates, and the most windows that score one example.
     quick_settings : mapping
-        Other settings that differ at the quick budget, such as a smaller `batch_size`.
+        Other settings that differ at the quick budget, such as a smaller `batch_size`. A
+        constructor argument wins over them.
     """
 
     is_random = True

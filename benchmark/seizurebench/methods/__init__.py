@@ -1,1 +1,1 @@
-"""The method protocol and the registry."""
+"""The method protocol."""

@@ -25,13 +25,17 @@ BAND_EDGES: dict[int, tuple[float, ...]] = {
 class Bands(View):
     """Mean log10 amplitude per band and frame, as (channels, bands, frames).
 
+    On stored features it merges coarser bands and longer frames, and the result says so. A frame
+    that is wholly a drop-out takes the mean of its channel's other frames, or zero without any.
+
     Parameters
     ----------
     edges : sequence of float, optional
         Rising frequencies in Hz. The default is the dataset's own bands, or the standard eight
         cut at the Nyquist frequency.
     frame : float, optional
-        A frame's length in seconds. By default it fits the example.
+        A frame's length in seconds. By default 30 for examples from 120 s, 2 from 8 s, and else
+        the whole example.
     step : float, optional
         Seconds from one frame to the next. By default frames do not overlap.
     std : bool

@@ -124,7 +124,7 @@ class Frame:
         written = Markup()
         for (px, py), name in zip(points, names, strict=True):
             text = axis_text(name, 24)
-            width = len(text) * _LABEL_PIXELS * 0.54
+            width = len(text) * _LABEL_PIXELS * 0.58
             beside = [(px + 6, py), (px - 6 - width, py)]
             stacked = [(px - width * s, py + dy) for dy in (-10, 10) for s in (0.5, 0, 1)]
             for left, middle in (*beside, *stacked):

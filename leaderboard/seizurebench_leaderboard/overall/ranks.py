@@ -39,16 +39,6 @@ class Standing:
     def trivial(self) -> bool:
         return _is_trivial(self.rows)
 
-    def record(self, tracks: Sequence[str]) -> dict[str, object]:
-        names = ("method", "rank", "best_rank", "worst_rank", "score", "cost_seconds", "trivial")
-        return {
-            **{name: getattr(self, name) for name in names},
-            "tracks": len(self.rows),
-            **{
-                name: self.rows[name].result.score if name in self.rows else None for name in tracks
-            },
-        }
-
 
 @dataclass(frozen=True)
 class Overall:
@@ -56,6 +46,25 @@ class Overall:
     #: The boards that count, by their track.
     boards: dict[str, Board]
     standings: list[Standing]
+    #: The rows of the methods that ran on fewer than half of the tracks, and have no rank.
+    unranked: dict[str, dict[str, Row]]
+
+    def records(self) -> list[dict[str, object]]:
+        """The standings, then the unranked methods, as plain values."""
+        names = ("rank", "best_rank", "worst_rank", "score", "cost_seconds")
+        ranked = {each.method: each for each in self.standings}
+        entries = {each.method: each.rows for each in self.standings} | self.unranked
+        return [
+            {
+                "method": method,
+                **{name: getattr(ranked.get(method), name, None) for name in names},
+                "trivial": _is_trivial(rows),
+                "tracks": len(rows),
+                **dict.fromkeys(QUESTIONS[self.question]),
+                **{track: row.result.score for track, row in rows.items()},
+            }
+            for method, rows in entries.items()
+        ]
 
     def is_complete(self, standing: Standing) -> bool:
         return len(standing.rows) == len(self.boards)
@@ -80,11 +89,12 @@ def overall_standings(
     pandas.DataFrame
         One row per method: its overall `score` and `rank`, the 95% range from `best_rank` to
         `worst_rank`, how many `tracks` it ran on, `cost_seconds`, and its score on each track.
+        A method that ran on fewer than half of the tracks has no overall score or rank.
     """
     if question not in QUESTIONS:
         raise unknown_name("question", question, QUESTIONS)
     overall = overall_of(boards_of(gather(results, standing).runs), question)
-    return pd.DataFrame([each.record(QUESTIONS[question]) for each in overall.standings])
+    return pd.DataFrame(overall.records())
 
 
 def overall_of(boards: Sequence[Board], question: str) -> Overall:
@@ -94,9 +104,13 @@ def overall_of(boards: Sequence[Board], question: str) -> Overall:
     # What ignores the signal says nothing of how hard a track is for the others.
     serious = [rows for rows in entries.values() if not _is_trivial(rows)]
     if not serious:
-        return Overall(question, {}, [])
+        return Overall(question, {}, [], {})
     core = dict(compress(core.items(), linked_tracks(_presence(serious, core))))
-    return Overall(question, core, _standings(rows_by_method(core), core))
+    entries = rows_by_method(core)
+    # One good track would otherwise be taken to hold for all the others.
+    few = {method: rows for method, rows in entries.items() if 2 * len(rows) < len(core)}
+    enough = {method: rows for method, rows in entries.items() if method not in few}
+    return Overall(question, core, _standings(enough, core), few)
 
 
 def rows_by_method(boards: dict[str, Board]) -> dict[str, dict[str, Row]]:

@@ -8,6 +8,7 @@ from seizurebench.audit.reports.inflation_chart import steps_of
 from seizurebench.audit.reports.report import Report
 from seizurebench.common.storage import slug
 from seizurebench.leakage.findings import Finding
+from seizurebench.tracks.known import builtin_tracks
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.charts.leakage import leakage_chart
@@ -42,8 +43,7 @@ def headline_leakage(reports: Sequence[Report]) -> Leakage | None:
     caption = f"{report.method} on {report.target}{', simulated data' if report.simulated else ''}."
     if leaky.fake is not None:
         caption += (
-            f" With labels dealt at random, {leaky.name.lower()} still score "
-            f"{wording.figure(leaky.fake)}."
+            f" With random labels, {leaky.name.lower()} still score {wording.figure(leaky.fake)}."
         )
     title = "One method, tested in " + ("two", "three", "several")[min(len(shown) - 2, 2)] + " ways"
     if report.simulated:
@@ -163,6 +163,23 @@ def data_findings(board: Board, reports: Sequence[Report]) -> list[tuple[Finding
         for finding in report.findings
         if finding.severity != "unchecked" and not report.simulated
     ]
+
+
+def is_guarded_against(board: Board, finding: Finding) -> bool:
+    """Whether the track keeps together the near-duplicates that the audit of its data found."""
+    has_list = board.first.track in builtin_tracks() and "keep_together" in board.about.rules
+    return has_list and finding.check == "near-duplicates"
+
+
+def leaky_datasets(boards: Sequence[Board], reports: Sequence[Report]) -> list[str]:
+    """Those with a leak that may reach one of these boards."""
+    names = (
+        str(board.about.rules["dataset"])
+        for board in boards
+        for finding, _ in data_findings(board, reports)
+        if finding.severity == "leak" and not is_guarded_against(board, finding)
+    )
+    return sorted(set(names))
 
 
 def split_findings(board: Board) -> list[tuple[str, str, str]]:

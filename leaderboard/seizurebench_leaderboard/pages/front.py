@@ -6,7 +6,7 @@ from dataclasses import replace
 from seizurebench.scoring.comparison import why_untestable
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.pages import cells
-from seizurebench_leaderboard.pages.audits import headline_leakage
+from seizurebench_leaderboard.pages.audits import headline_leakage, leaky_datasets
 from seizurebench_leaderboard.pages.bonn import PAGE as BONN_PAGE
 from seizurebench_leaderboard.pages.bonn import bonn_boards
 from seizurebench_leaderboard.pages.coverage import coverage_table
@@ -41,7 +41,7 @@ def add_front_page(writer: Writer, boards: Sequence[Board], sources: Sources) ->
         tuned_leads=sum(board.clear_lead and board.ranked[0].tuned for board in real),
         untested=sum(not board.ranked[0].interval for board in real),
         leakage=headline_leakage(sources.audits),
-        leaky_data=[each.target for each in sources.audits if each.kind == "data" and each.leaks],
+        leaky_data=leaky_datasets(real, sources.audits),
         damaged=sources.damaged,
         **tables,
     )

@@ -18,7 +18,7 @@ from seizurebench_leaderboard.overall.ranks import (
     rows_by_method,
 )
 from seizurebench_leaderboard.pages import cells
-from seizurebench_leaderboard.ranking import Board, main_boards
+from seizurebench_leaderboard.ranking import Board, Row, main_boards
 from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
 
 _HEADINGS = {
@@ -97,41 +97,42 @@ def _table(overall: Overall) -> Table:
         ],
         caveat="A star marks a method that was tuned on that track.",
     )
-    for each in overall.standings:
-        count = len(each.rows)
+    ranked = {each.method: each for each in overall.standings}
+    for record in overall.records():
+        method, total = str(record["method"]), len(overall.boards)
+        each, blank = ranked.get(method), Cell(wording.NONE)
+        rows = each.rows if each else overall.unranked[method]
         shown = [
-            Cell(str(each.rank), each.rank),
-            Cell(f"{each.best_rank}{wording.NONE}{each.worst_rank}", each.best_rank),
-            _method_cell(each),
-            Cell(wording.figure(each.score), each.score, css="score"),
-            Cell(
-                f"{count} of {len(overall.boards)}",
-                count,
-                css="" if overall.is_complete(each) else "partial",
-            ),
-            *(_score_cell(each, track, board) for track, board in overall.boards.items()),
+            Cell(str(each.rank), each.rank) if each else blank,
+            Cell(f"{each.best_rank}{wording.NONE}{each.worst_rank}", each.best_rank)
+            if each
+            else blank,
+            _method_cell(method, rows),
+            Cell(wording.figure(each.score), each.score, css="score") if each else blank,
+            Cell(f"{len(rows)} of {total}", len(rows), css="partial" * (len(rows) < total)),
+            *(_score_cell(method, rows.get(track), b) for track, b in overall.boards.items()),
         ]
-        table.add(shown, each.record(QUESTIONS[question]))
+        table.add(shown, record)
     return table
 
 
-def _method_cell(standing: Standing) -> Cell:
-    rows = sorted(standing.rows.values(), key=lambda row: row.entrant != standing.method)
+def _method_cell(method: str, by_track: dict[str, Row]) -> Cell:
+    rows = sorted(by_track.values(), key=lambda row: row.entrant != method)
     # Tuning is marked on the track's own score, and the budget of a ranked row is the paper's.
     tags = (tag for row in rows for tag in cells.row_tags(row))
     shown = [tag for tag in dict.fromkeys(tags) if tag.text not in ("tuned here", "paper budget")]
-    return Cell(standing.method, link=rows[0].method_page, tags=shown)
+    return Cell(method, link=rows[0].method_page, tags=shown)
 
 
-def _score_cell(standing: Standing, track: str, board: Board) -> Cell:
-    if row := standing.rows.get(track):
+def _score_cell(method: str, row: Row | None, board: Board) -> Cell:
+    if row:
         return Cell(
             "*" * row.tuned + wording.figure(row.result.score),
             row.result.score,
             tooltip=f"Rank {row.rank} of {len(board.ranked)} by {board.metric}",
             css="first-place" if row.rank == 1 else "",
         )
-    other = next((row for row in board.rows if method_of(row) == standing.method), None)
+    other = next((each for each in board.rows if method_of(each) == method), None)
     if other and other.result.status == "failed":
         return Cell("", tags=[Tag("failed", "alert")], tooltip=other.reason)
     if other and other.result.status == "not-applicable":

@@ -11,7 +11,7 @@ from seizurebench.results.quick_rows import QUICK
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.bibliography import bibtex
 from seizurebench_leaderboard.pages import cells
-from seizurebench_leaderboard.pages.audits import data_findings, split_findings
+from seizurebench_leaderboard.pages.audits import data_findings, is_guarded_against, split_findings
 from seizurebench_leaderboard.pages.contest import contest_table
 from seizurebench_leaderboard.pages.coverage import misses_of
 from seizurebench_leaderboard.pages.writer import Writer
@@ -67,6 +67,7 @@ def add_track_page(
         not_applicable=_not_applicable(board),
         references=references,
         data_findings=data_findings(board, audits),
+        is_guarded_against=is_guarded_against,
         calibrations=calibrations,
         undefined_pooled=_why_pooled_is_undefined(board),
         metric=metric_named(board.about.metric),

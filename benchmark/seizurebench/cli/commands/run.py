@@ -19,7 +19,7 @@ def register(app: typer.Typer) -> None:
 def run(
     tracks: Annotated[
         list[str] | None,
-        typer.Argument(help="Tracks, dataset folders or feature tables. Default: sim-holdout."),
+        typer.Argument(help="Tracks, `core`, dataset folders or tables. Default: sim-holdout."),
     ] = None,
     methods: Annotated[
         list[str] | None,
