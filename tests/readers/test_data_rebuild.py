@@ -214,3 +214,25 @@ def test_options_that_do_not_apply_are_refused(site, cli, words, cause):
     finished = cli("data", "fetch", *words.split())
     assert (finished.status, site.asked) == (2, [])
     assert cause in finished.stderr
+
+
+@pytest.mark.parametrize("track", ["aes2014-holdout", "aes2014-loso"])
+def test_the_raw_2014_clips_have_the_examples_of_their_features(track, data_root, samples):
+    """The contest's names, hours and answers, in the contest's layout, over simulated signals."""
+    people, random = ("Patient_1", "Patient_2"), np.random.default_rng(0)
+    folder = Path("raw/aes2014")
+    for row, _ in upstream.rows_of(data_root / "aes2014", people):
+        kind, number = row.record.split("_")[2::2]
+        clip = {"data": random.normal(size=(1, 600)), "data_length_sec": 600}
+        clip |= {"sampling_frequency": 1, "channels": np.array(["c1"], object)}
+        clip |= {} if kind == "test" else {"sequence": int(row.position)}
+        (folder / row.subject).mkdir(parents=True, exist_ok=True)
+        content = upstream.matlab(**{f"{kind}_segment_{int(number)}": clip})
+        (folder / row.subject / f"{row.record}.mat").write_bytes(content)
+    shutil.copy(samples / "aes2014-labels/SzPrediction_answer_key.csv", folder)
+    raw, features = (
+        sb.run(track, "chance", data=root, settings={"subjects": ",".join(people)})[0]
+        for root in ("raw", data_root)
+    )
+    assert (raw.input, features.input) == ("raw", "features")
+    assert raw.contest != features.contest and raw.is_comparable_with(features)
