@@ -3,6 +3,7 @@
 import json
 import os
 import sys
+from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -45,6 +46,15 @@ def _own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+@pytest.fixture
+def standing(tmp_path, monkeypatch):
+    """An empty folder that stands in for the standing board."""
+    folder = tmp_path / "standing"
+    folder.mkdir()
+    monkeypatch.setattr("seizurebench_leaderboard.sources.standing_folder", lambda: folder)
+    return folder
+
+
 @dataclass
 class Finished:
     status: int
@@ -75,6 +85,13 @@ def bubblewrap():
         require_sandbox()
     except InputError as error:
         (pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip)(str(error))
+
+
+def pytest_collection_modifyitems(items):
+    """Workers take whole files in this order, and a long one at the end leaves the rest idle."""
+    long_files = ("test_tensorflow_apart.py", "test_corpus.py", "test_wheel.py", "test_devices.py")
+    sizes = Counter(item.path for item in items)
+    items.sort(key=lambda item: (item.path.name not in long_files, -sizes[item.path], item.path))
 
 
 def pytest_ignore_collect(collection_path):

@@ -1,4 +1,4 @@
-"""A rendered site of every kind of row, and a standing board of the test's own."""
+"""A rendered site of every kind of row."""
 
 import pytest
 
@@ -14,12 +14,3 @@ def site(tmp_path_factory):
     inflation(target=AWKWARD, method=AWKWARD, holdout=None, notes=[AWKWARD]).save(results)
     (results / "broken.score.json").write_text('{"format": 1, "track": ')
     return board.render(results, folder / "site", standing=False)
-
-
-@pytest.fixture
-def standing(tmp_path, monkeypatch):
-    """An empty folder that stands in for the standing board."""
-    folder = tmp_path / "standing"
-    folder.mkdir()
-    monkeypatch.setattr("seizurebench_leaderboard.sources.standing_folder", lambda: folder)
-    return folder

@@ -40,7 +40,7 @@ def run_shell(cli, code):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )
-def test_the_samples_of_a_page_run(page, cli, data_root, monkeypatch):
+def test_the_samples_of_a_page_run(page, cli, data_root, standing, monkeypatch):
     monkeypatch.setenv("SEIZUREBENCH_DATA", str(data_root))
     # A sample that shows a failed method without saying so would otherwise pass.
     monkeypatch.setattr(sb, "run", checked(sb.run), raising=False)

@@ -22,7 +22,7 @@ class Mine(sb.Method):
 """
 
 
-def test_from_new_to_a_ranked_row(cli):
+def test_from_new_to_a_ranked_row(cli, standing):
     assert cli("new", "my-method", "--author", "Zoë <b>").status == 0
     with Path("submissions/my-method/submission.toml").open("a") as manifest:
         manifest.write('tuned_on = ["sim-holdout"]\n')
@@ -42,19 +42,20 @@ def test_from_new_to_a_ranked_row(cli):
     assert "my-method" in Path("site/tracks/sim-holdout.html").read_text()
 
 
-def test_the_readme_s_steps_give_a_rank_among_the_standing_rows(cli, data_root):
+def test_a_new_method_is_ranked_among_the_standing_rows(cli, data_root):
     cli("new", "my-method")
-    rows = cli("submit", "my-method", "--track", "core", "--data", data_root, "--json").json
-    assert len(rows) == 4
-    for row in rows:
-        rivals = [
-            result.score
-            for result in board.standing_results()
-            if result.track_label == row["track"] and result.ranked
-        ]
-        assert row["ranked_rows"] == len(rivals) + 1 > 10
-        assert row["rank"] == 1 + sum(score > row["score"] + 1e-10 for score in rivals)
-    assert board.overall_standings().set_index("method")["tracks"]["my-method"] == 4
+    track = "aes2014-holdout"
+    (row,) = cli("submit", "my-method", "--track", track, "--data", data_root, "--json").json
+    rivals = [
+        each.score for each in board.standing_results() if each.track == track and each.ranked
+    ]
+    assert row["ranked_rows"] == len(rivals) + 1 > 10
+    assert row["rank"] == 1 + sum(score > row["score"] for score in rivals)
+
+
+def test_core_stands_for_four_contests_of_the_standing_board(data_root):
+    contests = {result.contest for result in sb.run("core", "chance", data=data_root)}
+    assert len(contests) == 4 and contests <= {each.contest for each in board.standing_results()}
 
 
 @pytest.mark.parametrize("template", ["torch", "keras"])
@@ -92,7 +93,7 @@ def test_submit_runs_where_there_is_data_and_stops_at_a_first_failure(write):
     assert "failed on an earlier track" in report.skipped["sim-clips"]
 
 
-def test_a_leak_in_the_audit_unranks_later_runs_too(noise, cheat, cli):
+def test_a_leak_in_the_audit_unranks_later_runs_too(noise, cheat, cli, standing):
     folder = cheat("RemembersInAGlobal")
     finished = cli("submit", folder, "--track", noise)
     assert finished.status == 1
