@@ -22,16 +22,23 @@ test: .venv-tox/installed
 bench: .venv-tox/installed
 	.venv-tox/bin/tox -e bench
 
-# It needs the real data under SEIZUREBENCH_DATA, and about three hours of one core.
+# It needs `seizurebench data fetch board`, and many hours. A second call resumes the first.
 BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*.toml)))
+SIENA = siena-clips-cross-patient
+CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
+ON_SIENA = $(addprefix -m ,eegnet moazen-lstm terbouche-fcn terbouche-lrcn suchak-xgboost \
+	korshunova-cnn1 korshunova-cnn4 ruggeri-boosting ruggeri-graph-cnn ruggeri-graph-lstm)
 standing-board: .venv-run/installed-$(BUILDS)
-	$(SEIZUREBENCH) run aes2014-holdout -m all --jobs 0
-	$(SEIZUREBENCH) run aes2014-sequence aes2014-loso kramer2008-detection \
-		siena-clips-cross-patient chb01-detection bonn-A-E bonn-D-E bonn-AB-CD-E -m all --budget quick --jobs 0
-	$(SEIZUREBENCH) run $(BONN) -m fast --jobs 0
+	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
+	$(SEIZUREBENCH) run core -m barachant-xgboost --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
+	$(SEIZUREBENCH) run bonn-AB-CD-E -m moazen-lstm --jobs 0
+	$(SEIZUREBENCH) run core chb01-detection aes2014-sequence $(CHEAP) --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run $(BONN) -m fast --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run kramer2008-detection -m fast -m hills-svm -m log-covariance --jobs 0
 	$(SEIZUREBENCH) reproduce korshunova moazen --jobs 0
 	$(SEIZUREBENCH) audit inflation aes2014-sequence -m korshunova-lda --out results
-	for name in aes2014 bonn kramer2008; do \
+	for name in aes2014 bonn kramer2008 siena-clips chb01-bandpower; do \
 		$(SEIZUREBENCH) audit data $$name --out results || [ $$? = 1 ] || exit; done
 	$(SEIZUREBENCH) leaderboard results --publish leaderboard/results
 

@@ -71,12 +71,11 @@ def test_many_subjects_are_shown_in_several_tables_and_downloaded_as_one():
     assert row["subject.chb23"] == 0.73
 
 
-def test_the_2014_winners_stand_beside_files_scored_on_the_private_part():
-    usage = {"private": {"examples": 9, "pooled_auc": 0.81}, "public": {"examples": 9}}
-    entry = made("entry", 0.7, "aes2014-holdout", self_reported=True, ranked=False, usage=usage)
-    site = board.render([entry, made("a", 0.7)], standing=False)
+def test_the_2014_winners_are_shown_on_their_own_track_alone():
+    site = board.render([made("a", 0.7, "aes2014-holdout"), made("a", 0.7)], standing=False)
     rows = json.loads(Path("site/downloads/contest.aes2014-holdout.json").read_bytes())["rows"]
-    assert [row["pooled_auc_private"] for row in rows[:3]] == [0.83993, 0.81962, 0.81]
+    assert [row["pooled_auc_private"] for row in rows] == [0.83993, 0.81962, 0.80079, 0.79251]
+    assert "First place" in site.tracks["aes2014-holdout"].read_text()
     assert "First place" not in site.tracks["clips"].read_text()
 
 

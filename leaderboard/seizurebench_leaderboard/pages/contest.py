@@ -1,4 +1,4 @@
-"""What the winners of the 2014 contest scored, beside contestants' files that were scored here."""
+"""What the winners of the 2014 contest scored."""
 
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.ranking import Board
@@ -21,20 +21,11 @@ def contest_table(board: Board) -> Table:
         [
             Column("Entry", names_rows=True),
             Column("Pooled AUC", True, "private part"),
-            Column("Source"),
         ],
     )
     if board.first.track_label != "aes2014-holdout" or board.first.simulated:
         return table
-    entries = [(Cell(place), auc, "published") for place, auc in _PLACES.items()]
-    for row in board.rows:
-        private = row.result.usage.get("private")
-        if private and private.pooled_auc is not None:
-            name = Cell(row.result.method, link=row.method_page)
-            entries.append((name, private.pooled_auc, "self-reported"))
-    for name, auc, source in sorted(entries, key=lambda entry: -entry[1]):
-        table.add(
-            [name, Cell(wording.figure(auc), auc, css="score"), Cell(source)],
-            {"entry": name.text, "pooled_auc_private": auc, "source": source},
-        )
+    for place, auc in _PLACES.items():
+        shown = [Cell(place), Cell(wording.figure(auc), auc, css="score")]
+        table.add(shown, {"entry": place, "pooled_auc_private": auc})
     return table

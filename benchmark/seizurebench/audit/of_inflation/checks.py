@@ -82,7 +82,7 @@ def _fake_seizures(report: Report, plan: Plan, drawn: Draws) -> Outcome:
         return Finding(
             check="fake-seizures",
             severity="warning",
-            message=f"With labels dealt to groups at random, {' and '.join(learnt)}, while "
+            message=f"With labels given to groups at random, {' and '.join(learnt)}, while "
             f"{floor}. Under a leaky split the method can score by recognising groups.",
             fix=_SAFE_FIX,
             count=len(learnt),

@@ -20,7 +20,7 @@ def inflation_picture(report: ReportContent) -> Picture:
         caption += " Lines are their 95% intervals."
     if report.draws:
         caption += (
-            " Grey bars are scores on fake seizures: labels dealt to groups at random "
+            " Grey bars are scores on fake seizures: labels given to groups at random "
             f"(draws: {report.draws}), from which there is nothing true to learn."
         )
     return Picture("Leaky against safe scores", caption, drawing.figure_of(axes))
