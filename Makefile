@@ -27,11 +27,13 @@ BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*
 SIENA = siena-clips-cross-patient
 CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
 ON_SIENA = $(addprefix -m ,eegnet moazen-lstm terbouche-fcn terbouche-lrcn suchak-xgboost \
-	korshunova-cnn1 korshunova-cnn4 ruggeri-boosting ruggeri-graph-cnn ruggeri-graph-lstm)
+	korshunova-cnn1 korshunova-cnn4 ruggeri-boosting ruggeri-graph-cnn ruggeri-graph-lstm \
+	ruggeri-lstm:max_steps=400)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
 	$(SEIZUREBENCH) run core -m barachant-xgboost --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) -m truong-cnn --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run bonn-AB-CD-E -m moazen-lstm --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection aes2014-sequence $(CHEAP) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(BONN) -m fast --seeds 3 --jobs 0
