@@ -19,7 +19,7 @@ from seizurebench_leaderboard.overall.ranks import (
 )
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.ranking import Board, Row, main_boards
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
+from seizurebench_leaderboard.tables import Cell, Column, Table
 
 _HEADINGS = {
     "aes2014-holdout": "AES test",
@@ -62,8 +62,6 @@ def answers(boards: Sequence[Board]) -> list[Answer]:
 
 def agreement(boards: Sequence[Board]) -> Agreement | None:
     """Between the methods' ranks in cross-validation and on the test set of the 2014 data."""
-    from scipy.stats import kendalltau, rankdata
-
     main, tracks = main_boards(boards), ("aes2014-loso", "aes2014-holdout")
     entries = rows_by_method({track: main[track] for track in tracks if track in main})
     both = {
@@ -73,6 +71,9 @@ def agreement(boards: Sequence[Board]) -> Agreement | None:
     }
     if len(both) < _FEWEST_TO_CORRELATE:
         return None
+    # Imported here, as it takes about a second and many boards lack these tracks.
+    from scipy.stats import kendalltau, rankdata
+
     scores = np.array([[row.result.score for row in rows] for rows in both.values()], float)
     validation, test = rankdata(-scores, "min", axis=0).T
     tau = float(kendalltau(validation, test).statistic)
@@ -134,7 +135,7 @@ def _score_cell(method: str, row: Row | None, board: Board) -> Cell:
         )
     other = next((each for each in board.rows if method_of(each) == method), None)
     if other and other.result.status == "failed":
-        return Cell("", tags=[Tag("failed", "alert")], tooltip=other.reason)
+        return Cell("", tags=[cells.status_tag(other)], tooltip=other.reason)
     if other and other.result.status == "not-applicable":
         return Cell("n/a", tooltip=other.reason, css="faint")
     return Cell(wording.NONE, tooltip=other.reason if other else "Not run.", css="faint")
