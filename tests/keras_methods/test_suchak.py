@@ -135,3 +135,15 @@ def test_a_wrong_path_is_refused_before_training(clips):
     pytest.importorskip("keras")
     with pytest.raises(sb.InputError, match=r"absent\.h5: is no \.h5 file of weights"):
         sb.run(clips, "suchak-ensemble:weights=absent.h5")
+
+
+def test_the_ensemble_passes_settings_to_inception(clips):
+    pytest.importorskip("keras")
+    from seizurebench_baselines.suchak.ensemble import Ensemble
+
+    _, inception = Ensemble(max_steps=3).members()
+    assert inception.max_steps == 3
+    with pytest.raises(sb.InputError, match="`max_steps` is 0"):
+        sb.run(clips, "suchak-ensemble:max_steps=0")
+    with pytest.raises(sb.InputError, match="max_step"):
+        sb.run(clips, "suchak-ensemble:max_step=3")
