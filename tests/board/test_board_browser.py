@@ -195,7 +195,8 @@ def test_no_standing_table_scrolls_sideways_on_a_laptop(visit, standing_site):
     assert "aes2014-holdout" in page.locator(".leaders .scroll").inner_text()
     tracks = [path for name, path in standing_site.tracks.items() if not name.startswith("bonn-")]
     bonn = [standing_site.index.with_name("bonn.html"), standing_site.tracks["bonn-AB-CD-E"]]
-    for path in (standing_site.index, *bonn, *tracks):
+    audits = standing_site.index.with_name("audits.html")
+    for path in (standing_site.index, audits, *bonn, *tracks):
         page.goto(path.as_uri())
         hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
         assert set(page.locator(".scroll").evaluate_all(hidden)) == {0}, path.name
