@@ -26,18 +26,23 @@ bench: .venv-tox/installed
 BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*.toml)))
 SIENA = siena-clips-cross-patient
 CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
-ON_SIENA = $(addprefix -m ,eegnet moazen-lstm terbouche-fcn terbouche-lrcn suchak-xgboost \
-	korshunova-cnn1 korshunova-cnn4 ruggeri-boosting ruggeri-graph-cnn ruggeri-graph-lstm \
-	ruggeri-lstm:max_steps=400)
+CONVNETS = $(addprefix -m korshunova-cnn,1 2 3 4)
+DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
+	ruggeri-svm ruggeri-forest ruggeri-boosting)
+ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn korshunova-ensemble ruggeri-dense \
+	ruggeri-cnn ruggeri-graph-cnn ruggeri-graph-lstm ruggeri-lstm:max_steps=400 \
+	suchak-inception:max_steps=20 suchak-ensemble:max_steps=20)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
-	$(SEIZUREBENCH) run core -m barachant-xgboost --jobs 0
+	$(SEIZUREBENCH) run aes2014-loso $(addprefix -m korshunova-cnn,1 3 4) --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(DETECTORS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
-	$(SEIZUREBENCH) run $(SIENA) -m truong-cnn --seeds 3 --jobs 0
-	$(SEIZUREBENCH) run bonn-AB-CD-E -m moazen-lstm --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E -m truong-cnn --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run aes2014-holdout $(SIENA) bonn-AB-CD-E -m korshunova-cnn1 --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run core chb01-detection -m barachant-xgboost --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection aes2014-sequence $(CHEAP) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(BONN) -m fast --seeds 3 --jobs 0
-	$(SEIZUREBENCH) run kramer2008-detection -m fast -m hills-svm -m log-covariance --jobs 0
+	$(SEIZUREBENCH) run kramer2008-detection -m fast -m hills-svm -m log-covariance --seeds 3 --jobs 0
 	$(SEIZUREBENCH) reproduce korshunova moazen --jobs 0
 	$(SEIZUREBENCH) audit inflation aes2014-sequence -m korshunova-lda --out results
 	for name in aes2014 bonn kramer2008 siena-clips chb01-bandpower; do \
