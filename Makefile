@@ -27,7 +27,7 @@ BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*
 SIENA = siena-clips-cross-patient
 CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
 CONVNETS = $(addprefix -m korshunova-cnn,1 2 3 4)
-DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm truong-cnn suchak-xgboost \
+DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
 	ruggeri-svm ruggeri-forest ruggeri-boosting)
 ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn korshunova-ensemble ruggeri-dense \
 	ruggeri-cnn ruggeri-graph-cnn ruggeri-graph-lstm ruggeri-lstm:max_steps=400 \
@@ -37,7 +37,7 @@ standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-loso $(addprefix -m korshunova-cnn,1 3 4) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(DETECTORS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
-	$(SEIZUREBENCH) run $(SIENA) -m truong-cnn --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E -m truong-cnn --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run aes2014-holdout $(SIENA) bonn-AB-CD-E -m korshunova-cnn1 --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection -m barachant-xgboost --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection aes2014-sequence $(CHEAP) --seeds 3 --jobs 0
