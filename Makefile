@@ -28,9 +28,8 @@ SIENA = siena-clips-cross-patient
 CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
 CONVNETS = $(addprefix -m korshunova-cnn,1 2 3 4)
 DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
-	ruggeri-svm ruggeri-forest ruggeri-boosting)
-ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn korshunova-ensemble ruggeri-dense \
-	ruggeri-cnn ruggeri-graph-cnn ruggeri-graph-lstm ruggeri-lstm:max_steps=400 \
+	korshunova-ensemble) $(addprefix -m ruggeri-,svm forest boosting dense cnn graph-cnn graph-lstm)
+ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn ruggeri-lstm:max_steps=400 \
 	suchak-inception:max_steps=20 suchak-ensemble:max_steps=20)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
