@@ -31,13 +31,16 @@ DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
 	korshunova-ensemble) $(addprefix -m ruggeri-,svm forest boosting dense cnn graph-cnn graph-lstm)
 ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn ruggeri-lstm:max_steps=400 \
 	suchak-inception:max_steps=20 suchak-ensemble:max_steps=20)
+SEEDS_ON_SIENA = $(addprefix -m ,eegnet moazen-lstm ruggeri-graph-cnn ruggeri-graph-lstm)
+SEEDS_ON_BOTH = $(addprefix -m ,truong-cnn korshunova-cnn1 ruggeri-forest)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
 	$(SEIZUREBENCH) run aes2014-loso $(addprefix -m korshunova-cnn,1 3 4) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(DETECTORS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
-	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E -m truong-cnn --seeds 3 --jobs 0
-	$(SEIZUREBENCH) run aes2014-holdout $(SIENA) bonn-AB-CD-E -m korshunova-cnn1 --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run aes2014-holdout $(SIENA) $(CONVNETS) --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) $(SEEDS_ON_SIENA) --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(SEEDS_ON_BOTH) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection -m barachant-xgboost --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection aes2014-sequence $(CHEAP) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(BONN) -m fast --seeds 3 --jobs 0
