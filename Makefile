@@ -32,7 +32,7 @@ DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
 ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn ruggeri-lstm:max_steps=400 \
 	suchak-inception:max_steps=20 suchak-ensemble:max_steps=20)
 SEEDS_ON_SIENA = $(addprefix -m ,eegnet moazen-lstm ruggeri-graph-cnn ruggeri-graph-lstm)
-SEEDS_ON_BOTH = $(addprefix -m ,truong-cnn korshunova-cnn1 ruggeri-forest)
+SEEDS_ON_BOTH = -m truong-cnn -m ruggeri-forest $(addprefix -m korshunova-cnn,1 3 4)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
 	$(SEIZUREBENCH) run aes2014-loso $(addprefix -m korshunova-cnn,1 3 4) --jobs 0
