@@ -170,6 +170,7 @@ def test_a_failed_method_fails_the_command(cli):
         (["-m", "moazen-lstm", "--track", "aes2014-loso"], "No published figure"),
         (["moazen", "--stored"], "no such results folder"),
         (["moazen", "--budget", "fast"], "Unknown budget"),
+        (["moazen", "--seeds", "0"], "--seeds is 0"),
     ],
 )
 def test_bad_choices_are_explained(cli, arguments, message):
@@ -208,3 +209,16 @@ def test_one_length_of_moazens_sweep_runs_under_both_protocols(data_root):
     assert row.reproduced > 0.8 and row.safe > 0.8
     folds = {r.about_track.split: r.about_track.folds for r in sb.load_results()}
     assert folds == {"random-windows": 1, "grouped": 5}
+
+
+@pytest.mark.skipif(not find_spec("torch"), reason="It needs the torch extra.")
+def test_a_figure_of_several_seeds_is_their_mean(cli, data_root):
+    words = ["reproduce", "-m", "korshunova-cnn4", "--budget", "quick", "--data", data_root]
+    alone, both = (
+        {row["metric"]: row["reproduced"] for row in cli(*words, *more, "--json").json}
+        for more in ([], ["--seeds", "2"])
+    )
+    first, second = max((result.seed_scores for result in sb.load_results()), key=len)
+    assert first != second
+    assert alone["metrics.mean_subject_auc"] == pytest.approx(first)
+    assert both["metrics.mean_subject_auc"] == pytest.approx((first + second) / 2)

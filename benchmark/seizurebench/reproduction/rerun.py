@@ -30,6 +30,7 @@ def reproduce(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: bool = False,
+    seeds: int = 1,
 ) -> Comparisons:
     """Rerun the main figures of these papers, by default of all, and set ours beside them.
 
@@ -49,7 +50,7 @@ def reproduce(
         Also run each method under a leakage-safe protocol.
     train : bool
         If False, only read the results under `out`.
-    data, out, budget, device, jobs, scheduler, progress
+    data, out, budget, device, jobs, scheduler, progress, seeds
         As for `seizurebench.run`.
 
     Returns
@@ -85,6 +86,7 @@ def reproduce(
                 jobs=jobs,
                 scheduler=scheduler,
                 progress=progress,
+                seeds=seeds,
             )
         except MissingData as error:
             missing[track] = str(error)

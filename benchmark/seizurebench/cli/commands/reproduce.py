@@ -51,6 +51,7 @@ def reproduce(
         bool, typer.Option("--stored", help="Read the results in --out, and train nothing.")
     ] = False,
     budget: common.Budget = "paper",
+    seeds: common.Seeds = 1,
     jobs: common.AutoJobs = None,
     device: common.Device = "auto",
     scheduler: common.Scheduler = None,
@@ -75,6 +76,7 @@ def reproduce(
             jobs=jobs,
             scheduler=scheduler,
             progress=True,
+            seeds=seeds,
         )
     if as_json:
         common.print_json([row.model_dump() for row in rows])
