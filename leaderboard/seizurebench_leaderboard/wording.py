@@ -1,6 +1,7 @@
 """Figures and names as the pages print them."""
 
 from seizurebench.metrics.table import metric_title
+from seizurebench.results.counts import count_text
 
 NONE = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
@@ -66,7 +67,7 @@ def metric_value(key: str, value: float | None) -> str:
     if value is None:
         return NONE
     if key in _COUNTS:
-        return f"{value:,.0f}"
+        return count_text(value)
     if key.startswith("p_"):
         return p_value(value)
     return f"{value:z,.1f}".replace("-", MINUS) if key.endswith(_COARSE) else figure(value)

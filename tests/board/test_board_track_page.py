@@ -8,6 +8,7 @@ import bibtexparser
 import seizurebench as sb
 import seizurebench_leaderboard as board
 from board.made_results import AWKWARD, every_kind, made, saved
+from seizurebench.cli.result_table import show_results
 
 
 def from_input(kind, method, score, contest=None, examples="same", **fields):
@@ -119,3 +120,18 @@ def test_pages_link_to_the_manual_only_where_it_is_built():
     Path("site/docs/index.html").touch()
     site = board.render(made("a", 0.7), standing=False)
     assert 'href="../docs/index.html"' in site.tracks["clips"].read_text()
+
+
+def test_a_count_that_is_a_mean_over_seeds_keeps_its_fraction(capsys):
+    result = made(
+        "forest",
+        0.9,
+        about_track={"task": "detection", "metric": "event-f1"},
+        seed_scores=[0.8, 0.9, 1.0],
+        metrics={"seizures": 10, "seizures_detected": 29 / 3, "false_alarms": 1 / 3},
+    )
+    site = board.render(result, standing=False)
+    for page in (site.tracks["clips"], site.methods["forest"]):
+        assert all(f">{count}<" in page.read_text() for count in ("10", "9.67", "0.33"))
+    show_results([result], as_json=False)
+    assert " 9.67/10 " in capsys.readouterr().out

@@ -7,6 +7,7 @@ import typer
 
 from seizurebench.cli.common import FAILED, print_json, print_table, printable
 from seizurebench.metrics.table import metric_key, metric_named, metric_title
+from seizurebench.results.counts import count_text
 from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
 from seizurebench.results.result import Result
 from seizurebench.scoring.comparison import OLD_INTERVAL, SINGLE_SEED, is_single_seed
@@ -85,7 +86,7 @@ def _columns(results: list[Result]) -> dict[str, _Cell]:
         return lambda r: _figure(r.metrics[name], digits) if name in r.metrics else ""
 
     def out_of(part: str, whole: str) -> _Cell:
-        return lambda r: "/".join(f"{r.metrics.get(name) or 0:.0f}" for name in (part, whole))
+        return lambda r: "/".join(count_text(r.metrics.get(name) or 0) for name in (part, whole))
 
     def seeds(result: Result) -> str:
         own = result.seed_scores
