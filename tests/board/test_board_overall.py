@@ -171,6 +171,13 @@ def test_tau_is_of_the_methods_that_learn_and_ran_on_both():
     assert count == "5" and "τ" not in front(results[:7])
 
 
+def test_bonn_s_matrix_ends_with_the_trivial_methods():
+    coins = [made("coin", 0.5, t, about_method={"trivial": True}) for t in (BONN, "bonn-A-E")]
+    front([*coins, made("net", 0.9, BONN)])
+    rows = json.loads(Path("site/downloads/bonn.json").read_bytes())["rows"]
+    assert [row["method"] for row in rows] == ["net", "coin"]
+
+
 def test_bonn_is_one_line_and_one_matrix_and_saturated_tracks_come_last():
     results = [made("a", 0.9, BONN), made("a", 0.999, "bonn-A-E"), made("b", 0.95, "bonn-A-E")]
     page = front([*results, made("a", 1.0, "an-easy-one"), made("a", 0.7, "hard")])

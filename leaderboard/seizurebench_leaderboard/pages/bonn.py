@@ -38,8 +38,10 @@ def add_bonn_page(writer: Writer, boards: Sequence[Board]) -> None:
         "bonn", "Accuracy on Bonn's tasks", [Column("Method", names_rows=True), *columns]
     )
 
-    def place(entry: tuple[str, dict[str, Row]]) -> tuple[int, float]:
-        return -len(entry[1]), -fmean(row.result.score or 0 for row in entry[1].values())
+    def place(entry: tuple[str, dict[str, Row]]) -> tuple[bool, int, float]:
+        own = [row.result for row in entry[1].values()]
+        trivial = any(result.about_method.trivial for result in own)
+        return trivial, -len(own), -fmean(result.score or 0 for result in own)
 
     for method, rows in sorted(rows_by_method(tasks).items(), key=place):
         first = next(iter(rows.values()))
