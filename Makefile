@@ -27,18 +27,20 @@ BONN = $(basename $(notdir $(wildcard benchmark/seizurebench/tracks/files/bonn-*
 SIENA = siena-clips-cross-patient
 CHEAP = $(addprefix -m ,fast reference relative-power-trees log-covariance hills-svm shoeb-svm)
 CONVNETS = $(addprefix -m korshunova-cnn,1 2 3 4)
-DETECTORS = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm suchak-xgboost \
-	korshunova-ensemble) $(addprefix -m ruggeri-,svm forest boosting dense cnn graph-cnn graph-lstm)
-ON_SIENA = $(addprefix -m ,terbouche-fcn terbouche-lrcn ruggeri-lstm:max_steps=400 \
-	suchak-inception:max_steps=20 suchak-ensemble:max_steps=20)
-SEEDS_ON_SIENA = $(addprefix -m ,eegnet moazen-lstm ruggeri-graph-cnn ruggeri-graph-lstm)
-SEEDS_ON_BOTH = -m truong-cnn -m ruggeri-forest $(addprefix -m korshunova-cnn,1 3 4)
+DETECTORS = $(addprefix -m ,korshunova-ensemble suchak-xgboost terbouche-fcn terbouche-lrcn) \
+	$(addprefix -m ruggeri-,svm boosting dense cnn graph-cnn graph-lstm)
+ON_SIENA = $(addprefix -m suchak-,inception:max_steps=20 ensemble:max_steps=20)
+SEEDS_ON_SIENA = $(addprefix -m ruggeri-,graph-cnn graph-lstm lstm:max_steps=400)
+SEEDS_ON_BOTH = $(CONVNETS) $(addprefix -m ,eegnet moazen-lstm ruggeri-forest truong-cnn)
 standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run aes2014-holdout chb01-detection -m all --jobs 0
-	$(SEIZUREBENCH) run aes2014-loso $(addprefix -m korshunova-cnn,1 3 4) --jobs 0
+	$(SEIZUREBENCH) run aes2014-loso $(CONVNETS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(DETECTORS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
-	$(SEIZUREBENCH) run aes2014-holdout $(SIENA) $(CONVNETS) --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run aes2014-holdout $(CONVNETS) --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run aes2014-loso -m korshunova-cnn1 --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run bonn-AB-CD-E -m ruggeri-cnn --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run bonn-A-E bonn-D-E -m moazen-lstm --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(SEEDS_ON_SIENA) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(SEEDS_ON_BOTH) --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run core chb01-detection -m barachant-xgboost --seeds 3 --jobs 0
