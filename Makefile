@@ -38,7 +38,7 @@ standing-board: .venv-run/installed-$(BUILDS)
 	$(SEIZUREBENCH) run $(SIENA) bonn-AB-CD-E $(DETECTORS) --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(ON_SIENA) --jobs 0
 	$(SEIZUREBENCH) run aes2014-holdout $(CONVNETS) --seeds 3 --jobs 0
-	$(SEIZUREBENCH) run aes2014-loso -m korshunova-cnn1 --seeds 3 --jobs 0
+	$(SEIZUREBENCH) run aes2014-loso -m korshunova-cnn1 -m korshunova-cnn3 --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run bonn-AB-CD-E -m ruggeri-cnn --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run bonn-A-E bonn-D-E -m moazen-lstm --seeds 3 --jobs 0
 	$(SEIZUREBENCH) run $(SIENA) $(SEEDS_ON_SIENA) --seeds 3 --jobs 0
