@@ -37,7 +37,7 @@ class Standing:
 
     @property
     def trivial(self) -> bool:
-        return _is_trivial(self.rows)
+        return is_trivial(self.rows)
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Overall:
             {
                 "method": method,
                 **{name: getattr(ranked.get(method), name, None) for name in names},
-                "trivial": _is_trivial(rows),
+                "trivial": is_trivial(rows),
                 "tracks": len(rows),
                 **dict.fromkeys(QUESTIONS[self.question]),
                 **{track: row.result.score for track, row in rows.items()},
@@ -102,7 +102,7 @@ def overall_of(boards: Sequence[Board], question: str) -> Overall:
     core = {track: main[track] for track in QUESTIONS[question] if track in main}
     entries = rows_by_method(core)
     # What ignores the signal says nothing of how hard a track is for the others.
-    serious = [rows for rows in entries.values() if not _is_trivial(rows)]
+    serious = [rows for rows in entries.values() if not is_trivial(rows)]
     if not serious:
         return Overall(question, {}, [], {})
     core = dict(compress(core.items(), linked_tracks(_presence(serious, core))))
@@ -131,7 +131,8 @@ def method_of(row: Row) -> str:
     return re.sub(r":max_steps=\d+$", "", row.entrant)
 
 
-def _is_trivial(rows: dict[str, Row]) -> bool:
+def is_trivial(rows: dict[str, Row]) -> bool:
+    """Whether the method ignores the signal. `rows` are its own, by track."""
     return any(row.result.about_method.trivial for row in rows.values())
 
 
@@ -142,7 +143,7 @@ def _presence(entries: Sequence[dict[str, Row]], boards: dict[str, Board]) -> np
 def _standings(entries: dict[str, dict[str, Row]], boards: dict[str, Board]) -> list[Standing]:
     own = list(entries.values())
     present = _presence(own, boards)
-    weights = adjusting_weights(present, np.array([not _is_trivial(rows) for rows in own]))
+    weights = adjusting_weights(present, np.array([not is_trivial(rows) for rows in own]))
     scores, seconds = np.zeros(present.shape), np.ones(present.shape)
     rows = [each[track] for each in own for track in boards if track in each]
     scores[present] = [row.result.score for row in rows]

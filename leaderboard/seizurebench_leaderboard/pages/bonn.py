@@ -5,7 +5,7 @@ from statistics import fmean
 
 from seizurebench.tracks.known import builtin_tracks
 from seizurebench_leaderboard import wording
-from seizurebench_leaderboard.overall.ranks import rows_by_method
+from seizurebench_leaderboard.overall.ranks import is_trivial, rows_by_method
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, main_boards
@@ -39,9 +39,8 @@ def add_bonn_page(writer: Writer, boards: Sequence[Board]) -> None:
     )
 
     def place(entry: tuple[str, dict[str, Row]]) -> tuple[bool, int, float]:
-        own = [row.result for row in entry[1].values()]
-        trivial = any(result.about_method.trivial for result in own)
-        return trivial, -len(own), -fmean(result.score or 0 for result in own)
+        _, rows = entry
+        return is_trivial(rows), -len(rows), -fmean(row.result.score or 0 for row in rows.values())
 
     for method, rows in sorted(rows_by_method(tasks).items(), key=place):
         first = next(iter(rows.values()))
