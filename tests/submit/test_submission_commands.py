@@ -53,9 +53,11 @@ def test_a_new_method_is_ranked_among_the_standing_rows(cli, data_root):
     assert row["rank"] == 1 + sum(score > row["score"] for score in rivals)
 
 
-def test_core_stands_for_four_contests_of_the_standing_board(data_root):
-    contests = {result.contest for result in sb.run("core", "chance", data=data_root)}
-    assert len(contests) == 4 and contests <= {each.contest for each in board.standing_results()}
+def test_core_stands_for_five_contests_of_the_standing_board(data_root):
+    contests = {result.track: result.contest for result in sb.run("core", "chance", data=data_root)}
+    standing = {each.track: each.contest for each in board.standing_results()}
+    assert len(contests) == 5 and len(contests.keys() & standing.keys()) >= 4
+    assert all(standing.get(track, contest) == contest for track, contest in contests.items())
 
 
 @pytest.mark.parametrize("template", ["torch", "keras"])

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 #: The tracks that count towards the overall rank, by the question that they ask.
 CORE_TRACKS = {
     "prediction": ("aes2014-holdout", "aes2014-loso"),
-    "detection": ("siena-clips-cross-patient", "bonn-AB-CD-E"),
+    "detection": ("siena-clips-cross-patient", "chbmit-clips-cross-patient", "bonn-AB-CD-E"),
 }
 
 

@@ -25,6 +25,7 @@ _HEADINGS = {
     "aes2014-holdout": "AES test",
     "aes2014-loso": "AES CV",
     "siena-clips-cross-patient": "Siena",
+    "chbmit-clips-cross-patient": "CHB-MIT",
     "bonn-AB-CD-E": "Bonn",
 }
 _QUESTION_OF = {track: question for question, tracks in CORE_TRACKS.items() for track in tracks}

@@ -84,6 +84,7 @@ def read_feature_table(
     reading: Reading,
     sheet: str | None = None,
     name: str | None = None,
+    row_seconds: float | None = None,
 ) -> Dataset:
     mapped, lists = _mapping(columns)
     if isinstance(source, pd.DataFrame):
@@ -102,7 +103,7 @@ def read_feature_table(
     table = held.as_text(theirs.values())
     for note in table.notes:
         reading.warn(note)
-    rows = read_rows(table, theirs, reading)
+    rows = read_rows(table, theirs, reading, row_seconds)
     if isinstance(source, pd.DataFrame) and "record" not in theirs and held.row_names is not None:
         rows.records["record"] = held.row_names
     if twice := [held.headers[name] for name in chosen["features"] if name in theirs.values()]:
