@@ -87,6 +87,11 @@ def bubblewrap():
         (pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip)(str(error))
 
 
+def pytest_itemcollected(item):
+    if "data_root" in item.fixturenames:
+        item.add_marker(pytest.mark.real_eeg)
+
+
 def pytest_collection_modifyitems(items):
     """Workers take whole files in this order, and a long one at the end leaves the rest idle."""
     long_files = ("test_tensorflow_apart.py", "test_corpus.py", "test_wheel.py", "test_devices.py")
