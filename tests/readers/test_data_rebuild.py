@@ -14,7 +14,8 @@ from loopback_site import PAGE, serving
 
 import seizurebench as sb
 from seizurebench.datasets import fetching
-from seizurebench.datasets.builtin import aes2014
+from seizurebench.datasets.builtin import aes2014, chbmit_clips
+from seizurebench.running.runner import open_track
 
 STANDING = Path(__file__).parents[2] / "leaderboard" / "results"
 
@@ -62,19 +63,23 @@ def contest(track, data, **settings):
 
 def test_the_board_is_rebuilt_byte_for_byte(two_people, cli, data_root, samples):
     site = two_people
-    for files in (upstream.siena_clips, upstream.kramer2008, upstream.chb01_bandpower):
-        site.files |= files(data_root, samples)
-    site.files |= upstream.bonn(data_root, samples)
+    for name in set(fetching.BOARD_DATASETS) - {"aes2014"}:
+        site.files |= getattr(upstream, name.replace("-", "_"))(data_root, samples)
     finished = cli("data", "fetch", "board", "--mirror", site.address)
     assert finished.status == 0, finished.stderr
     for credit in ("sienawork at 89553ee0", "Detti", "CC BY 4.0", "Kramer", "ODC-By", "Brinkmann"):
         assert credit in finished.stdout
+    for credit in ("epilepsy-detection at d1b68b8c", "Shoeb", "gale31", "Kuhlmann"):
+        assert credit in finished.stdout
     assert {path.name for path in Path("data").iterdir()} == set(fetching.BOARD_DATASETS)
-    for name in ("siena-clips", "kramer2008", "chb01-bandpower"):
+    for name in ("siena-clips", "chbmit-clips", "kramer2008", "chb01-bandpower"):
         ours, theirs = content(f"data/{name}"), content(data_root / name)
         assert ours.keys() == theirs.keys()
         assert [file for file in ours if ours[file] != theirs[file]] == ["dataset.toml"]
         assert meaning(Path("data", name)) == meaning(data_root / name)
+    for track in ("chbmit-clips-cross-patient", "melbourne2016-features-holdout"):
+        ours, theirs = (open_track(track, data=root) for root in ("data", data_root))
+        assert (ours.digest, ours.dataset.notes) == (theirs.digest, theirs.dataset.notes)
 
     site.asked.clear()
     again = cli("data", "fetch", "board", "--json").json
@@ -199,6 +204,50 @@ def test_a_folder_of_the_user_s_own_is_left_alone(site, data_root, own):
     with pytest.raises(sb.InputError, match=r"holds other data.*another --data"):
         sb.datasets.fetch("aes2014", features=True)
     assert (content(folder), site.asked) == (before, [])
+
+
+@pytest.fixture
+def melbourne(site, data_root, samples):
+    site.files = upstream.melbourne2016_features(data_root, samples)
+    return site
+
+
+def test_a_fetched_table_is_repaired_and_the_user_s_own_is_left_alone(melbourne, data_root):
+    folder = Path("data/melbourne2016-features")
+    folder.mkdir(parents=True)
+    with pytest.raises(sb.InputError, match="data fetch melbourne2016-features"):
+        sb.load_dataset(folder.name)
+    (folder / "features.csv").write_text("mine")
+    with pytest.raises(sb.InputError, match=r"holds other data \(features.csv\)"):
+        sb.datasets.fetch(folder.name)
+    assert (content(folder), melbourne.asked) == ({"features.csv": b"mine"}, [])
+
+    (folder / "features.csv").unlink()
+    assert set(sb.datasets.fetch(folder.name)["status"]) == {"downloaded"}
+    (folder / "features.csv").write_text("cut")
+    assert sb.datasets.fetch(folder.name)["status"].tolist() == ["replaced", "present"]
+    assert content(folder)["features.csv"] == content(data_root / folder.name)["features.csv"]
+    assert b"gale31/Seizure-Prediction" in content(folder)["source.toml"]
+
+
+def test_other_test_labels_of_melbourne_are_never_kept(melbourne):
+    labels = melbourne.files[upstream.MELBOURNE_LABELS]
+    melbourne.files[upstream.MELBOURNE_LABELS] = labels.replace(b"0,0,Public", b"0,1,Public", 1)
+    with pytest.raises(sb.InputError, match=r"features\.csv does not match"):
+        sb.datasets.fetch("melbourne2016-features")
+    assert not Path("data/melbourne2016-features").exists()
+
+
+def test_no_postictal_clip_lies_within_10_s_of_its_seizure(tmp_path):
+    """The later file of a seizure of 100 s ends early here, 125 s after the onset."""
+    files = {
+        "data/processed/seizures/chb21_19_ab-seizure.edf": upstream.chbmit_edf("chb21", 100, {}),
+        "data/processed/normal/chb21_19_ab.edf": upstream.chbmit_edf("chb21", 65, {}),
+    }
+    (tmp_path / "archive.zip").write_bytes(upstream.archive(upstream.CHBMIT, files))
+    records = dict(chbmit_clips.DATASET.rebuild.build(tmp_path))["records.csv"]
+    assert (5 * records["position"]).tolist() == [0, 5, 10, 15, 20, 25, 110, 115, 120]
+    assert set(records["person"]) == {"chb01"}
 
 
 @pytest.mark.parametrize(

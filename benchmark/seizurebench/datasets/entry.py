@@ -70,6 +70,9 @@ class Rebuild:
     digests: Mapping[str, str]
     #: What dataset.toml says beyond the entry's citation and terms.
     description: Mapping[str, object]
+    #: Where that is written. A dataset with a reader of its own needs another name, since a
+    #: dataset.toml would make it a dataset folder.
+    described_in: str = "dataset.toml"
 
 
 @dataclass(frozen=True)
@@ -106,6 +109,9 @@ class DatasetEntry:
     rebuild : Rebuild, optional
         How `data fetch` makes a dataset folder from files below `address`. Beside `steps`, it is
         what `--features` fetches.
+    contest_records : sequence of str
+        All the test records of a contest, if the dataset holds only those with public labels.
+        `score` then takes a file with a row for each, and counts the rows that it can.
 
     Examples
     --------
@@ -122,6 +128,7 @@ class DatasetEntry:
     downloads: Sequence[Download] | Callable[[FetchRequest], Sequence[Download]] = ()
     steps: str = ""
     rebuild: Rebuild | None = None
+    contest_records: Sequence[str] = ()
 
     @property
     def needs_folder(self) -> bool:

@@ -99,12 +99,16 @@ class Fetcher:
     def _rebuild(self, rebuild: Rebuild) -> dict[Path, str]:
         stale = rebuilding.stale_files(rebuild, self.folder)
         described = rebuilding.is_described(rebuild, self.folder)
-        names = [*rebuild.digests, rebuilding.DESCRIPTION]
-        statuses = {self.folder / name: "present" for name in names}
+        description = self.folder / rebuild.described_in
+        statuses = {self.folder / name: "present" for name in rebuild.digests}
+        if description.is_file():
+            statuses[description] = "present"
         if described and not stale:
             return statuses
         rebuilding.refuse_foreign(self.entry, rebuild, self.folder, stale)
-        for name in stale if described else [*stale, rebuilding.DESCRIPTION]:
+        # A table is whole without its description, but that shows later that it was fetched.
+        described = described and description.is_file()
+        for name in stale if described else [*stale, description.name]:
             statuses[self.folder / name] = _status_once_written(self.folder / name)
         if stale:
             built = self._build(rebuild)

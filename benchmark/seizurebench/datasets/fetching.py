@@ -14,7 +14,10 @@ from seizurebench.settings import PathLike, data_root
 
 BOARD = "board"
 #: What the standing board's tracks run on, with the smallest download first.
-BOARD_DATASETS = ("bonn", "chb01-bandpower", "kramer2008", "siena-clips", "aes2014")
+BOARD_DATASETS = (
+    *("bonn", "chb01-bandpower", "melbourne2016-features", "kramer2008"),
+    *("siena-clips", "aes2014", "chbmit-clips"),
+)
 
 
 def fetch(

@@ -12,8 +12,6 @@ from seizurebench.datasets.readers.folder import FOLDER_FORMAT
 from seizurebench.datasets.writers.folder import write_array
 from seizurebench.errors import InputError, some_of
 
-DESCRIPTION = "dataset.toml"
-
 
 class WrongContent(InputError):
     """The upstream files do not give the dataset."""
@@ -40,7 +38,7 @@ def description_of(entry: DatasetEntry, rebuild: Rebuild) -> dict[str, object]:
 
 def is_described(rebuild: Rebuild, folder: Path) -> bool:
     """Whether dataset.toml says what the values mean. Its wording may be the user's."""
-    found = _description_in(folder)
+    found = _description_in(rebuild, folder)
     return all(found.get(key) == rebuild.description.get(key) for key in ("rate", "features"))
 
 
@@ -50,11 +48,11 @@ def refuse_foreign(entry: DatasetEntry, rebuild: Rebuild, folder: Path, stale: l
         if folder.exists():
             raise InputError(f"{folder}: is a file. Move it away, or choose another --data.")
         return
-    if _description_in(folder).get("terms") == description_of(entry, rebuild)["terms"]:
+    if _description_in(rebuild, folder).get("terms") == description_of(entry, rebuild)["terms"]:
         return
     right = set(rebuild.digests) - set(stale)
     if not stale:
-        right.add(DESCRIPTION)
+        right.add(rebuild.described_in)
     elif is_described(rebuild, folder) and any(name.endswith(".npy") for name in right):
         # It is this dataset in other words. A table alone would not show that: `data pack` can
         # write the same one.
@@ -85,7 +83,7 @@ def build(rebuild: Rebuild, upstream: Path, out: Path) -> None:
 
 
 def write_description(entry: DatasetEntry, rebuild: Rebuild, folder: Path) -> None:
-    write_atomically(folder / DESCRIPTION, tomli_w.dumps(description_of(entry, rebuild)))
+    write_atomically(folder / rebuild.described_in, tomli_w.dumps(description_of(entry, rebuild)))
 
 
 def _files(rebuild: Rebuild, upstream: Path) -> FolderFiles:
@@ -96,8 +94,8 @@ def _files(rebuild: Rebuild, upstream: Path) -> FolderFiles:
         raise WrongContent(f"The files of {rebuild.source} cannot be read ({error}).") from error
 
 
-def _description_in(folder: Path) -> dict[str, object]:
+def _description_in(rebuild: Rebuild, folder: Path) -> dict[str, object]:
     try:
-        return read_toml(folder / DESCRIPTION)
+        return read_toml(folder / rebuild.described_in)
     except (InputError, OSError):
         return {}

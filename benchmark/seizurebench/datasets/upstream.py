@@ -16,7 +16,7 @@ GITHUB = "https://github.com/"
 ARCHIVE = "archive.zip"
 #: An archive holds its whole repository, of which the clips are only a part.
 _MAX_ARCHIVE_BYTES = 8 << 30
-#: The clips that archives hold are about 100 kB at most.
+#: A single clip in an archive takes about 100 kB.
 _MAX_MEMBER_BYTES = 1 << 22
 _MAX_FILE_BYTES = 1 << 26
 
@@ -55,7 +55,9 @@ def _is_whole_matlab(path: Path) -> bool:
         return False
 
 
-def archived(folder: Path, pattern: str) -> Iterator[tuple[re.Match[str], bytes]]:
+def archived(
+    folder: Path, pattern: str, max_bytes: int = _MAX_MEMBER_BYTES
+) -> Iterator[tuple[re.Match[str], bytes]]:
     """The archive's files whose path in the repository matches. Nothing is unpacked to disk."""
     with zipfile.ZipFile(folder / ARCHIVE) as archive:
         for member in archive.infolist():
@@ -64,10 +66,10 @@ def archived(folder: Path, pattern: str) -> Iterator[tuple[re.Match[str], bytes]
                 continue
             # With other methods, zipfile unpacks without any bound.
             bounded = member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
-            if not bounded or member.file_size > _MAX_MEMBER_BYTES:
+            if not bounded or member.file_size > max_bytes:
                 raise ValueError(f"{inside} is too large, or compressed in an unusual way")
             with archive.open(member) as stream:
-                yield match, stream.read(_MAX_MEMBER_BYTES)
+                yield match, stream.read(max_bytes)
 
 
 def matlab_arrays(content: bytes) -> dict[str, np.ndarray]:

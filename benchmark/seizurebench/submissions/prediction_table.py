@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from seizurebench.datasets.catalog import known_datasets
+from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, some_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.submissions.names import anonymous_names, plain_name
@@ -109,10 +111,7 @@ def _match(table: Table, names: pd.Series, prepared: PreparedTrack) -> tuple[np.
     tested = np.concatenate([fold.test for fold in prepared.folds])
     rows = _rows_of(names.tolist(), prepared)
     plain = names.map(plain_name)
-    # A contest's file has rows for all its test clips, also where their labels are not released.
-    records = prepared.dataset.records
-    unscored = records["record"][(records["role"] == "test") & (records["label"] == "")]
-    ignored = (rows < 0) & plain.isin(set(unscored.map(plain_name))).to_numpy()
+    ignored = (rows < 0) & plain.isin(_without_public_label(prepared.dataset)).to_numpy()
 
     identities = pd.Series(rows.astype(str)).where(rows >= 0, "?" + plain.to_numpy(object))
     faults = [
@@ -134,8 +133,19 @@ def _match(table: Table, names: pd.Series, prepared: PreparedTrack) -> tuple[np.
         )
     if found := [fault for fault in faults if fault]:
         raise InputError(f"{table.path}: {' It also '.join(found)}")
-    note = f"{ignored.sum()} predictions are for test records without a label, and do not count."
+    note = (
+        f"{ignored.sum():,} predictions are for test records without a public label, and do not "
+        "count."
+    )
     return rows, [note] if ignored.any() else []
+
+
+def _without_public_label(dataset: Dataset) -> set[str]:
+    """A contest's file has rows for all its test clips, whether or not the dataset lists them."""
+    records, entry = dataset.records, known_datasets().get(dataset.name)
+    listed = records["record"].map(plain_name)
+    unlisted = set(map(plain_name, entry.contest_records if entry else ())) - set(listed)
+    return unlisted | set(listed[(records["role"] == "test") & (records["label"] == "")])
 
 
 def _numbers(table: Table, names: pd.Series, column: str) -> np.ndarray:

@@ -66,7 +66,7 @@ def is_clip(path: Path) -> bool:
 
 
 def read_melbourne(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
-    tables = [_read_labels(path) for path in files if _is_label_file(path)]
+    tables = [read_labels(path) for path in files if _is_label_file(path)]
     told = agreed(tables, ["label", "usage", "safe"]).to_dict("index")
     clips = _clips(folder, files)
     has_safe_list = any(row["safe"] for row in told.values())
@@ -174,7 +174,7 @@ def _text(key: ClipKey) -> str:
     return " ".join(map(str, key))
 
 
-def _read_labels(path: Path) -> pd.DataFrame:
+def read_labels(path: Path) -> pd.DataFrame:
     table = read_table(path, ["image", "class"], aliases=_ALIASES)
     names = table.text("image", required=True).str.replace(r".*[/\\]", "", regex=True)
     keys = [clip_key(name) for name in names]
