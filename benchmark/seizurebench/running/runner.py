@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Iterable, Mapping
-from itertools import chain
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -21,11 +20,11 @@ from seizurebench.prepared.track import PreparedTrack, prepare
 from seizurebench.registry.choosing import Candidate, MethodChoice, choose_methods
 from seizurebench.registry.installed import is_baseline
 from seizurebench.results.result import Results
+from seizurebench.running.core_tracks import core_tracks, stands_for_core
 from seizurebench.running.executors import open_executor
 from seizurebench.running.options import RunOptions
 from seizurebench.running.track_run import TrackRun
 from seizurebench.settings import PathLike, cache_root, data_root
-from seizurebench.tracks.known import CORE_TRACKS, known_tracks
 from seizurebench.tracks.spec import Track
 
 TrackChoice: TypeAlias = PathLike | Track | Dataset | pd.DataFrame
@@ -64,7 +63,7 @@ def run(
     ----------
     tracks : str, path, Track, Dataset, DataFrame, or a list of these
         A track's name or file, a dataset folder, or a table of features. `core` stands for the
-        four tracks of the overall rank.
+        five core tracks, or with a warning for the other four until `chbmit-clips` is fetched.
     methods : str, path, Method, estimator, or a list of these
         A name such as `lda` or `korshunova-lda:bands=6`, `fast` or `all`, a submission folder,
         a `Method` class or instance, or a scikit-learn estimator.
@@ -121,9 +120,9 @@ def run(
     check_isolation(candidates, isolation)
     chosen = {name: value for name, value in (("task", task), ("split", split)) if value}
     # All tracks are checked before the first one takes any time.
+    wanted, _ = several_tracks(tracks, data)
     all_prepared = [
-        open_track(track, {**(settings or {}), **chosen}, data, columns)
-        for track in several_tracks(tracks, data)
+        open_track(track, {**(settings or {}), **chosen}, data, columns) for track in wanted
     ]
     results = Results()
     with open_executor(jobs, scheduler, device) as executor:
@@ -173,17 +172,19 @@ def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
     _log.warning("The harness's own baselines run outside the sandbox: %s.", labels)
 
 
-def several_tracks(choice: Any, data: PathLike | None) -> list[TrackChoice]:
-    """With the core tracks for `core`, unless a track or a dataset of the user's has that name."""
+def several_tracks(choice: Any, data: PathLike | None) -> tuple[list[TrackChoice], dict[str, str]]:
+    """The tracks, with the core ones for `core`, and why any of those is left out."""
     tracks: list[TrackChoice] = []
+    left_out: dict[str, str] = {}
     for track in several(choice):
-        stands_for_core = isinstance(track, str) and track == "core" and not _is_taken(track, data)
-        tracks += chain(*CORE_TRACKS.values()) if stands_for_core else [track]
-    return tracks
-
-
-def _is_taken(name: str, data: PathLike | None) -> bool:
-    return name in known_tracks() or Path(name).is_dir() or (data_root(data) / name).is_dir()
+        if stands_for_core(track, data):
+            present, left_out = core_tracks(data)
+            tracks += present
+        else:
+            tracks.append(track)
+    for track, reason in left_out.items():
+        _log.warning("%s is left out of `core`. %s", track, reason)
+    return tracks, left_out
 
 
 def several(choice: Any) -> list[Any]:

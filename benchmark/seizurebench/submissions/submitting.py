@@ -125,12 +125,12 @@ def submit(
 
 def _usable_tracks(tracks: Any, data: PathLike | None) -> tuple[list[TrackChoice], dict[str, str]]:
     """Tracks that were named must be usable. Of the others, a broken one stops no other."""
-    if named := several_tracks(tracks, data) if tracks is not None else []:
+    named, skipped = several_tracks(() if tracks is None else tracks, data)
+    if named:
         for track in named:
             open_track(track, data=data)
-        return named, {}
+        return named, skipped
     usable: list[TrackChoice] = []
-    skipped = {}
     # The smallest comes first, so that a fault shows at once.
     for row in sorted(
         track_rows(data), key=lambda r: (r["name"] != "sim-holdout", not r["simulated"])
