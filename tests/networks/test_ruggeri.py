@@ -1,5 +1,6 @@
 """Ruggeri's methods against her thesis."""
 
+import copy
 from itertools import pairwise
 
 import numpy as np
@@ -13,9 +14,15 @@ from planted import Fitted, planted_signals
 from torch import nn
 
 import seizurebench as sb
-from seizurebench_baselines.ruggeri import layers, networks, steps
-from seizurebench_baselines.ruggeri.edge_convolution import EdgeConvolution
+from seizurebench_baselines.ruggeri import dense_layers, layers, networks, steps
+from seizurebench_baselines.ruggeri.causal_convolution import CausalConvolution
+from seizurebench_baselines.ruggeri.edge_convolution import (
+    EdgeConvolution,
+    sums_in_any_order,
+    sums_in_order,
+)
 from seizurebench_baselines.ruggeri.graphs import Graphs
+from seizurebench_baselines.ruggeri.tuned import TunedGraphCnn
 
 EDGE_LAYER = (32 + 32) + (32 * 32 + 32) + (32 * 32 + 32) + 32
 
@@ -50,10 +57,93 @@ def test_on_her_montage_the_sizes_follow_tables_4_4_to_4_8(network, expected):
 
 
 def test_the_convolutions_are_causal_and_dilated():
-    stack, _ = layers.convolutions(1, 20, depth=2)
-    x = torch.zeros(1, 1, 20, requires_grad=True)
-    nn.Sequential(*stack[:2])(x)[0, :, 10].sum().backward()
-    assert x.grad.flatten().nonzero().flatten().tolist() == [4, 7, 10]
+    torch.manual_seed(0)
+    (first, *_), _ = layers.convolutions(1, 20, depth=2)
+    x = torch.randn(1, 1, 20, requires_grad=True)
+    first(x)[0, :, 5].sum().backward()  # pooled from the steps 10 and 11
+    assert x.grad.flatten().nonzero().flatten().tolist() == [4, 5, 7, 8, 10, 11]
+
+
+def assert_same_values_and_gradients(found, expected, inputs):
+    torch.testing.assert_close(found, expected)
+    direction = torch.randn_like(expected)
+    gradients = (torch.autograd.grad(out, inputs, direction) for out in (found, expected))
+    torch.testing.assert_close(*gradients)
+
+
+@pytest.mark.parametrize("steps", [1, 2, 3, 5, 6, 7, 25, 50])
+@pytest.mark.parametrize("tied", [False, True])
+def test_the_convolution_by_time_equals_torchs_layers(steps, tied):
+    torch.manual_seed(steps)
+    layer = CausalConvolution(5, 8, 3, dilation=3).double()
+    if tied:  # as when the penalty has zeroed the kernel
+        nn.init.zeros_(layer.weight)
+    x = torch.randn(4, 5, steps, dtype=torch.double, requires_grad=True)
+    convolved = nn.functional.conv1d(x, layer.weight, layer.bias, padding=6, dilation=3)
+    expected = nn.MaxPool1d(min(2, steps))(convolved[..., :steps].relu())
+    torch.testing.assert_close(layer.plain(x), expected)
+    assert_same_values_and_gradients(layer(x), expected, [x, *layer.parameters()])
+
+
+def test_dense_layers_in_one_node_equal_separate_ones():
+    stack = dense_layers.DenseLayers(5, 16, 12, 8).double()
+    x = torch.randn(7, 5, dtype=torch.double, requires_grad=True)
+    torch.manual_seed(0)
+    factors = dense_layers.draw_factors(7 * 36, torch.double).view(7, 36).split([16, 12, 8], 1)
+    expected, undropped = x, x
+    for layer, factor in zip(stack.layers, factors, strict=True):
+        expected, undropped = layer(expected).relu() * factor, layer(undropped).relu()
+    torch.manual_seed(0)
+    assert_same_values_and_gradients(stack(x), expected, [x, *stack.parameters()])
+    torch.testing.assert_close(stack.eval()(x), undropped)
+
+
+def test_dropout_drops_four_tenths_independently_and_keeps_the_mean():
+    torch.manual_seed(0)
+    dropped = dense_layers.draw_factors(400_000, torch.float).view(-1, 4)  # a row is one number
+    assert dropped.unique().tolist() == pytest.approx([0, 1 / 0.6])
+    np.testing.assert_allclose((dropped == 0).float().mean(0), 0.4, atol=0.005)
+    np.testing.assert_allclose(np.corrcoef(dropped.T), np.eye(4), atol=0.01)
+    assert not torch.equal(dropped.flatten()[:99], dense_layers.draw_factors(99, torch.float))
+
+
+@pytest.mark.parametrize("network", [networks.Dense, networks.Cnn, networks.Lstm])
+def test_the_optimiser_is_adam_on_the_penalised_loss(network):
+    method, x = network(), torch.randn(6, 3, 8, dtype=torch.double)
+    ours = method.module((3, 8), 2).double().eval()
+    plain = copy.deepcopy(ours)
+    optimiser, adam = method.optimizer(ours.parameters()), torch.optim.Adam(plain.parameters())
+    for _ in range(3):
+        optimiser.zero_grad()
+        (ours(x) - 1).square().sum().backward()
+        optimiser.step()
+        adam.zero_grad()
+        penalty = sum(kernel.square().sum() for kernel in layers.penalised_kernels(plain))
+        ((plain(x) - 1).square().sum() + method.l2 * penalty).backward()
+        adam.step()
+    torch.testing.assert_close(ours.state_dict(), plain.state_dict())
+
+
+def test_the_sums_for_a_gpu_are_right_and_the_same_in_any_order():
+    torch.manual_seed(0)
+    values = torch.randn(6, 90) * torch.tensor([0, 1e-30, 1e-3, 1, 1e30, 1])[:, None]
+    values[-1] = 3  # with one piece for all, the largest sum that a row can have
+    pieces, order = torch.randint(5, values.shape), torch.randperm(90)
+    pieces[-1] = 0
+    found = sums_in_any_order(values, pieces, 5)
+    exact = [np.bincount(*row, minlength=5) for row in zip(pieces, values.double(), strict=True)]
+    np.testing.assert_allclose(found, exact, rtol=1e-7)
+    shuffled = values[:, order], pieces[:, order], 5
+    assert torch.equal(found, sums_in_any_order(*shuffled))
+    assert not torch.equal(sums_in_order(values, pieces, 5), sums_in_order(*shuffled))
+
+
+def test_the_tuned_graph_convnet_tries_the_papers_penalty_and_smaller_ones():
+    members = TunedGraphCnn(epochs=3).members()
+    assert [member.l2 for member in members] == [networks.GraphCnn.l2, 5e-4, 5e-5]
+    assert {(type(member), member.epochs) for member in members} == {(networks.GraphCnn, 3)}
+    with pytest.raises(sb.InputError, match="chooses `l2` itself"):
+        TunedGraphCnn(l2=0.1)
 
 
 @pytest.mark.parametrize("keras_start", [True, False])
@@ -72,12 +162,7 @@ def test_the_edge_convolution_is_equation_2_35_in_value_and_gradient(keras_start
         return (sum(messages) / len(neighbours) + layer.bias).relu()
 
     expected = torch.stack([by_definition(g, i) for g in range(3) for i in range(9)]).view(3, 9, 32)
-    found, direction = layer(nodes, edges), torch.randn(3, 9, 32).double()
-    torch.testing.assert_close(found, expected)
-    gradients = (
-        torch.autograd.grad(out, list(layer.parameters()), direction) for out in (found, expected)
-    )
-    torch.testing.assert_close(*gradients)
+    assert_same_values_and_gradients(layer(nodes, edges), expected, list(layer.parameters()))
 
 
 def test_graphs_hold_pruned_band_correlations_and_window_means():

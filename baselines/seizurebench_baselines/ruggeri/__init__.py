@@ -35,7 +35,7 @@ def _entry(name: str, target: str, description: str, *departures: str) -> sb.Met
         description,
         citation=_CITATION,
         departures=departures,
-        extra="torch" if target.startswith("networks") else None,
+        extra=None if target.startswith("steps") else "torch",
     )
 
 
@@ -71,11 +71,21 @@ METHODS = [
         "networks:Lstm",
         "LSTM on 0.4 s of raw signal.",
         *(_WINDOWS, _LOOK_BACK, _NEGATIVES, _EPOCH, _TORCH, _BATCH_NORM, _TANH),
+        "Her 15 epochs take up to 46,875 steps per fold. The standing board caps them with "
+        "`max_steps`, at about an hour of one core per track.",
     ),
     _entry(
         "graph-cnn",
         "networks:GraphCnn",
         "Edge-conditioned convolution on connectivity graphs, then a convnet.",
+        *(*_GRAPHS, _NEGATIVES, _TORCH),
+    ),
+    _entry(
+        "graph-cnn-tuned",
+        "tuned:TunedGraphCnn",
+        "ruggeri-graph-cnn with its penalty chosen on inner folds.",
+        "The L2 penalty is her 0.005, a tenth or a hundredth of it: whichever has the best AUC "
+        "on two inner folds of whole training groups.",
         *(*_GRAPHS, _NEGATIVES, _TORCH),
     ),
     _entry(

@@ -31,9 +31,10 @@ class EdgeConvolution(nn.Module):
             present = edges != 0
             shares = present * nodes[..., None, :]
             pieces = torch.bucketize(edges, knots[1:-1])
-            sums = nodes.new_zeros((*nodes.shape, len(knots) - 1))
-            moments = sums.scatter_add(-1, pieces, shares * edges)
-            sums.scatter_add_(-1, pieces, shares)
+            # A CPU adds each row in order. A GPU adds in whichever order its threads arrive.
+            add_up = sums_in_order if edges.is_cpu else sums_in_any_order
+            sums = add_up(shares, pieces, len(knots) - 1)
+            moments = add_up(shares * edges, pieces, len(knots) - 1)
             neighbours = present.sum(-1, keepdim=True).clamp(min=1)
         slopes, intercepts = self._lines((knots[:-1] + knots[1:]) / 2)
         return ((moments @ slopes + sums @ intercepts) / neighbours + self.bias).relu()
@@ -59,3 +60,18 @@ class EdgeConvolution(nn.Module):
                 active = slopes * inside[:, None] + intercepts > 0
                 slopes, intercepts = slopes * active, intercepts * active
         return slopes, intercepts
+
+
+def sums_in_order(values: Tensor, pieces: Tensor, count: int) -> Tensor:
+    """Along the last axis, the sum of the values in each of `count` pieces."""
+    return values.new_zeros((*values.shape[:-1], count)).scatter_add_(-1, pieces, values)
+
+
+def sums_in_any_order(values: Tensor, pieces: Tensor, count: int) -> Tensor:
+    """The same sums in whole numbers, which unlike floats add up alike in any order.
+
+    Each row's unit is the finest with which no sum of its values can overflow 64 bits.
+    """
+    largest = values.abs().amax(-1, keepdim=True).double().clamp(min=1e-200)
+    unit = largest * (values.shape[-1] / 2**62)
+    return (sums_in_order((values / unit).round().long(), pieces, count) * unit).to(values.dtype)

@@ -3,6 +3,7 @@
 import torch
 from torch import Tensor, nn
 
+from .causal_convolution import CausalConvolution
 from .edge_convolution import EdgeConvolution
 from .graphs import MEAN
 
@@ -17,14 +18,8 @@ def convolutions(features: int, steps: int, depth: int) -> tuple[list[nn.Module]
     """Causal, dilated convolutions, each with a max-pool, and how many values they put out."""
     layers: list[nn.Module] = []
     for filters in [FILTERS] * (depth - 1) + [LAST_FILTERS]:
-        pool = min(2, steps)
-        layers += [
-            nn.ConstantPad1d(((KERNEL - 1) * DILATION, 0), 0.0),
-            nn.Conv1d(features, filters, KERNEL, dilation=DILATION),
-            nn.ReLU(),
-            nn.MaxPool1d(pool),
-        ]
-        features, steps = filters, steps // pool
+        layers.append(CausalConvolution(features, filters, KERNEL, dilation=DILATION))
+        features, steps = filters, max(1, steps // 2)
     return [*layers, nn.Flatten()], features * steps
 
 
@@ -34,9 +29,14 @@ def between(features: int, batch_norm: bool) -> list[nn.Module]:
 
 
 def head(features: int, units: int, classes: int, batch_norm: bool) -> list[nn.Module]:
-    """The last two dense layers. Two classes share one logit."""
-    logits = nn.Linear(units, 1 if classes == 2 else classes)
-    return [nn.Linear(features, units), nn.ReLU(), *between(units, batch_norm), logits]
+    """The last two dense layers."""
+    hidden = [nn.Linear(features, units), nn.ReLU(), *between(units, batch_norm)]
+    return [*hidden, logits(units, classes)]
+
+
+def logits(features: int, classes: int) -> nn.Module:
+    """The last layer. Two classes share one logit."""
+    return nn.Linear(features, 1 if classes == 2 else classes)
 
 
 class LastState(nn.Module):

@@ -6,6 +6,7 @@ Torch is imported only where a fit needs it, so that planning a run loads no fra
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,7 +16,6 @@ import seizurebench as sb
 from .graphs import GRAPHS, MEAN, VARIANCE, Graphs
 
 if TYPE_CHECKING:
-    import torch
     from torch import nn
 
 THESIS_RATE_HZ = 500
@@ -57,8 +57,10 @@ class Network(sb.TorchMethod):
         self._kernels = layers.penalised_kernels(model)
         return model
 
-    def penalty(self) -> torch.Tensor:
-        return self.l2 * sum(kernel.square().sum() for kernel in self._kernels)
+    def optimizer(self, parameters: Iterator[nn.Parameter]) -> Any:
+        from .adam import PenalisedAdam
+
+        return PenalisedAdam(list(parameters), self._kernels, self.learning_rate, self.l2)
 
     def class_weights(self, counts: np.ndarray) -> np.ndarray:
         """N / N_class."""
@@ -91,13 +93,10 @@ class Dense(Network):
         from torch import nn
 
         from . import layers
+        from .dense_layers import DenseLayers
 
-        return [
-            nn.Flatten(),
-            *(nn.Linear(shape[0] * shape[1], 512), nn.ReLU(), nn.Dropout(layers.DROPOUT)),
-            *(nn.Linear(512, 512), nn.ReLU(), nn.Dropout(layers.DROPOUT)),
-            *layers.head(512, 256, classes, batch_norm=False),
-        ]
+        hidden = DenseLayers(shape[0] * shape[1], 512, 512, 256)
+        return [nn.Flatten(), hidden, layers.logits(256, classes)]
 
 
 class Cnn(Network):
