@@ -135,7 +135,8 @@ class Row:
         """Why it has no rank."""
         if self.rank:
             return ""
-        reasons = [self.result.reason, *self.result.unranked_because, QUICK if self.quick else ""]
+        reasons = [self.result.reason, self.result.withdrawn_because, *self.result.unranked_because]
+        reasons.append(QUICK if self.quick else "")
         unstated = (
             "It is self-reported." if self.result.self_reported else "No reason was recorded."
         )
@@ -325,7 +326,9 @@ def _rows(runs: list[Run]) -> list[Row]:
     def counts(run: Run) -> bool:
         result = run.result
         in_budget = quick_counts or result.budget != "quick"
-        return result.ranked and in_budget and not result.self_reported
+        return (
+            result.ranked and in_budget and not (result.self_reported or result.withdrawn_because)
+        )
 
     def shortfall(run: Run) -> float:
         return -round(run.result.score or 0, RANK_DIGITS)

@@ -46,13 +46,14 @@ def test_forward_trains_on_the_past_alone_and_tests_all_that_follows(seed):
     dataset = simulate_recordings(subjects=1, files=14, seizures=5, seed=seed)
     contest = contest_of(dataset, task="prediction", **HALF_HOUR_RULES)
     table = contest.examples.table
-    assert (contest.track.split, len(contest.folds)) == ("forward", 3)
+    assert (contest.track.split, len(contest.folds)) == ("forward", 4)
     for seizures, fold in enumerate(contest.folds, 2):
         train, test = table.iloc[fold.train], table.iloc[fold.test]
         assert train["end"].max() + 300 <= test["end"].min() - 30
         assert train["clear"].all()
         assert set(train["seizure"]) == {-1, *range(seizures)}
-        assert set(test["seizure"]) == {-1, seizures}
+        # The last fold is the time after the last seizure.
+        assert set(test["seizure"]) == {-1, seizures} - {5}
         assert not set(train["group"]) & set(test["group"])
     tested = np.concatenate([fold.test for fold in contest.folds])
     assert np.array_equal(tested, np.arange(tested[0], len(table)))
@@ -62,7 +63,7 @@ def test_forward_waits_until_the_past_holds_both_classes():
     onsets = [1.1, 2.3, 3.5, 9, 15]
     dataset = annotated([(0, 16 * HOUR)], [(0, hours * HOUR, 30) for hours in onsets])
     contest = contest_of(dataset, task="prediction", **{**HALF_HOUR_RULES, "interictal": 7200})
-    assert [contest.examples.table["seizure"][f.test].max() for f in contest.folds] == [4]
+    assert [contest.examples.table["seizure"][f.test].max() for f in contest.folds] == [4, -1]
 
 
 def test_a_subject_with_too_few_seizures_is_left_out_by_name():
@@ -72,6 +73,32 @@ def test_a_subject_with_too_few_seizures_is_left_out_by_name():
         "one": "The split needs 3 usable seizures, and it has 1.",
         "none": "It has no lead seizure with recorded time before it.",
     }
+
+
+def test_forward_refits_once_the_embargo_has_passed_without_a_seizure():
+    onsets = [1000, 2000, 3000, 3200, 5000]
+    dataset = annotated([(0, 2 * HOUR)], [(0, onset, 30) for onset in onsets])
+    contest = contest_of(dataset, split="forward", training_seizures=2)
+    table = contest.examples.table
+    assert [table["start"][fold.test[0]] for fold in contest.folds] == [2332, 3532, 5332]
+    assert [table["end"][fold.train[-1]] for fold in contest.folds] == [2032, 3232, 5032]
+
+
+def test_a_subject_is_tested_though_no_seizure_follows_unless_none_does_in_the_track():
+    seizures = [(0, 1000, 30), (0, 2000, 30), (0, 3000, 30), (1, 1000, 30), (1, 2000, 30)]
+    dataset = annotated([(0, HOUR)] * 2, seizures, subject=["more", "no more"])
+    contest = contest_of(dataset, split="forward", training_seizures=2)
+    assert [fold.name for fold in contest.folds] == ["more/1", "more/2", "no more/1"]
+    always = scored(contest, np.ones(len(contest.examples.table)))
+    assert always.subject_metrics["no more"]["false_alarms"] > 0
+    with pytest.raises(sb.splits.TooFewGroups, match="No seizure is left to test"):
+        contest_of(dataset, split="forward", training_seizures=3)
+
+
+def test_forward_says_when_no_calm_time_follows_the_training_seizures():
+    dataset = annotated([(0, 1000)], [(0, onset, 20) for onset in (300, 500, 700, 900)])
+    with pytest.raises(sb.splits.TooFewGroups, match="once 300 s have passed without one"):
+        contest_of(dataset, split="forward", training_seizures=2)
 
 
 def test_people_with_one_seizure_each_are_tested_across_subjects():

@@ -144,6 +144,13 @@ def test_time_alone_gains_nothing_where_streams_are_ranked(cheat, split, layout)
     assert result.score < 0.25
 
 
+def test_a_stream_is_not_ranked_where_training_records_follow_the_tested_ones():
+    dataset = recordings(roles=True)
+    roles = ["train", "train", "test", "test", *["train"] * 4]
+    result = run(replace(dataset, records=dataset.records.assign(role=roles)), Trailing, "holdout")
+    assert "not known to follow all training records" in result.unranked_because[-1]
+
+
 def test_an_ordinary_method_with_memory_gets_no_score():
     class Smooths(sb.Method):
         view = sb.views.Bands(frame=4)

@@ -83,7 +83,7 @@ def test_chbmit_is_tested_on_each_subjects_future():
     )
     prepared = open_track("chbmit-detection-forward")
     starts = prepared.examples.table["start"].to_numpy()
-    assert len(prepared.folds) == 2
+    assert len(prepared.folds) == 3
     assert all(starts[f.train].max() + 300 < starts[f.test].min() for f in prepared.folds)
     (result,) = sb.run("chbmit-detection-forward", Loud)
     assert result.ranked and result.metrics["seizures"] == 2

@@ -18,6 +18,9 @@ _COLUMNS = ["example", "record", "subject", "person", "label", "start", "duratio
 def audit_track(prepared: PreparedTrack) -> list[dict[str, Any]]:
     """Findings, each with `check`, `severity` and `message`. A leak keeps a run unranked."""
     found = [each for each in check_split(track_evidence(prepared)) if isinstance(each, Finding)]
+    if prepared.split.by_time and prepared.examples.timeline:
+        # The time after the last seizure is a fold on purpose, and its false alarms count.
+        found = [finding for finding in found if finding.check != "one-class"]
     found.sort(key=lambda finding: SEVERITIES.index(finding.severity))
     return [finding.model_dump(exclude_defaults=True) for finding in found]
 

@@ -2,16 +2,19 @@
 
 import inspect
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from seizurebench.errors import InputError, some_of
+from seizurebench.prepared.periods import settled_before
 from seizurebench.splits.blocks import clear_of
-from seizurebench.splits.splitters import Splitter, TooFewGroups
+from seizurebench.splits.splitters import Forward, Splitter, TooFewGroups
 from seizurebench.splits.table import SPLITS, Split
 from seizurebench.tasks.examples import Examples
+from seizurebench.tasks.groups import surroundings_seconds
 from seizurebench.tasks.table import TASKS
 from seizurebench.tracks.spec import Track
 
@@ -60,6 +63,13 @@ def make_folds(examples: Examples, track: Track, where: str) -> tuple[list[Fold]
             folds += _folds_of(str(name), part, track, len(examples.classes))
         except TooFewGroups as error:
             left_out[str(name)] = str(error)
+    # A subject is tested whether or not a seizure follows, or its being tested would promise one.
+    # Only a track without any has nothing to score.
+    positive = table["label"].to_numpy() == 1
+    if split.by_time and "period" in table and not any(positive[f.test].any() for f in folds):
+        unscored = (table["subject"].iloc[fold.test[0]] for fold in folds)
+        why = "No seizure is left to test after those that it trains on (`training_seizures`)."
+        left_out, folds = {**dict.fromkeys(unscored, why), **left_out}, []
     if not folds:
         reasons = some_of((f"{name}: {reason}" for name, reason in left_out.items()), 3)
         if len(examples.classes) > 2:
@@ -108,6 +118,8 @@ def _folds_of(name: str, part: pd.DataFrame, track: Track, classes: int) -> list
     y = part["label"].to_numpy() * clear
     if len(np.unique(y[clear])) < classes:
         raise TooFewGroups(TASKS[str(track.task)].lacking[not y[clear].any()])
+    if split.by_time and "period" in part:
+        return _forward_folds(name, part, track)
     splitter, unit = _splitter(split, track, part), split.unit
     times = part["start"].to_numpy(), part["duration"].to_numpy()
     clocks = pd.factorize(part["subject"])[0]
@@ -115,6 +127,8 @@ def _folds_of(name: str, part: pd.DataFrame, track: Track, classes: int) -> list
     units = part[unit].to_numpy()
     for number, (train, test) in enumerate(splitter.split(None, y, units), 1):
         train = train[clear[train]]
+        if split.by_role and "period" in part and part["period"].any():
+            train = train[settled_before(part, test[0])[train]]
         if not splitter.leaky:
             train = clear_of(train, test, *times, track.embargo_seconds or 0, clocks)
         if len(np.unique(y[train])) < 2:
@@ -129,6 +143,46 @@ def _folds_of(name: str, part: pd.DataFrame, track: Track, classes: int) -> list
     if not folds:
         raise TooFewGroups("Before its last seizure it has training examples of one class only.")
     return folds[:1] if track.first_fold_only else folds
+
+
+def _forward_folds(name: str, windows: pd.DataFrame, track: Track) -> list[Fold]:
+    """One fold for each period, from the first whose past holds enough seizures."""
+    needed, most = track.training_seizures or Forward.training_seizures, 0
+    rows, labels = windows.index.to_numpy("<i8"), windows["label"].to_numpy()
+    folds: list[Fold] = []
+    for train, test in _past_and_period(windows, track):
+        most = max(most, _seizures_in(windows.iloc[train[labels[train] == 1]]))
+        if most >= needed and not labels[train].all():
+            folds.append(Fold(f"{name}/{len(folds) + 1}", rows[train], rows[test]))
+    if folds:
+        return folds[:1] if track.first_fold_only else folds
+    if most >= needed:
+        raise TooFewGroups("Up to its last seizure it has training examples of one class only.")
+    usable = _seizures_in(windows[windows["clear"] & (windows["label"] == 1)])
+    if usable <= needed:
+        raise TooFewGroups(f"The split needs {needed + 1} usable seizures, and it has {usable}.")
+    raise TooFewGroups(
+        f"Testing begins after {needed} usable seizures, once {surroundings_seconds(track):g} s "
+        "have passed without one and a new group begins. Its recording ends before that."
+    )
+
+
+def _past_and_period(
+    windows: pd.DataFrame, track: Track
+) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """For each period but the first: the windows that may be trained on by then, and its own."""
+    periods, clear = windows["period"].to_numpy(), windows["clear"].to_numpy()
+    times = windows["start"].to_numpy(), windows["duration"].to_numpy()
+    one_clock = np.zeros(len(windows))
+    for period in range(1, periods.max() + 1):
+        test = np.flatnonzero(periods == period)
+        train = np.flatnonzero(clear & settled_before(windows, test[0]))
+        yield clear_of(train, test[:1], *times, track.seconds("embargo"), one_clock), test
+
+
+def _seizures_in(positives: pd.DataFrame) -> int:
+    """Seizures that share a group count as one."""
+    return min(positives["seizure"].nunique(), positives["group"].nunique())
 
 
 def _splitter(split: Split, track: Track, part: pd.DataFrame) -> Splitter:

@@ -17,12 +17,15 @@ from seizurebench.errors import InputError
 from seizurebench.metrics.table import METRICS, Metric
 from seizurebench.prepared.folds import Fold, fold_notes, make_folds, safest_split
 from seizurebench.prepared.loading import vary
+from seizurebench.prepared.periods import in_periods
 from seizurebench.prepared.reader_code import reader_code
 from seizurebench.settings import PathLike
 from seizurebench.splits.splitters import TooFewGroups
-from seizurebench.splits.table import SPLITS, Split
+from seizurebench.splits.table import SPLIT_VERSION, SPLITS, Split
 from seizurebench.tasks.examples import Examples
+from seizurebench.tasks.labels import ICTAL_WITH_HINDSIGHT
 from seizurebench.tasks.table import TASKS, Task, is_continuous, settled
+from seizurebench.tasks.windows import window_examples
 from seizurebench.tracks.spec import Track
 
 
@@ -97,34 +100,44 @@ def open_dataset(track: Track, data: PathLike | None = None) -> Dataset:
 
 
 def prepare(
-    track: Track, data: PathLike | None = None, dataset: Dataset | None = None
+    track: Track,
+    data: PathLike | None = None,
+    dataset: Dataset | None = None,
+    split_version: int = SPLIT_VERSION,
 ) -> PreparedTrack:
-    """Make the track's examples and folds, from `dataset` if given. Decodes no signal."""
+    """Make the track's examples and folds, from `dataset` if given. Decodes no signal.
+
+    An earlier `split_version` gives the folds of a stored result again.
+    """
     dataset = without(dataset, track.exclude or ()) if dataset else open_dataset(track, data)
     dataset = with_channels(dataset, track.channels)
     try:
-        return _prepared(track, dataset)
+        return _prepared(track, dataset, split_version)
     except TooFewGroups:
         short_rules = TASKS[track.task].short_rules if track.task else {}
         if not short_rules or track.lead_seconds is not None:
             raise
     shorter = {name: v for name, v in short_rules.items() if getattr(track, name) is None}
-    prepared = _prepared(vary(track, shorter), dataset)
+    prepared = _prepared(vary(track, shorter), dataset, split_version)
     note = "No subject has enough lead seizures under the 4 h rule, so shorter rules were used."
     return replace(
         prepared, examples=replace(prepared.examples, notes=(note, *prepared.examples.notes))
     )
 
 
-def _prepared(track: Track, dataset: Dataset) -> PreparedTrack:
+def _prepared(track: Track, dataset: Dataset, split_version: int) -> PreparedTrack:
     track = settled(track, dataset)
-    examples = TASKS[str(track.task)].examples(dataset, track)
+    if split_version == 1 and track.task == "detection":
+        examples = window_examples(dataset, track, ICTAL_WITH_HINDSIGHT)
+    else:
+        examples = TASKS[str(track.task)].examples(dataset, track)
+    track = track if track.split else track.model_copy(update=_default_split(examples, track))
+    examples = examples if split_version == 1 else in_periods(examples, track)
     return with_examples(track, dataset, examples)
 
 
 def with_examples(track: Track, dataset: Dataset, examples: Examples) -> PreparedTrack:
-    """The track on given examples, such as the same ones relabelled."""
-    track = track if track.split else track.model_copy(update=_default_split(examples, track))
+    """The track, whose split is settled, on given examples, such as the same ones relabelled."""
     folds, left_out = make_folds(examples, track, dataset.where)
     metric = track.metric or _default_metric(examples, folds, track)
     if len(examples.classes) > 2 and METRICS[metric].two_classes_only:

@@ -16,14 +16,17 @@ from seizurebench.tracks.spec import Track
 
 
 def prepared_again(
-    rules: dict[str, Any], columns: dict[str, Any], data: PathLike | Dataset | None
+    rules: dict[str, Any],
+    columns: dict[str, Any],
+    split_version: int,
+    data: PathLike | Dataset | None,
 ) -> PreparedTrack:
     """The track that a stored result was scored on, from its data root or its dataset."""
     track = Track.model_validate(rules)
     if isinstance(data, Dataset):
-        return prepare(track, dataset=data)
+        return prepare(track, None, data, split_version)
     table = load_dataset(track.dataset, data, columns=columns) if columns else None
-    return prepare(track, data, table)
+    return prepare(track, data, table, split_version)
 
 
 def example_table(prepared: PreparedTrack, folder: Path, fits: list[str]) -> pd.DataFrame:

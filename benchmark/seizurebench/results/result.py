@@ -25,6 +25,8 @@ class TrackSummary(BaseModel):
     description: str = ""
     task: str = "clips"
     split: str = ""
+    #: Of the rules that made its folds. Files without one are of version 1.
+    split_version: int = 1
     metric: str = ""
     classes: list[str] = []
     dataset: str = ""
@@ -239,7 +241,9 @@ class Result(NamedScores):
             )
         if any(len(fold.fits) > 1 and not fold.combined for fold in made.folds):
             raise InputError(f"{self.method}: run `seizurebench rescore` on its folder first.")
-        prepared = self._origin.prepared or prepared_again(about.rules, about.columns, data)
+        prepared = self._origin.prepared or prepared_again(
+            about.rules, about.columns, about.split_version, data
+        )
         if prepared.digest != self.contest:
             raise InputError(
                 f"{prepared.dataset.where}: has changed since {self.method} ran on it."
@@ -252,6 +256,17 @@ class Result(NamedScores):
             return tables[0]
         seeded = (table.assign(seed=seed) for seed, table in enumerate(tables, made.seed))
         return pd.concat(seeded, ignore_index=True)
+
+    @property
+    def withdrawn_because(self) -> str | None:
+        """Why it has no rank today, though it may have been stored with one."""
+        about = self.about_track
+        if about.split == "forward" and about.task != "clips" and about.split_version < 2:
+            return (
+                "It ran under an earlier forward split, whose folds gave the times of seizures "
+                "away. Run it again."
+            )
+        return None
 
     @property
     def track_label(self) -> str:
@@ -278,10 +293,13 @@ class Results(list[Result]):
             {
                 "track": result.track_label,
                 **result.model_dump(include={"method", "status", "ranked", "simulated", "budget"}),
+                **({"ranked": False} if result.withdrawn_because else {}),
                 "score": result.score,
                 **_uncertainty(result),
                 **result.metrics,
-                "reason": result.reason or " ".join(result.unranked_because),
+                "reason": result.reason
+                or result.withdrawn_because
+                or " ".join(result.unranked_because),
             }
             for result in self
         )

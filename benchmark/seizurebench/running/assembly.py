@@ -37,6 +37,7 @@ from seizurebench.running.planning import PlannedFit, PlannedFold, is_streaming
 from seizurebench.running.streams import why_not_ranked
 from seizurebench.scoring.scorer import FoldScores, score_track
 from seizurebench.scoring.seeds import over_seeds
+from seizurebench.splits.table import SPLIT_VERSION
 from seizurebench.tracks.known import known_tracks
 
 ORDER_DEPENDENT = (
@@ -63,6 +64,7 @@ def blank_result(
         findings=findings,
         about_track=TrackSummary(
             **track.model_dump(include={"version", "description", "task", "split", "metric"}),
+            split_version=SPLIT_VERSION,
             title=track.title or dataset.title,
             classes=list(prepared.examples.classes),
             dataset=dataset.title,

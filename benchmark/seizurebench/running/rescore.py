@@ -60,7 +60,9 @@ def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = 
     for result in rescored:
         about = result.about_track
         if result.contest not in all_prepared:
-            all_prepared[result.contest] = prepared_again(about.rules, about.columns, data)
+            all_prepared[result.contest] = prepared_again(
+                about.rules, about.columns, about.split_version, data
+            )
         prepared = result._origin.prepared = all_prepared[result.contest]
         if prepared.digest != result.contest:
             raise InputError(
@@ -73,6 +75,8 @@ def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = 
         ]
         set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
         result.usage = usage_scores(prepared, per_seed[0]) if result.self_reported else {}
+        if (why := result.withdrawn_because) and why not in result.unranked_because:
+            result.ranked, result.unranked_because = False, [why, *result.unranked_because]
         stamp_examples(result, prepared)
         stamp_scorer(result, prepared)
         kept = {name: probe for name, probe in made.probes.items() if not name.startswith("track:")}

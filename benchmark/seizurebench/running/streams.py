@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seizurebench.errors import some_of
 from seizurebench.methods.streaming import Now, step_probability
 from seizurebench.methods.training import count_rows
 from seizurebench.prepared.track import PreparedTrack
@@ -64,10 +65,31 @@ def stream(method: Any, x: Any, streams: Streams) -> np.ndarray:
 def why_not_ranked(prepared: PreparedTrack) -> str | None:
     """Why a streaming method's score on this track cannot be trusted, if it cannot."""
     split = prepared.split
-    if split.by_time or split.by_role or split.cross_subject:
+    if split.by_time or split.cross_subject:
         return None
+    if split.by_role:
+        return _why_not_on_holdout(prepared)
     return (
         f"Under {prepared.track.split}, where a stream begins and where the training data has a "
         "hole follow from the seizures, so a counter or a clock could find them. Streams are "
-        "ranked under forward, across subjects, and on a holdout of whole records."
+        "ranked under forward, across subjects, and on a holdout of the latest records."
+    )
+
+
+def _why_not_on_holdout(prepared: PreparedTrack) -> str | None:
+    """The margins and groups of training data around the tested time show its seizures."""
+    table = prepared.examples.table
+    timed = table[table["start"].notna()]
+    tested = {table["subject"].iloc[fold.test[0]] for fold in prepared.folds}
+    mixed = [
+        subject
+        for subject, own in timed.groupby("subject", sort=False)
+        if subject in tested and (own["role"] == "test").nunique() > 1 and not own["period"].any()
+    ]
+    if not mixed:
+        return None
+    return (
+        f"The test records of {some_of(mixed, 3)} are not known to follow all training records, so "
+        "the training data could give their seizures away to a clock. Streams are ranked on a "
+        "holdout of the latest records, under forward, and across subjects."
     )

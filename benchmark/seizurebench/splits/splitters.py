@@ -147,6 +147,8 @@ class Forward(Splitter):
     """Trains on the past alone, from `training_seizures` on. A seizure is a positive group.
 
     Each fold tests up to the end of the next seizure's group, and the last one all that is left.
+    It knows no times. Where scores are given in time order, the groups must not be formed around
+    the seizures, or a fold's start gives one away; the `forward` split of a track sees to that.
 
     Parameters
     ----------

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 
 from seizurebench.splits import splitters
 
+#: Of the rules that turn continuous records into folds. Each result records its own. Version 1 let
+#: later seizures shape the folds, and is kept so that its results can be scored again.
+SPLIT_VERSION = 2
+
 
 @dataclass(frozen=True)
 class Split:
@@ -17,7 +21,8 @@ class Split:
     unit: str = "group"
     #: Whether it tests the records whose role is `test`.
     by_role: bool = False
-    #: Whether it trains on the past alone, and so needs the start of every record.
+    #: Whether it trains on the past alone, and so needs the start of every record. Windows of
+    #: continuous records are then split by their periods, and only clips by the splitter.
     by_time: bool = False
 
     @property

@@ -33,8 +33,10 @@ class Examples:
 
     Windows of continuous records also have `seizure` (the number, within the subject, of the one
     that makes a window positive, or -1), `clear` (false in the margins, which are tested for
-    alarms but never trained on), and `end` and `until` (when the window's score is known, and
-    until when it holds, on the axis of `timeline`). They are in time order within each subject.
+    alarms but never trained on), `piece` (its group were there no seizure; NaN where the record's
+    group stands), and three times on the axis of `timeline`: `end` and `until` (when the window's
+    score is known, and until when it holds) and `settled` (when its label is). They are in time
+    order within each subject. Splits that run in time add `period`: see `prepared.periods`.
     """
 
     table: pd.DataFrame

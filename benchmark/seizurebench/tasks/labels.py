@@ -1,7 +1,7 @@
 """The labellers of the continuous tasks: a window is positive if it looks ahead to a target."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ class Labels:
     clear: np.ndarray
     #: Whether the window is an example at all.
     known: np.ndarray
+    #: From when on no later seizure can change the label, or whether it is clear.
+    settled: np.ndarray
 
 
 @dataclass(frozen=True)
@@ -55,8 +57,16 @@ def _ictal(starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Track
     # A window's last sample lies just before its end, and so does the instant that labels it.
     ahead = track.seconds("ahead") - 10 * _ROUNDING_SECONDS
     seizure = first_reached(ends, ahead, ahead, time.seizures)
-    known = time.recorded.contains(ends + ahead) | (seizure >= 0)
-    return Labels(seizure, np.ones(len(ends), bool), known)
+    known = time.recorded.contains(ends + ahead)
+    return Labels(seizure, np.ones(len(ends), bool), known, ends + track.seconds("ahead"))
+
+
+def _ictal_with_hindsight(
+    starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Track
+) -> Labels:
+    """Keeps a window that looks ahead into a gap if a seizure lies there, which gives it away."""
+    labels = _ictal(starts, ends, time, track)
+    return replace(labels, known=labels.known | (labels.seizure >= 0))
 
 
 def _preictal(starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Track) -> Labels:
@@ -67,12 +77,14 @@ def _preictal(starts: np.ndarray, ends: np.ndarray, time: SubjectTime, track: Tr
     seizure = np.r_[lead, -1][first_reached(ends, horizon, horizon + preictal, onsets)]
     postictal, margin = track.seconds("postictal"), track.seconds("interictal")
     after = Spans.of(seizures.starts, seizures.stops + postictal)
-    near = Spans.of(
-        seizures.starts - max(margin, horizon + preictal), seizures.stops + max(margin, postictal)
-    )
+    reach = max(margin, horizon + preictal)
+    near = Spans.of(seizures.starts - reach, seizures.stops + max(margin, postictal))
     clear = ~np.where(seizure >= 0, after.meets(starts, ends), near.meets(starts, ends))
-    return Labels(seizure, clear, np.ones(len(ends), bool))
+    settled = np.where(seizure >= 0, np.r_[seizures.starts, np.nan][seizure], ends + reach)
+    return Labels(seizure, clear, np.ones(len(ends), bool), settled)
 
 
 ICTAL = Labelling(("non-ictal", "ictal"), _ictal)
+#: For results of split version 1 alone.
+ICTAL_WITH_HINDSIGHT = replace(ICTAL, label=_ictal_with_hindsight)
 PREICTAL = Labelling(("interictal", "preictal"), _preictal, needs_clock=True)

@@ -5,16 +5,13 @@ import pandas as pd
 
 from seizurebench.datasets.dataset import Dataset, common_shape
 from seizurebench.errors import InputError, some_of
-from seizurebench.metrics.spans import Spans
 from seizurebench.tasks.examples import Examples, example_keys, select_records, times_at
+from seizurebench.tasks.groups import groups_of, pieces_of
 from seizurebench.tasks.labels import Labelling, lead_seizures
 from seizurebench.tasks.limits import SHORTEST_SECONDS, TrackSize
 from seizurebench.tasks.subject_time import SubjectTime, lay_out
 from seizurebench.tracks.spec import Track
 from seizurebench.views.base import ExampleInfo
-
-#: SzCORE counts seizures that lie closer than this as one event, so they share a group.
-_ONE_EVENT_SECONDS = 90
 
 
 def window_examples(dataset: Dataset, track: Track, labelling: Labelling) -> Examples:
@@ -119,29 +116,15 @@ def _labelled(
     ends = table["end"].to_numpy()
     labels = labelling.label(ends - table["duration"].to_numpy(), ends, time, track)
     table = table.assign(
-        label=(labels.seizure >= 0).astype("<i8"), seizure=labels.seizure, clear=labels.clear
+        label=(labels.seizure >= 0).astype("<i8"),
+        seizure=labels.seizure,
+        clear=labels.clear,
+        settled=labels.settled,
     )[labels.known]
-    return table.assign(group=_groups(table, time, track), grouped=True) if len(table) else table
-
-
-def _groups(table: pd.DataFrame, time: SubjectTime, track: Track) -> pd.Series:
-    """A group is a seizure with its surroundings, or a piece of a record.
-
-    The dataset's own groups stand. So does a record with no start: nothing says what lies near it.
-    """
-    ends = table["end"].to_numpy()
-    piece = (ends - table["duration"] - table["origin"] + 1e-6) // track.seconds("group")
-    groups = table["group"] + "/" + piece.astype(int).astype(str)
-    positive = table[table["label"] == 1].groupby("seizure")["end"].min()
-    if len(positive):
-        cores = Spans.of(positive, time.seizures.stops[positive.index], _ONE_EVENT_SECONDS)
-        # With this much around it, a seizure never falls in the embargo of a seizure-free block.
-        around = max(track.seconds("embargo"), _ONE_EVENT_SECONDS) + table["duration"].iloc[0]
-        nearest = np.searchsorted((cores.stops[:-1] + cores.starts[1:]) / 2, ends)
-        near = (ends >= cores.starts[nearest] - around) & (ends <= cores.stops[nearest] + around)
-        name = table["subject"] + "/seizure-" + pd.Series(nearest + 1, table.index).astype(str)
-        groups = groups.mask(near, (name + "/" + table["role"]).str.rstrip("/"))
-    return groups.mask(table["grouped"] | table["start"].isna(), table["group"])
+    if table.empty:
+        return table
+    table = table.assign(piece=pieces_of(table, track))
+    return table.assign(group=groups_of(table, time, track), grouped=True)
 
 
 def _without_preictal(subject: str, time: SubjectTime, track: Track) -> str:

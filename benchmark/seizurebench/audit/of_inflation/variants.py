@@ -123,7 +123,9 @@ def _scored_alone(examples: Examples) -> Examples:
     """Windows as plain examples: without alarms, events or the margins around seizures."""
     if "clear" in examples.table:
         examples = _with_rows(examples, examples.table["clear"])
-    return replace(examples, timeline=None)
+    return replace(
+        examples, table=examples.table.drop(columns="period", errors="ignore"), timeline=None
+    )
 
 
 def _with_rows(examples: Examples, kept: pd.Series) -> Examples:
