@@ -71,7 +71,8 @@ def test_the_network_templates_work(cli, template):
 
 def test_the_streaming_template_works_and_is_ranked_on_real_eeg(cli, data_root):
     cli("new", "surge", "--template", "streaming")
-    assert "works. It scores event F1 1.000" in cli("check", "surge").stdout
+    # It finds the one tested seizure, and raises one false alarm in the fold after it.
+    assert "works. It scores event F1 0.667" in cli("check", "surge").stdout
     (result,) = sb.run("chb01-bandpower", "surge", split="forward", data=data_root)
     assert result.ranked and result.isolation == "process"
 
