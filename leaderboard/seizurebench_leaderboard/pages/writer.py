@@ -9,6 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from seizurebench import __version__
 from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.code_spans import with_code_spans
 from seizurebench_leaderboard.downloads import download_files
 from seizurebench_leaderboard.tables import Table
 
@@ -31,9 +32,10 @@ class Writer:
             if table.records:
                 self.files.update(download_files(table))
         page = _environment().get_template(template)
-        self.files[path] = page.render(
+        filled = page.render(
             root="../" * path.count("/"), path=path, has_manual=self._has_manual, **values
         )
+        self.files[path] = with_code_spans(filled)
 
 
 @cache
