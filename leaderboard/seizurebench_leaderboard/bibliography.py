@@ -7,7 +7,7 @@ from pathlib import Path
 from seizurebench.common.storage import slug
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.registry.installed import is_baseline, registered_methods
-from seizurebench_leaderboard.downloads import latex_text
+from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.ranking import Board
 
 #: The keys in references.bib, by built-in dataset and by the first word of a baseline's citation.
@@ -16,12 +16,17 @@ _OF_DATASET = {
     "bonn": ["andrzejak2001"],
     "chb01-bandpower": ["shoeb2009", "guttag2010"],
     "chbmit": ["shoeb2009", "guttag2010"],
+    "chbmit-clips": ["shoeb2009", "guttag2010"],
     "kramer2008": ["kramer2008"],
     "melbourne2016": ["kuhlmann2018"],
+    "melbourne2016-features": ["kuhlmann2018"],
+    "siena": ["detti2020data", "dan2024"],
     "siena-clips": ["detti2020", "detti2020data"],
 }
 _OF_BASELINE = {
+    "Barachant": "barachant2016",
     "Gotman": "gotman1982",
+    "Hills": "hills2014",
     "Karoly": "karoly2017",
     "Korshunova": "korshunova2015",
     "Lawhern": "lawhern2018",
@@ -29,9 +34,14 @@ _OF_BASELINE = {
     "Ruggeri": "ruggeri2019",
     "Shoeb": "shoeb2010",
     "Suchak,": "suchak",
+    "Tapson's": "tapson2014",
     "Terbouche": "terbouche2020",
     "Truong": "truong2018",
 }
+#: How a citation begins, as in `Kramer, Kolaczyk and Kirsch (2008)` or `Truong et al. (2018)`.
+_AUTHORS_AND_YEAR = re.compile(r"([^()\d:;]{1,120}?) \((\d{4})\)")
+#: BibTeX prints this name as "et al.".
+_OTHERS = "others"
 
 
 def bibtex(board: Board) -> str:
@@ -48,10 +58,10 @@ def bibtex(board: Board) -> str:
         )
     ]
     dataset = str(about.rules.get("dataset"))
-    if dataset in _OF_DATASET and about.citation == known_datasets()[dataset].citation:
+    if dataset in _OF_DATASET and _same_work(about.citation, known_datasets()[dataset].citation):
         entries += [known[key] for key in _OF_DATASET[dataset]]
     elif about.citation:
-        entries.append(_misc(f"data-{board.slug}", [], title=about.dataset, note=about.citation))
+        entries.append(_cited(f"data-{board.slug}", about.dataset, [], about.citation))
     ours = {entry.citation for entry in registered_methods().values() if is_baseline(entry)}
     scored = (row.result for row in board.rows if row.result.score is not None)
     methods = {each.about_method.name or each.method: each.about_method for each in scored}
@@ -60,16 +70,35 @@ def bibtex(board: Board) -> str:
         if key and method.citation in ours:
             entries.append(known[key])
         elif method.citation or method.authors:
-            entries.append(
-                _misc(f"method-{slug(name)}", method.authors, title=name, note=method.citation)
-            )
+            entries.append(_cited(f"method-{slug(name)}", name, method.authors, method.citation))
     return "\n\n".join(dict.fromkeys(entries)) + "\n"
+
+
+def _same_work(citation: str, ours: str) -> bool:
+    """By authors and year. A folder's dataset.toml may word the rest in its own way."""
+    found, wanted = _AUTHORS_AND_YEAR.match(citation), _AUTHORS_AND_YEAR.match(ours)
+    return bool(found and wanted and found[0] == wanted[0])
+
+
+def _cited(key: str, title: str, authors: list[str], citation: str) -> str:
+    """With the authors and the year that the citation begins with, if it does."""
+    found = _AUTHORS_AND_YEAR.match(citation)
+    names = re.split(r",? (?:and|&) |, ", found[1].replace(" et al.", "")) if found else []
+    if not found or not all(map(_is_name, names)):
+        return _misc(key, authors, title=title, note=citation)
+    names += [_OTHERS] * found[1].endswith(" et al.")
+    return _misc(key, authors or names, title=title, note=citation, year=found[2])
+
+
+def _is_name(text: str) -> bool:
+    particles = ("van", "von", "der", "den", "de", "la", "del", "di")
+    return all(word[0].isupper() or word in particles for word in text.split()) and len(text) > 2
 
 
 def _misc(key: str, authors: list[str], **fields: str) -> str:
     texts = {name: _text(text) for name, text in fields.items()}
     # Braces keep a name whole, and a title's capitals.
-    author = " and ".join(f"{{{_text(name)}}}" for name in authors)
+    author = " and ".join(name if name == _OTHERS else f"{{{_text(name)}}}" for name in authors)
     texts = {"author": author, **texts, "title": f"{{{texts['title']}}}"}
     lines = "".join(f"  {name} = {{{text}}},\n" for name, text in texts.items() if text)
     return f"@misc{{{key},\n{lines}}}"

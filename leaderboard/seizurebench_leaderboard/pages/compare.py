@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from seizurebench.metrics.spread import REFITTING, of_mean
 from seizurebench.scoring.comparison import SINGLE_SEED, why_untestable
 from seizurebench_leaderboard import wording
-from seizurebench_leaderboard.downloads import csv_field, latex_text
+from seizurebench_leaderboard.downloads import csv_field
+from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import LEVEL, Board, Row
