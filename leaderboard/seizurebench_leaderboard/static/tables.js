@@ -35,27 +35,59 @@ function addSorting(table) {
   }
 }
 
+// A hidden row keeps its text, but a column or a note that the page's style hides has none.
+function shownText(element) {
+  const textOf = (node) => {
+    if (!(node instanceof Element)) return node.textContent;
+    return getComputedStyle(node).display === "none" ? "" : shownText(node);
+  };
+  return [...element.childNodes].map(textOf).join(" ");
+}
+
+const wordsOf = (text) => text.toLowerCase().replaceAll("\u2212", "-").split(/\s+/).filter(Boolean);
+
+// Filters are kept with the page's place in the history, so that Back finds them as they were.
+function rememberFilter(key, text) {
+  try {
+    history.replaceState({ ...history.state, filters: { ...history.state?.filters, [key]: text } }, "");
+  } catch {
+    // Safari limits how often this may be done. The filter works without it.
+  }
+}
+
 function addFilter(box, rows) {
   const bar = Object.assign(document.createElement("div"), { className: "filter" });
+  const key = box.querySelector(".scroll").getAttribute("aria-label");
   const input = Object.assign(document.createElement("input"), {
     type: "search",
     placeholder: "Filter rows",
+    // The browser would put the text back by itself, and tell no script.
+    autocomplete: "off",
+    value: history.state?.filters?.[key] ?? "",
   });
   const count = document.createElement("span");
-  input.setAttribute("aria-label", `Filter: ${box.querySelector(".scroll").getAttribute("aria-label")}`);
+  input.setAttribute("aria-label", `Filter: ${key}`);
   count.setAttribute("role", "status");
-  const textOf = (row) => [...row.cells].map((cell) => cell.textContent).join(" ").toLowerCase();
-  const texts = rows.map(textOf);
+  const filter = () => {
+    const words = wordsOf(input.value);
+    const matches = (row) => {
+      const text = wordsOf(shownText(row)).join(" ");
+      return words.every((word) => text.includes(word));
+    };
+    // All are judged before any is hidden, so that the browser works out the styles only once.
+    const kept = new Set(words.length ? rows.filter(matches) : rows);
+    for (const row of rows) row.hidden = !kept.has(row);
+    count.textContent = words.length ? `${kept.size} of ${rows.length} rows` : "";
+  };
   input.addEventListener("input", () => {
-    const words = input.value.toLowerCase().split(/\s+/).filter(Boolean);
-    rows.forEach((row, index) => {
-      row.hidden = !words.every((word) => texts[index].includes(word));
-    });
-    const shown = rows.filter((row) => !row.hidden).length;
-    count.textContent = words.length ? `${shown} of ${rows.length} rows` : "";
+    filter();
+    rememberFilter(key, input.value);
   });
+  // Which columns show depends on the switches and on the window's width.
+  for (const event of ["change", "resize", "pageshow"]) addEventListener(event, filter);
   bar.append(input, count);
   box.prepend(bar);
+  filter();
 }
 
 // Fades the right edge while there are columns beyond it.
