@@ -14,3 +14,8 @@ def site(tmp_path_factory):
     inflation(target=AWKWARD, method=AWKWARD, holdout=None, notes=[AWKWARD]).save(results)
     (results / "broken.score.json").write_text('{"format": 1, "track": ')
     return board.render(results, folder / "site", standing=False)
+
+
+@pytest.fixture(scope="session")
+def standing_site(tmp_path_factory):
+    return board.render([], tmp_path_factory.mktemp("standing"))

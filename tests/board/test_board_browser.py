@@ -60,11 +60,6 @@ def visit(browser):
     assert problems == []
 
 
-@pytest.fixture(scope="module")
-def standing_site(tmp_path_factory):
-    return board.render([], tmp_path_factory.mktemp("standing"))
-
-
 @pytest.fixture
 def track(site):
     return site.page_of(every_kind()[0])

@@ -9,6 +9,9 @@ from seizurebench.errors import InputError, unknown_name
 from seizurebench.fingerprint.values import identity
 from seizurebench.methods.protocol import Method, parameters_of
 
+_MAIN_SETTINGS = ("epochs", "batch_size", "learning_rate", "patience")
+_PLAIN = (bool, int, float, str, tuple, list, type(None))
+
 
 class BadParameter(InputError):
     """The user gave a parameter that the method does not take."""
@@ -34,8 +37,32 @@ def construct(
 
 
 def shown_parameters(method: Method) -> dict[str, Any]:
-    """The constructor's arguments, as JSON can hold them."""
-    return {name: _shown(value) for name, value in parameters_of(method).items()}
+    """The constructor's arguments and a network's settings, as JSON can hold them."""
+    parameters = {**_class_settings(type(method)), **parameters_of(method)}
+    return {name: _shown(value) for name, value in parameters.items()}
+
+
+def _class_settings(method_class: type[Method]) -> dict[str, Any]:
+    """A network takes `**settings`, whose defaults are class attributes and no arguments.
+
+    Shown are the main ones, and all that the method's own classes set.
+    """
+    accepted = inspect.signature(method_class.__init__).parameters.values()
+    takes_settings = any(each.kind is inspect.Parameter.VAR_KEYWORD for each in accepted)
+    if not (takes_settings and all(hasattr(method_class, name) for name in _MAIN_SETTINGS)):
+        return {}
+    own = (each for each in method_class.__mro__[::-1] if not _is_harness(each))
+    names = [*_MAIN_SETTINGS, *(name for each in own for name in vars(each))]
+    return {
+        name: value
+        for name in names
+        if not name.startswith(("_", "quick_")) and not hasattr(Method, name)
+        if isinstance(value := getattr(method_class, name), _PLAIN)
+    }
+
+
+def _is_harness(base: type) -> bool:
+    return base.__module__.partition(".")[0] == "seizurebench"
 
 
 def _shown(value: Any) -> Any:

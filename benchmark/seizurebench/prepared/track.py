@@ -38,6 +38,8 @@ class PreparedTrack:
     folds: list[Fold]
     #: Subjects that are not tested, each with the reason.
     left_out: dict[str, str]
+    #: The folder or file that the user gave for it, if any.
+    path: str = ""
 
     @property
     def task(self) -> Task:

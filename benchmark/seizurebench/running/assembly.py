@@ -1,6 +1,5 @@
 """Builds a result from a method's stored fits."""
 
-import shlex
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
@@ -9,7 +8,6 @@ from typing import Any
 
 import numpy as np
 
-from seizurebench.common.assignments import format_assignments
 from seizurebench.common.storage import digest
 from seizurebench.fingerprint.values import fingerprint
 from seizurebench.isolation.folder import SubmissionEntry
@@ -30,6 +28,7 @@ from seizurebench.results.result import (
     TrackSummary,
 )
 from seizurebench.results.store import result_path, stored_result
+from seizurebench.running.commands import run_command
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.fit import stored_key
 from seizurebench.running.options import RunOptions
@@ -38,7 +37,6 @@ from seizurebench.running.streams import why_not_ranked
 from seizurebench.scoring.scorer import FoldScores, score_track
 from seizurebench.scoring.seeds import over_seeds
 from seizurebench.splits.table import SPLIT_VERSION
-from seizurebench.tracks.known import known_tracks
 
 ORDER_DEPENDENT = (
     "Its scores depend on the order of the test examples, which `predict` gets shuffled, so no "
@@ -93,7 +91,7 @@ def blank_result(
             track_hash=track.digest(),
             seed=options.seed,
             created=datetime.now(UTC).isoformat(timespec="seconds"),
-            command=_command(prepared, candidate, options),
+            command=run_command(prepared, candidate, options),
         ),
     )
     result._origin.prepared = prepared
@@ -266,24 +264,3 @@ def _band_maps(
                 channels=list(channels), band_edges=list(edges), weights=rounded
             )
     return maps
-
-
-def _command(prepared: PreparedTrack, candidate: Candidate, options: RunOptions) -> str:
-    track = prepared.track
-    words = ["seizurebench", "run", track.name, "-m", candidate.label]
-    if candidate.is_submission and options.isolation.sandbox:
-        words.append("--sandbox")
-    if track.name not in known_tracks():
-        words += ["--task", str(track.task), "--split", str(track.split)]
-    for name, value in sorted(track.variation.items()):
-        words += ["--set", format_assignments({name: value})]
-    for ours, yours in options.columns.items():
-        words += [
-            "--column",
-            f"{ours}={yours if isinstance(yours, str) else ','.join(map(str, np.ravel(yours)))}",
-        ]
-    if options.seed:
-        words += ["--seed", str(options.seed)]
-    if options.calibrate:
-        words.append("--calibrate")
-    return shlex.join(words)

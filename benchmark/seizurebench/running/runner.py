@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -20,6 +21,7 @@ from seizurebench.prepared.track import PreparedTrack, prepare
 from seizurebench.registry.choosing import Candidate, MethodChoice, choose_methods
 from seizurebench.registry.installed import is_baseline
 from seizurebench.results.result import Results
+from seizurebench.running.commands import track_path
 from seizurebench.running.core_tracks import core_tracks, stands_for_core
 from seizurebench.running.executors import open_executor
 from seizurebench.running.options import RunOptions
@@ -143,7 +145,7 @@ def open_track(
     if not isinstance(track, Dataset):
         rules = load_track(track, settings, data)
         table = load_dataset(rules.dataset, data, columns=columns) if columns else None
-        return prepare(rules, data, table)
+        return replace(prepare(rules, data, table), path=track_path(track))
     if columns:
         raise InputError("`columns` is for a table of features, and this is a dataset already.")
     return prepare(track_of_dataset(track.name, track.name, settings or {}), dataset=track)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from seizurebench.common.assignments import format_assignments
 from seizurebench.common.storage import digest
 from seizurebench.errors import InputError
 from seizurebench.leakage.own_split import audit_track
@@ -15,6 +16,7 @@ from seizurebench.results.predictions import Fit, FitRecord, save_fit
 from seizurebench.results.result import Result, StoredFold
 from seizurebench.results.store import save_result
 from seizurebench.running.assembly import blank_result, set_scores
+from seizurebench.running.commands import path_word, track_path
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.options import RunOptions
 from seizurebench.running.rescore import usage_scores
@@ -90,7 +92,10 @@ def score_predictions(
     about = result.about_method
     about.name, about.description = name, description
     about.authors = [authors] if isinstance(authors, str) else list(authors)
-    command = ["seizurebench", "score", path.resolve().name, "--track", result.track]
+    place = track_path(track) or result.track
+    command = ["seizurebench", "score", path_word(predictions), "--track", place]
+    for setting, value in sorted((settings or {}).items()):
+        command += ["--set", format_assignments({setting: value})]
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)

@@ -14,6 +14,7 @@ from seizurebench_leaderboard.charts.curves import curve_charts
 from seizurebench_leaderboard.charts.svg import Chart
 from seizurebench_leaderboard.charts.timeline import timeline_chart
 from seizurebench_leaderboard.pages import cells
+from seizurebench_leaderboard.pages.parameters import parameters_to_show
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
 from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
@@ -97,12 +98,15 @@ def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
     ]
     summary, latest = _summary(entrant, entries), _latest(entries)
     code = latest.result.about_method.code
+    parameters, from_installed = parameters_to_show(latest.result)
     writer.page(
         latest.method_page,
         "method.html",
         [summary],
         name=entrant,
         latest=latest,
+        parameters=parameters,
+        parameters_may_differ=from_installed and latest.run.outdated,
         departures=[
             *latest.result.about_method.departures,
             *(f"On {board.name}: {row.cap}" for board, row in entries if row.cap),

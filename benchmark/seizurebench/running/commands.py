@@ -1,0 +1,69 @@
+"""The command that makes a result again, from the folder in which it was first run."""
+
+import os
+import shlex
+from pathlib import Path
+
+import numpy as np
+
+from seizurebench.common.assignments import format_assignments
+from seizurebench.isolation.folder import SUBMISSIONS, SubmissionEntry
+from seizurebench.prepared.track import PreparedTrack
+from seizurebench.registry.choosing import Candidate
+from seizurebench.running.options import RunOptions
+from seizurebench.settings import PathLike
+from seizurebench.tracks.known import known_tracks
+
+
+def run_command(prepared: PreparedTrack, candidate: Candidate, options: RunOptions) -> str:
+    track, place = prepared.track, prepared.path or prepared.track.name
+    words = ["seizurebench", "run", place, "-m", _method_word(candidate)]
+    if candidate.is_submission and options.isolation.sandbox:
+        words.append("--sandbox")
+    if place not in known_tracks() and not _is_track_file(place):
+        words += ["--task", str(track.task), "--split", str(track.split)]
+    for name, value in sorted(track.variation.items()):
+        words += ["--set", format_assignments({name: value})]
+    for ours, yours in options.columns.items():
+        words += [
+            "--column",
+            f"{ours}={yours if isinstance(yours, str) else ','.join(map(str, np.ravel(yours)))}",
+        ]
+    if options.seed:
+        words += ["--seed", str(options.seed)]
+    if options.calibrate:
+        words.append("--calibrate")
+    return shlex.join(words)
+
+
+def track_path(track: object) -> str:
+    """The folder or file that a track was given as. Empty for a named track, or an object."""
+    if not isinstance(track, str | os.PathLike):
+        return ""
+    return "" if str(track).lower() in map(str.lower, known_tracks()) else path_word(track)
+
+
+def path_word(path: PathLike) -> str:
+    """A path from the working folder if it lies below that, and else as it was given."""
+    place, here = Path(path), Path.cwd()
+    text = str(place.relative_to(here) if place.is_relative_to(here) else place)
+    is_ambiguous = text.startswith("-") or text.lower() in map(str.lower, known_tracks())
+    return f".{os.sep}{text}" if is_ambiguous else text
+
+
+def _is_track_file(place: str) -> bool:
+    """It has its own task and split. To name those that it leaves open would vary it."""
+    return Path(place).suffix == ".toml" and Path(place).name != "dataset.toml"
+
+
+def _method_word(candidate: Candidate) -> str:
+    """A submission is found by its name only under ./submissions."""
+    if not isinstance(entry := candidate.entry, SubmissionEntry):
+        return candidate.label
+    if entry.folder.resolve().parent == SUBMISSIONS.resolve():
+        return candidate.label
+    place = path_word(entry.folder)
+    if os.sep not in place:
+        # A bare name could be taken for that of an installed method.
+        place = f".{os.sep}{place}"
+    return place + candidate.label.removeprefix(entry.name)
