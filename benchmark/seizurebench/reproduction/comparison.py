@@ -2,15 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal
+from functools import cache
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from pydantic import BaseModel
 
+from seizurebench.common.text import read_toml
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.prepared.loading import load_track
 from seizurebench.reproduction.published import Figure, Papers, Protocol, published_figures
 from seizurebench.results.result import Result
 from seizurebench.splits.table import is_leaky
+from seizurebench.tracks.known import builtin_tracks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -61,6 +64,10 @@ class Comparison(BaseModel):
         The two protocols in words.
     note : str
         Why the verdict is as it is, or which data is missing and how to get it.
+    seeds, safe_seeds : int or None
+        How many seeds `reproduced` and `safe` are the means of.
+    data_note : str
+        How the data behind ours differs from the paper's.
     """
 
     paper: str
@@ -81,6 +88,9 @@ class Comparison(BaseModel):
     protocol: str
     safe_protocol: str | None
     note: str
+    seeds: int | None = None
+    safe_seeds: int | None = None
+    data_note: str = ""
 
 
 class Comparisons(list[Comparison]):
@@ -134,6 +144,12 @@ def compare_figures(
         # Another seed may have been picked for its score.
         if not result.simulated and result.provenance.seed == 0:
             stored[result.track, result.method].append(result)
+    on_raw = {
+        _dataset_of(result.track)
+        for results in stored.values()
+        for result in results
+        if result.input == "raw"
+    }
 
     def matching(figure: Figure, protocol: Protocol | None) -> list[Result]:
         named = stored[protocol.track, protocol.method or figure.method] if protocol else []
@@ -151,7 +167,7 @@ def compare_figures(
         ours = _best(figure, matching(figure, figure.protocol))
         quick = ours is not None and ours.budget == "quick"
         alike = [r for r in matching(figure, figure.safe) if (r.budget == "quick") == quick]
-        rows.append(_row(figure, ours, _best(figure, alike), missing))
+        rows.append(_row(figure, ours, _best(figure, alike), missing, on_raw))
     return rows
 
 
@@ -191,18 +207,23 @@ def _subject_and_name(metric: str) -> tuple[str, str]:
 
 
 def _row(
-    figure: Figure, ours: Result | None, safe: Result | None, missing: Mapping[str, str]
+    figure: Figure,
+    ours: Result | None,
+    safe: Result | None,
+    missing: Mapping[str, str],
+    on_raw: set[str],
 ) -> Comparison:
     reproduced = _value(figure, ours)
-    verdict, reason = _verdict(figure, ours, missing)
+    verdict, reason = _verdict(figure, ours, missing, on_raw)
     if safe and safe.status != "ok" and reproduced is not None:
         reason += f" The leakage-safe run gave no score: {safe.reason}"
     if safe and ours and safe.subjects.keys() != ours.subjects.keys() and reproduced is not None:
         safe = None
+    protocol = f", {figure.protocol.name.replace('-', ' ')}" if figure.has_twin else ""
     return Comparison(
         **figure.model_dump(include=Comparison.model_fields.keys() - {"protocol", "safe", "note"}),
         track=figure.protocol.track,
-        metric_label=_label(figure.metric),
+        metric_label=_label(figure.metric) + protocol,
         reproduced=reproduced,
         safe=_value(figure, safe),
         difference=None if reproduced is None else reproduced - figure.published,
@@ -210,27 +231,56 @@ def _row(
         protocol=figure.protocol.description,
         safe_protocol=figure.safe.description if figure.safe else None,
         note=f"{reason} {figure.note}".strip(),
+        seeds=_seeds(figure, ours),
+        safe_seeds=_seeds(figure, safe),
+        data_note=_data_note(ours) if ours and reproduced is not None else "",
+    )
+
+
+def _seeds(figure: Figure, result: Result | None) -> int | None:
+    has_value = result is not None and _value(figure, result) is not None
+    return 1 + len(result.provenance.further_seeds) if result and has_value else None
+
+
+def _data_note(ours: Result) -> str:
+    entry, about = known_datasets().get(_dataset_of(ours.track)), ours.about_track
+    if ours.input != "features" or not (entry and entry.rebuild):
+        return ""
+    # `data pack` gives the user's own features the same title, but knows their bands.
+    fetched_notes = cast(list[str], entry.rebuild.description.get("notes", []))
+    if about.dataset == f"{entry.title} (band features)" and set(fetched_notes) - set(about.notes):
+        return "Ours come from stored band features, which `data pack` made from the raw clips."
+    return (
+        "Ours come from a third party's band features, and not from the raw clips that the paper "
+        f"used. {' '.join(fetched_notes)} No raw clip was at hand to confirm that."
     )
 
 
 def _verdict(
-    figure: Figure, ours: Result | None, missing: Mapping[str, str]
+    figure: Figure, ours: Result | None, missing: Mapping[str, str], on_raw: set[str]
 ) -> tuple[Verdict, str]:
+    """`on_raw` names the datasets whose raw signals some result was made on."""
     track, needs = figure.protocol.track, f"It needs {figure.needs}."
     if track is None:
         return "missing-data", needs
+    entry = known_datasets().get(_dataset_of(track))
+    needs_account = bool(figure.needs_raw and entry and entry.steps)
+    advice = entry.how_to_get if entry else ""
+    if entry and needs_account:
+        advice = f"That takes an account: `seizurebench data fetch {entry.name}` prints the steps."
     if track in missing:
         return "missing-data", f"{needs} {missing[track]}"
     if ours is None:
-        return "not-run", f"{needs} {_how_to_get(track)}".strip()
+        is_missing = needs_account and _dataset_of(track) not in on_raw
+        return "missing-data" if is_missing else "not-run", f"{needs} {advice}".strip()
     if ours.status == "failed":
         return "failed", str(ours.reason)
     if ours.status == "not-applicable":
         # A method applies to its own paper's data, so this is another form of it, such as features.
-        return "missing-data", f"{ours.reason} {needs} {_how_to_get(track)}".strip()
+        return "missing-data", f"{ours.reason} {needs} {advice}".strip()
     if not _has_all_subjects(figure, ours):
         tested = f"The run tested only {', '.join(ours.subjects)}."
-        return "missing-data", f"{tested} {needs} {_how_to_get(track)}".strip()
+        return "missing-data", f"{tested} {needs} {advice}".strip()
     reproduced = _value(figure, ours)
     if reproduced is None and figure.metric not in ours.undefined:
         return "not-run", "The stored result lacks this figure. Run `reproduce --all`."
@@ -244,9 +294,10 @@ def _verdict(
     return "reproduced" if within else "missed", ""
 
 
-def _how_to_get(track: str) -> str:
-    known = known_datasets().get(track.partition("-")[0])
-    return known.how_to_get if known else ""
+@cache
+def _dataset_of(track: str) -> str:
+    place = builtin_tracks().get(track)
+    return str(read_toml(place)["dataset"]) if place else track.partition("-")[0]
 
 
 def _label(metric: str) -> str:

@@ -1,5 +1,6 @@
 """Reads the published.toml that lies beside a paper's methods."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from importlib.util import find_spec
@@ -26,6 +27,8 @@ class Protocol(_Strict):
     """How a figure is obtained."""
 
     description: str
+    #: Its key in the file.
+    name: str = ""
     #: None where the data was never released.
     track: str | None = None
     settings: dict[str, Any] = {}
@@ -60,8 +63,12 @@ class Figure(_Strict):
     variation: dict[str, Any] = {}
     #: The data that it takes, and the number of subjects in the published figure.
     needs: str
+    #: Whether stored features will not do.
+    needs_raw: bool = False
     subject_count: int | None = None
     note: str = ""
+    #: Whether its table has the same figure under another protocol too.
+    has_twin: bool = False
 
 
 class _Entry(BaseModel):
@@ -133,7 +140,13 @@ def read_published(path: Path, paper: str) -> list[Figure]:
             figures += _expand(_Entry(**{**file.defaults, **entry}), file, paper, where)
     except ValidationError as error:
         raise invalid_fields(where, error.errors()) from error
-    return figures
+    places = Counter(map(_place, figures))
+    return [f.model_copy(update={"has_twin": places[_place(f)] > 1}) for f in figures]
+
+
+def _place(figure: Figure) -> tuple[object, ...]:
+    where = (figure.source, figure.protocol.track, str(figure.variation))
+    return *where, figure.method, figure.metric
 
 
 def _expand(entry: _Entry, file: _File, paper: str, where: str) -> Iterator[Figure]:
@@ -141,7 +154,7 @@ def _expand(entry: _Entry, file: _File, paper: str, where: str) -> Iterator[Figu
         if name not in file.protocols:
             raise InputError(f"{where}: {unknown_name('protocol', name, file.protocols)}")
         found = file.protocols[name].varied(settings)
-        return found.model_copy(update={"track": found.track or entry.track})
+        return found.model_copy(update={"name": name, "track": found.track or entry.track})
 
     values = entry.published if isinstance(entry.published, dict) else {"": entry.published}
     for key, value in values.items():

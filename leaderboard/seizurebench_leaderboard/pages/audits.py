@@ -52,7 +52,7 @@ def headline_leakage(reports: Sequence[Report]) -> Leakage | None:
 
 
 def add_audits_page(writer: Writer, boards: Sequence[Board], reports: Sequence[Report]) -> None:
-    audits = [_audit(report) for report in reports]
+    audits = [_audit(report) | _allowance(report, boards) for report in reports]
     of_splits = _findings_by_track(boards)
     kinds = ("scores", "by_subject", "checks", "sheet")
     tables = [of_splits, *(audit[kind] for audit in audits for kind in kinds)]
@@ -77,6 +77,14 @@ def _audit(report: Report) -> dict[str, Any]:
         "by_subject": _by_subject(name, report),
         "checks": _checks(name, report),
     }
+
+
+def _allowance(report: Report, boards: Sequence[Board]) -> dict[str, Any]:
+    """For the audit of a dataset with a leak: which of its ranked tracks the leak cannot reach."""
+    leaks = [finding for finding in report.findings if finding.severity == "leak"]
+    on_data = [board for board in boards if board.ranked and data_findings(board, [report])]
+    guarded = [b for b in on_data if leaks and all(is_guarded_against(b, leak) for leak in leaks)]
+    return {"guarded": guarded, "exposed": [board for board in on_data if board not in guarded]}
 
 
 def _table(name: str, what: str, report: Report, columns: Sequence[Column]) -> Table:
@@ -131,7 +139,7 @@ def _sheet(name: str, report: Report) -> Table:
     columns = [Column("Kind", names_rows=True), Column("Status"), Column("Evidence", css="prose")]
     table = _table(name, "sheet of the kinds of leakage", report, columns)
     for row in report.sheet:
-        evidence = " ".join(row.evidence).replace("`", "")
+        evidence = " ".join(row.evidence)
         table.add(
             [Cell(f"{row.code} {row.name}"), _outcome_cell(row.status), Cell(evidence)],
             {"code": row.code, "kind": row.name, "status": row.status, "evidence": evidence},

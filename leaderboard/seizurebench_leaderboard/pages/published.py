@@ -2,15 +2,18 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, get_args
 
 from seizurebench.common.assignments import format_assignments
 from seizurebench.common.storage import slug
 from seizurebench.metrics.calibration import USES_TEST_SCORES
 from seizurebench.reproduction import Comparison, compare
+from seizurebench.reproduction.commands import commands_for
 from seizurebench.reproduction.comparison import Verdict
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.agreement import agreement_chart
+from seizurebench_leaderboard.pages.published_summary import count_in_words, summary_of
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board
 from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
@@ -51,6 +54,7 @@ def _order(counted: tuple[str, int]) -> int:
 def _paper(
     name: str, figures: list[Comparison], pages: dict[str, str], outdated: set[tuple[str, str]]
 ) -> dict[str, Any]:
+    figures = sorted(figures, key=lambda figure: not figure.headline)
     # Most rows of a paper share their protocol and their note, so each is given once, by number.
     remarks = [_remarks(figure) for figure in figures]
     numbers = {r: n for n, r in enumerate(dict.fromkeys(r for own in remarks for r in own), 1)}
@@ -83,12 +87,12 @@ def _paper(
                 note=where,
                 tags=[Tag("outdated version", "caution")] * stale,
             ),
-            Cell(figure.metric_label, tags=tags, note=figure.source),
+            Cell(f"{figure.source}: {figure.metric_label}", tags=tags),
             figure_cell(figure.published),
-            figure_cell(figure.reproduced, css="score"),
+            _ours(figure.reproduced, figure.seeds, "score"),
             Cell(wording.figure(figure.difference, True), figure.difference, note=tolerance),
             Cell("", tags=[_verdict_tag(figure.verdict)]),
-            figure_cell(safe),
+            _ours(safe, figure.safe_seeds),
             Cell(", ".join(str(number) for number in sorted(numbers[r] for r in own))),
         ]
         record = figure.model_dump() | {
@@ -96,13 +100,25 @@ def _paper(
             "safe": safe,
         }
         table.add(shown, record)
+    main = sum(figure.headline for figure in figures)
     return {
-        "name": name,
+        "id": f"paper-{slug(name)}",
+        "summary": summary_of(figures),
+        "data_notes": list(dict.fromkeys(filter(None, (f.data_note for f in figures)))),
+        "main": replace(table, rows=table.rows[:main]),
+        "others": replace(table, title=f"{table.title}, others", rows=table.rows[main:]),
+        "others_in_words": count_in_words(figures[main:], "other figure"),
+        "commands": commands_for(figures),
         "citation": figures[0].citation,
         "table": table,
         "notes": list(numbers),
         "has_figures": any(figure.reproduced is not None for figure in figures),
     }
+
+
+def _ours(value: float | None, seeds: int | None, css: str = "") -> Cell:
+    averaged = value is not None and seeds is not None and seeds > 1
+    return replace(figure_cell(value, css=css), note=f"{seeds} seeds" if averaged else "")
 
 
 def _remarks(figure: Comparison) -> list[str]:

@@ -94,7 +94,7 @@ def _show(rows: list["Comparison"]) -> None:
         remarks = [f"Protocol: {row.protocol}"]
         if row.safe_protocol not in (None, row.protocol):
             remarks[0] += f" Leakage-safe: {row.safe_protocol}"
-        remarks += filter(None, [row.note])
+        remarks += filter(None, [row.note, row.data_note])
         return [
             *(row.source, row.method),
             f"{row.track or ''} {format_assignments(row.variation)}".strip(),
