@@ -5,6 +5,7 @@ Torch is imported only where a fit needs it, so that planning a run loads no fra
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -19,13 +20,16 @@ from .frames import Scaler, clip_starts, endless_epochs
 if TYPE_CHECKING:
     from .compiled import CompiledStep
     from .layers import Shape
-    from .steps import AutogradStep, Updates
+    from .steps import AutogradStep
 
 CLIP_SECONDS = 600
 SHORTEST_FRAME_SECONDS = 0.25  # resolves 4 Hz, the width of the lowest bands
 #: Updates and Adadelta's rate, by budget.
 SCHEDULES = {"paper": (175_000, 0.01), "quick": (400, 1.0)}
 UPDATES_PER_CALL = 1000
+#: A fit has thousands of short epochs, and the compiled step gives no loss. So the training loss
+#: is taken this often, on at most this many evenly spaced training clips.
+UPDATES_PER_LOSS, WATCHED_CLIPS = 7000, 256
 
 
 @dataclass(eq=False)
@@ -101,8 +105,7 @@ class ConvNet(sb.Method):
             dropout = (self.dropout1, self.dropout2)
             self.layers = Layers(self._shape(train.x), dropout).to(self._device())
             step = self._step(rate)
-            for updates in self._updates(train, self.updates or count):
-                step.run(updates)
+            self._train(step, train, self.updates or count)
 
     def predict(self, x: Any) -> np.ndarray:
         import torch
@@ -144,19 +147,36 @@ class ConvNet(sb.Method):
             )
         return AutogradStep(self.layers, rate)
 
-    def _updates(self, train: sb.TrainingData, count: int) -> Iterator[Updates]:
+    def _train(self, step: CompiledStep | AutogradStep, train: sb.TrainingData, count: int) -> None:
         from .steps import BATCH, Updates
 
         frames = self.layers.shape.frames
         shared = round(frames * self.overlap * self.frame / CLIP_SECONDS)
         starts = clip_starts(train, frames, max(1, frames - shared))
         table = self._scaler.table(train.x)
+        watched = starts[:: math.ceil(len(starts) / WATCHED_CLIPS)]
+        watched_clips = table[watched[:, None] + np.arange(frames)]
+        is_quick = self.updates is None and self.context.budget == "quick"
+        history = sb.adapters.TrainingHistory(stopped_by="quick" if is_quick else "epochs")
         random = np.random.default_rng(self.context.seed)
         order = endless_epochs(starts, BATCH * min(count, UPDATES_PER_CALL), random)
         for done in range(0, count, UPDATES_PER_CALL):
             batches = next(order).reshape(-1, BATCH)[: count - done]
             seeds = random.integers(2**32, size=(len(batches), 2), dtype=np.uint32)
-            yield Updates(table, batches, train.y[batches // frames].astype(np.int64), seeds)
+            step.run(Updates(table, batches, train.y[batches // frames].astype(np.int64), seeds))
+            history.steps += len(batches)
+            if history.steps % UPDATES_PER_LOSS == 0 or history.steps == count:
+                history.epochs.append(history.steps * BATCH / len(starts))
+                history.training_loss.append(self._loss(watched_clips, train.y[watched // frames]))
+        self.context.report_training(history)
+
+    def _loss(self, clips: np.ndarray, labels: np.ndarray) -> float:
+        """The mean cross-entropy, without dropout."""
+        import torch
+
+        with torch.no_grad():
+            logits = self.layers(torch.from_numpy(clips).to(self._device())).cpu()
+        return float(torch.nn.functional.cross_entropy(logits, torch.from_numpy(labels).long()))
 
     def _device(self) -> str:
         """`auto` means the CPU: a batch of ten is too small to pay for a GPU's kernel launches."""
@@ -178,7 +198,7 @@ class ConvNet(sb.Method):
         threads = torch.get_num_threads()
         torch.set_num_threads(self.context.threads)
         try:
-            with torch.random.fork_rng([]):
+            with torch.random.fork_rng([]), sb.adapters.repeatable_torch():
                 yield
         finally:
             torch.set_num_threads(threads)

@@ -126,7 +126,12 @@ class Batches:
         """An epoch: every window once, or a fresh draw of `most`."""
         total = len(self.windows)
         numbers = random.choice(total, min(total, most or total), replace=False)
-        if len(numbers) > self.size and len(numbers) % self.size == 1:
-            numbers = numbers[:-1]  # batch normalisation cannot train on a lone window
-        for first in range(0, len(numbers), self.size):
-            yield self.read(numbers[first : first + self.size])
+        for step in range(self.steps_per_epoch(most)):
+            yield self.read(numbers[step * self.size : (step + 1) * self.size])
+
+    def steps_per_epoch(self, most: int | None = None) -> int:
+        """How many batches `shuffled` gives."""
+        windows = min(len(self.windows), most or len(self.windows))
+        if windows > self.size and windows % self.size == 1:
+            windows -= 1  # batch normalisation cannot train on a lone window
+        return -(-windows // self.size)

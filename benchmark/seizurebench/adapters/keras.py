@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import softmax
 
-from seizurebench.adapters.keras_runtime import choose_device, frameworks, why_no_gpu
+from seizurebench.adapters.keras_runtime import choose_device, frameworks
 from seizurebench.adapters.network import NetworkMethod
 from seizurebench.errors import MethodFailure, require_extra
 
@@ -52,9 +52,9 @@ class KerasMethod(NetworkMethod):
     @contextmanager
     def session(self) -> Iterator[None]:
         """The run's device and threads, for Keras work of your own. It sets `self.on_gpu`."""
-        device = choose_device(self.context.device, self.context.threads)
+        device, why_not_gpu = choose_device(self.context.device, self.context.threads)
         self.on_gpu = "GPU" in device
-        self.context.report_device(self.on_gpu, why_no_gpu())
+        self.context.report_device(self.on_gpu, why_not_gpu)
         with frameworks()[0].device(device):
             yield
 
@@ -85,8 +85,8 @@ class KerasMethod(NetworkMethod):
         self._step = self._graph(self._descend, x, y, weights)
         self._infer = self._graph(lambda batch: self._logits(batch, training=False), x)
 
-    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> None:
-        self._step(self._arranged(x), y.astype(np.int32), weights.astype(np.float32))
+    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> Any:
+        return self._step(self._arranged(x), y.astype(np.int32), weights.astype(np.float32))
 
     def _probabilities(self, x: Any) -> np.ndarray:
         # In single precision, confident scores would tie at 1.
@@ -108,14 +108,16 @@ class KerasMethod(NetworkMethod):
         # XLA stays off: on a CPU it slows recurrent layers down.
         return tf.function(function, input_signature=signature, autograph=False)
 
-    def _descend(self, x: Any, y: Any, weights: Any) -> None:
+    def _descend(self, x: Any, y: Any, weights: Any) -> Any:
         tf, _ = frameworks()
         with tf.GradientTape() as tape:
             losses = tf.nn.sparse_softmax_cross_entropy_with_logits(y, self._logits(x, True))
             penalty = sum(tf.reduce_sum(term) for term in self.model.losses)
-            loss = self._optimizer.scale_loss(tf.reduce_mean(losses * weights) + penalty)
+            loss = tf.reduce_mean(losses * weights)
+            objective = self._optimizer.scale_loss(loss + penalty)
         variables = self.model.trainable_variables
-        self._optimizer.apply(tape.gradient(loss, variables), variables)
+        self._optimizer.apply(tape.gradient(objective, variables), variables)
+        return loss
 
     def _logits(self, x: Any, training: bool) -> Any:
         tf, _ = frameworks()

@@ -8,6 +8,7 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
+from seizurebench.adapters.gpu_trial import gpu_fault
 from seizurebench.errors import InputError
 
 
@@ -31,16 +32,19 @@ def frameworks() -> tuple[Any, Any]:
     return tensorflow, keras
 
 
-def choose_device(asked: str, threads: int) -> str:
-    """The name of the TensorFlow device for `auto`, `cpu` or `cuda`."""
+def choose_device(asked: str, threads: int) -> tuple[str, str]:
+    """TensorFlow's device for `auto`, `cpu` or `cuda`, and the reason if no GPU can be used."""
     tf, _ = frameworks()
-    if asked == "cpu":
+    why_not = "" if asked == "cpu" else _why_no_gpu()
+    if why_not and asked == "cuda":
+        raise InputError(f"--device cuda: {why_not} Or use --device cpu.")
+    gpus = [] if asked == "cpu" or why_not else tf.config.get_visible_devices("GPU")
+    if not gpus:
         # Or it would take all their memory, even for work that is placed on the CPU.
         with suppress(RuntimeError):
             tf.config.set_visible_devices([], "GPU")
-    gpus = [] if asked == "cpu" else tf.config.get_visible_devices("GPU")
-    if asked == "cuda" and not gpus:
-        raise InputError(f"--device cuda: {why_no_gpu()} Or use --device cpu.")
+    # TF32 rounds so coarsely that a score would seem to depend on the rest of its batch.
+    tf.config.experimental.enable_tensor_float_32_execution(False)
     # TensorFlow takes these only before its first operation, and keeps them for the process.
     with suppress(RuntimeError):
         tf.config.threading.set_intra_op_parallelism_threads(threads)
@@ -49,12 +53,16 @@ def choose_device(asked: str, threads: int) -> str:
             tf.config.experimental.set_memory_growth(gpu, True)
     if gpus:
         tf.config.experimental.enable_op_determinism()
-    return "/GPU:0" if gpus else "/CPU:0"
+    return "/GPU:0" if gpus else "/CPU:0", why_not
 
 
-def why_no_gpu() -> str:
-    if frameworks()[0].config.list_physical_devices("GPU"):
-        return "An earlier run on the CPU hid the GPUs from TensorFlow. Start a new process."
+def _why_no_gpu() -> str:
+    config = frameworks()[0].config
+    if config.get_visible_devices("GPU"):
+        return gpu_fault("tensorflow")
+    if config.list_physical_devices("GPU"):
+        hidden = "An earlier run on the CPU hid the GPUs from TensorFlow. Start a new process."
+        return gpu_fault("tensorflow") or hidden
     return 'TensorFlow finds no GPU. For its CUDA libraries, run pip install ".[tensorflow-gpu]".'
 
 

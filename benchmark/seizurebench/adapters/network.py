@@ -11,6 +11,7 @@ import numpy as np
 
 from seizurebench.adapters.batches import Batches, Scaling, ScalingKind, balanced_weights, named
 from seizurebench.adapters.windows import Windows
+from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError, NotApplicable, unknown_name
 from seizurebench.methods.protocol import Method
 from seizurebench.methods.training import TrainingData, count_rows
@@ -109,6 +110,7 @@ class NetworkMethod(Method):
         epochs = (batches.shuffled(random, self.epoch_windows) for _ in range(self.epochs))
         if self._quick:
             epochs = iter([islice(chain.from_iterable(epochs), self.quick_updates)])  # type: ignore[assignment]
+        history = TrainingHistory(stopped_by="quick" if self._quick else "epochs")
         #: The validation loss after each epoch; empty without early stopping.
         self.validation_losses: list[float] = []
         best = None
@@ -116,21 +118,28 @@ class NetworkMethod(Method):
             sample, _ = batches.read(np.arange(1))
             shapes = {name: batch.shape[1:] for name, batch in named(sample).items()}
             self._start(shapes.get("", shapes))
-            for epoch in self._capped(epochs):
-                for x, examples in epoch:
-                    self._update(x, train.y[examples], weights[train.y[examples]])
+            for number, epoch in enumerate(self._capped(epochs, history), 1):
+                history.training_loss.append(self._train_epoch(epoch, train.y, weights))
+                history.epochs.append(number)
                 if validation is None:
                     continue
                 self.validation_losses.append(self._validation_loss(validation))
-                epochs_since_best = (
-                    len(self.validation_losses) - 1 - np.argmin(self.validation_losses)
-                )
-                if epochs_since_best == 0:
+                history.kept_epoch = 1 + int(np.argmin(self.validation_losses))
+                if number == history.kept_epoch:
                     best = self._save_weights()
-                elif epochs_since_best == self.patience:
+                elif number - history.kept_epoch == self.patience:
+                    history.stopped_by = "patience"
                     break
             if best is not None:
                 self._load_weights(best)
+        history.validation_loss = list(self.validation_losses)
+        # A cap ends training within an epoch, and the quick budget runs on through several.
+        if history.stopped_by in ("max_steps", "quick"):
+            steps_per_epoch = batches.steps_per_epoch(self.epoch_windows)
+            history.epochs[-1] = history.steps / steps_per_epoch
+            if history.kept_epoch:
+                history.kept_epoch = min(history.kept_epoch, history.epochs[-1])
+        self.context.report_training(history)
 
     def predict(self, x: Any) -> np.ndarray:
         sums = np.zeros((count_rows(x), len(self.context.classes)))
@@ -148,8 +157,8 @@ class NetworkMethod(Method):
         """Build the model and its optimiser for windows of this shape (a dict for named views)."""
 
     @abstractmethod
-    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> None:
-        """One step on the mean of the weighted cross-entropies."""
+    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> Any:
+        """One step on the mean of the weighted cross-entropies. It returns that mean."""
 
     @abstractmethod
     def _probabilities(self, x: Any) -> np.ndarray:
@@ -163,21 +172,32 @@ class NetworkMethod(Method):
     def _load_weights(self, saved: Any) -> None:
         """Go back to a saved state."""
 
-    def _capped(self, epochs: Iterator[Iterator[Any]]) -> Iterator[Iterator[Any]]:
-        """The epochs' batches, until `max_steps` of them have been taken."""
-        steps = 0
+    def _train_epoch(self, epoch: Iterator[Any], y: np.ndarray, weights: np.ndarray) -> float:
+        """Take a step on each batch, and return the mean loss of their windows."""
+        losses, sizes = [], []
+        for x, examples in epoch:
+            losses.append(self._update(x, y[examples], weights[y[examples]]))
+            sizes.append(len(examples))
+        # They become numbers only now, since each would make the processor wait for a GPU.
+        numbers = [np.nan if loss is None else float(loss) for loss in losses]
+        return float(np.average(numbers, weights=sizes))
+
+    def _capped(
+        self, epochs: Iterator[Iterator[Any]], history: TrainingHistory
+    ) -> Iterator[Iterator[Any]]:
+        """The epochs' batches, counted in `history`, until `max_steps` of them have been taken."""
 
         def is_spent() -> bool:
-            if steps == self.max_steps:
-                self.note(f"Training was capped at {steps:,} steps.")
-            return steps == self.max_steps
+            if history.steps == self.max_steps:
+                self.note(f"Training was capped at {history.steps:,} steps.")
+                history.stopped_by = "max_steps"
+            return history.steps == self.max_steps
 
         def counted(epoch: Iterator[Any]) -> Iterator[Any]:
-            nonlocal steps
             for batch in epoch:
                 if is_spent():
                     return
-                steps += 1
+                history.steps += 1
                 yield batch
 
         for epoch in epochs:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from seizurebench.adapters.network import NetworkMethod
+from seizurebench.adapters.torch_runtime import choose_device, repeatable_torch
 from seizurebench.common.lazy import LazyModule
-from seizurebench.errors import InputError, MethodFailure, require_extra
+from seizurebench.errors import MethodFailure, require_extra
 
 require_extra("torch", "sb.TorchMethod")
 
@@ -67,23 +68,20 @@ class TorchMethod(NetworkMethod):
 
     @contextmanager
     def _session(self) -> Iterator[None]:
-        self._device = _choose_device(self.context.device)
-        self.context.report_device(self._device.type == "cuda", _why_no_gpu())
+        device, why_not_gpu = choose_device(self.context.device)
+        self._device = torch.device(device)
+        self.context.report_device(device == "cuda", why_not_gpu)
         threads = torch.get_num_threads()
         gpus = [torch.cuda.current_device()] if self._device.type == "cuda" else []
-        cudnn = torch.backends.cudnn
-        cudnn_modes = cudnn.deterministic, cudnn.benchmark
-        with torch.random.fork_rng(gpus):
+        with torch.random.fork_rng(gpus), repeatable_torch():
             torch.manual_seed(self.context.seed)
             torch.set_num_threads(self.context.threads)
-            cudnn.deterministic, cudnn.benchmark = True, False
             # Decayed weights turn denormal, which slows many processors a hundredfold.
             torch.set_flush_denormal(True)
             try:
                 yield
             finally:
                 torch.set_flush_denormal(False)
-                cudnn.deterministic, cudnn.benchmark = cudnn_modes
                 torch.set_num_threads(threads)
 
     def _start(self, shape: Any) -> None:
@@ -95,16 +93,18 @@ class TorchMethod(NetworkMethod):
             self._probabilities(_map(lambda sizes: np.zeros((2, *sizes), np.float32), shape))
         self._optimizer = self.optimizer(self.model.parameters())
 
-    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> None:
+    def _update(self, x: Any, y: np.ndarray, weights: np.ndarray) -> torch.Tensor:
         self.model.train()
         losses = torch.nn.functional.cross_entropy(
             self._logits(x), self._tensor(y).long(), reduction="none"
         )
         self._optimizer.zero_grad()
-        ((losses * self._tensor(weights)).mean() + self.penalty()).backward()
+        loss = (losses * self._tensor(weights)).mean()
+        (loss + self.penalty()).backward()
         self._optimizer.step()
         with torch.no_grad():
             self.after_update()
+        return loss.detach()
 
     def _probabilities(self, x: Any) -> np.ndarray:
         self.model.eval()
@@ -139,16 +139,3 @@ def _map(function: Any, x: Any) -> Any:
     return (
         {name: function(part) for name, part in x.items()} if isinstance(x, dict) else function(x)
     )
-
-
-def _choose_device(asked: str) -> torch.device:
-    cuda = asked != "cpu" and torch.cuda.is_available()
-    if asked == "cuda" and not cuda:
-        raise InputError(f"--device cuda: {_why_no_gpu()} Or use --device cpu.")
-    return torch.device("cuda" if cuda else "cpu")
-
-
-def _why_no_gpu() -> str:
-    if torch.version.cuda is None:
-        return "torch finds no GPU, since this is its CPU build. Install its CUDA build."
-    return f"torch finds no GPU. Check that the driver supports CUDA {torch.version.cuda}."

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from functools import cache
 
+#: NVIDIA's own switch, which also reaches a method that uses neither of the network adapters.
+WITHOUT_TF32 = {"NVIDIA_TF32_OVERRIDE": "0"}
 _COUNT_GPUS = (
     "import ctypes; cuda = ctypes.CDLL('libcuda.so.1'); count = ctypes.c_int(); cuda.cuInit(0); "
     "cuda.cuDeviceGetCount(ctypes.byref(count)); print('GPU \\n' * count.value)"

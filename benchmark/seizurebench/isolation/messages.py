@@ -9,12 +9,16 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, JsonValue
 
+from seizurebench.common.training_history import TrainingHistory
+
 LENGTH = struct.Struct("<Q")
 #: A length of 0 announces one bare number: a step's answer, for which JSON would be too slow.
 NUMBER = struct.Struct("<d")
 MAX_REPLY_BYTES = 1 << 20
 MAX_ARRAY_BYTES = 1 << 30
 MAX_TEXT = 2500
+#: A search may train hundreds of networks in one fit. The last ones include the one that it kept.
+MAX_HISTORIES = 20
 #: The views that the harness rebuilds from their arguments.
 BUILTIN_VIEWS = ("Bands", "Features", "Nothing", "Raw")
 
@@ -58,5 +62,6 @@ class Reply(_Message):
     device_read: bool = False
     on_gpu: bool = False
     why_not_gpu: Text = ""
+    training: Annotated[list[TrainingHistory], Field(max_length=MAX_HISTORIES)] = []
     libraries: dict[Text, Text] = {}
     gpu: Text | None = None

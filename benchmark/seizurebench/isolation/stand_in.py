@@ -126,6 +126,8 @@ class SubmittedMethod(Method):
         self.report, weights = self._process.ask("finish")
         log = self.context.log
         log.notes += self.report.notes
+        for history in self.report.training:
+            self.context.report_training(history)
         log.why_not_gpu = self.report.why_not_gpu
         for flag in ("budget_read", "drew_random", "device_read", "on_gpu"):
             setattr(log, flag, getattr(log, flag) or getattr(self.report, flag))

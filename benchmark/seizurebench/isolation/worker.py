@@ -17,11 +17,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seizurebench import views
+from seizurebench.common.machine import WITHOUT_TF32
 from seizurebench.common.tracebacks import describe_error, place_of
 from seizurebench.errors import MethodFailure, NotApplicable
 from seizurebench.isolation.messages import (
     BUILTIN_VIEWS,
     LENGTH,
+    MAX_HISTORIES,
     MAX_TEXT,
     NUMBER,
     Reply,
@@ -33,7 +35,7 @@ from seizurebench.methods.protocol import Method, as_probabilities, plan_views, 
 from seizurebench.methods.randomness import noticing_draws, seed_generators
 from seizurebench.methods.streaming import Now, StreamingMethod, step_probability
 from seizurebench.methods.training import TrainingData, count_rows
-from seizurebench.results.environment import gpu_allocations, hardware, libraries
+from seizurebench.results.environment import gpu_allocations, gpu_name, libraries
 from seizurebench.views.rows import Rows
 
 _READ_BYTES = 1 << 18
@@ -102,6 +104,7 @@ class _Worker:
     def fit(self, context: Context, train: TrainingData) -> Answer:
         if context.device == "cpu":
             os.environ["CUDA_VISIBLE_DEVICES"] = ""
+        os.environ.update(WITHOUT_TF32)
         plans, _ = plan_views(self._method, context.example)
         threadpool_limits(context.threads)
         log, self._watch = FitLog(), ExitStack()
@@ -143,7 +146,8 @@ class _Worker:
             "on_gpu": log.on_gpu or gpu_allocations() > 0,
             "why_not_gpu": _text(log.why_not_gpu),
             "libraries": libraries(),
-            "gpu": hardware().get("gpu"),
+            "gpu": gpu_name(),
+            "training": log.training[-MAX_HISTORIES:],
         }, None if weights is None else np.asarray(weights, dtype=float)
 
     def _rows(self, files: Any) -> Any:

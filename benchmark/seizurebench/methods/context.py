@@ -4,10 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from seizurebench.common.training_history import TrainingHistory
 from seizurebench.views.base import ExampleInfo, ViewPlan
 
 Budget = Literal["paper", "quick"]
 Device = Literal["auto", "cpu", "cuda"]
+
+#: A longer history is thinned, so that score files stay small.
+_MOST_RECORDED_EPOCHS = 500
 
 
 @dataclass
@@ -21,6 +25,8 @@ class FitLog:
     device_read: bool = False
     on_gpu: bool = False
     why_not_gpu: str = ""
+    #: One for each network that the fit trained, in order.
+    training: list[TrainingHistory] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,16 @@ class Context:
         self.log.on_gpu |= on_gpu
         if not on_gpu:
             self.log.why_not_gpu = why_not
+
+    def report_training(self, history: TrainingHistory) -> None:
+        """Put a network's loss by epoch on the result. The two network adapters do so themselves.
+
+        Parameters
+        ----------
+        history : sb.adapters.TrainingHistory
+            The losses, and where training stopped.
+        """
+        self.log.training.append(history.thinned(_MOST_RECORDED_EPOCHS))
 
     @property
     def budget(self) -> Budget:

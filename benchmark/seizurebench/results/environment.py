@@ -9,6 +9,8 @@ from pathlib import Path
 
 import psutil
 
+from seizurebench.results.machine_speed import WORKLOAD_KEY, workload_seconds
+
 _LIBRARIES = (
     *("seizurebench", "numpy", "scipy", "pandas", "sklearn", "xgboost", "lightgbm"),
     *("pyriemann", "torch", "tensorflow", "keras"),
@@ -22,9 +24,14 @@ def libraries() -> dict[str, str]:
 
 
 def hardware() -> dict[str, str | int | float]:
+    """The machine, with its speed, and the GPU if torch has used one."""
+    gpu = gpu_name()
+    return {**_machine(), **({"gpu": gpu} if gpu else {})}
+
+
+def gpu_name() -> str | None:
     torch = sys.modules.get("torch")
-    gpu = {"gpu": torch.cuda.get_device_name()} if torch and torch.cuda.is_initialized() else {}
-    return {**_machine(), **gpu}
+    return torch.cuda.get_device_name() if torch and torch.cuda.is_initialized() else None
 
 
 def gpu_allocations() -> int:
@@ -44,4 +51,5 @@ def _machine() -> dict[str, str | int | float]:
         "cpu": model[1] if model else platform.processor(),
         "cores": os.cpu_count() or 1,
         "memory_gib": round(psutil.virtual_memory().total / 2**30, 1),
+        WORKLOAD_KEY: workload_seconds(),
     }

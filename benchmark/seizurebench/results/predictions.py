@@ -10,6 +10,7 @@ import numpy as np
 from pydantic import BaseModel
 
 from seizurebench.common.storage import atomic_file
+from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError
 
 PREDICTIONS_FORMAT = 1
@@ -36,6 +37,8 @@ class FitRecord(BaseModel):
     #: The choice of device that it serves. None if the method never asked, and it serves all.
     serves_device: Literal["cpu", "cuda"] | None = None
     band_weights: list[list[float]] | None = None
+    #: One for each network that the fit trained.
+    training: list[TrainingHistory] = []
     libraries: dict[str, str] = {}
     hardware: dict[str, str | int | float] = {}
 

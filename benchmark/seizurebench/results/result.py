@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from pydantic import BaseModel, PrivateAttr
 
 from seizurebench.common.assignments import format_assignments
+from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError
 from seizurebench.metrics.scores import NamedScores
 from seizurebench.settings import PathLike
@@ -176,6 +177,11 @@ class Result(NamedScores):
     cpu_seconds : float
         The processor time for both, which other work on the machine hardly changes. None for a
         submission, which runs in a process of its own, and on a GPU.
+    comparable_cpu_seconds : float
+        The same time on the reference machine, going by each machine's speed on a fixed workload.
+        None where `cpu_seconds` is, and in a result that did not record that speed.
+    training : list of sb.adapters.TrainingHistory
+        For each network that was trained, by seed and fold: its losses, and where it stopped.
     band_maps : dict
         A linear model's weights, by subject.
     about_track, about_method, provenance, format
@@ -197,6 +203,8 @@ class Result(NamedScores):
     fit_seconds: float | None = None
     predict_seconds: float | None = None
     cpu_seconds: float | None = None
+    comparable_cpu_seconds: float | None = None
+    training: list[TrainingHistory] = []
     notes: list[str] = []
     findings: list[dict[str, Any]] = []
     audit_leaks: list[str] = []

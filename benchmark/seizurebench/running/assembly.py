@@ -18,6 +18,7 @@ from seizurebench.methods.protocol import Method, as_probabilities
 from seizurebench.metrics.scores import Scores
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import Candidate
+from seizurebench.results.machine_speed import reference_seconds
 from seizurebench.results.predictions import Fit, FitRecord, load_fit, save_fit
 from seizurebench.results.result import (
     BandMap,
@@ -116,6 +117,13 @@ def complete_result(
     records = [fits[fit.key].record for fit in planned]
     result.status = "ok"
     _add_records(result, records, len(per_seed))
+    result.training = [
+        history.model_copy(update={"fold": fold.part.fold.name, "seed": seed})
+        for seed, folds in enumerate(per_seed, result.provenance.seed)
+        for fold in folds
+        for fit in fold.fits
+        for history in fits[fit.key].record.training
+    ]
     result.band_maps = _band_maps(prepared, per_seed[0], fits)
     result.about_method.parameters = (
         method.about.parameters if isinstance(method, SubmittedMethod) else shown_parameters(method)
@@ -179,6 +187,10 @@ def _add_records(result: Result, records: Sequence[FitRecord], seeds: int) -> No
     cpu_seconds = [record.cpu_seconds for record in records if record.cpu_seconds is not None]
     if len(cpu_seconds) == len(records):
         result.cpu_seconds = round(sum(cpu_seconds) / seeds, 3)
+        # Fits of one result may come from several machines, as on a cluster.
+        on_reference = [reference_seconds(r.cpu_seconds, r.hardware) for r in records]
+        if None not in on_reference:
+            result.comparable_cpu_seconds = round(sum(filter(None, on_reference)) / seeds, 3)
     provenance, last = result.provenance, max(reversed(records), key=lambda r: r.device == "cuda")
     provenance.libraries, provenance.hardware = last.libraries, last.hardware
     provenance.device = last.device

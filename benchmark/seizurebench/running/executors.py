@@ -1,7 +1,8 @@
 """Where jobs run on this machine: in this process, in its threads, or in worker processes."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -42,10 +43,23 @@ class _Batch:
 
 
 class Executor:
-    """Runs up to `workers` jobs at once. If `automatic`, one at a time until the work is large."""
+    """Runs up to `workers` jobs at once. If `automatic`, one at a time until the work is large.
 
-    def __init__(self, workers: int = 1, automatic: bool = False, device: str = "auto") -> None:
+    Many fits on one GPU run out of its memory. So unless `shares_gpus`, a fit waits for a GPU of
+    its own, until a fit of its method has shown that the method stays on the CPU.
+    """
+
+    def __init__(
+        self,
+        workers: int = 1,
+        automatic: bool = False,
+        device: str = "auto",
+        shares_gpus: bool = True,
+    ) -> None:
         self._most, self._automatic, self._device = workers, automatic, device
+        self._shares_gpus = shares_gpus
+        #: The devices on which each method's fits have run.
+        self._devices_used: dict[Hashable, set[str]] = defaultdict(set)
         self._workers: list[Worker] = []
         self._busy: set[Worker] = set()
         self._foreign: set[Worker] = set()
@@ -56,19 +70,19 @@ class Executor:
         batch = _Batch(count)
         for job in jobs:
             width, ended = self._width(job, batch), []
-            while len(batch.running) >= width:
+            while len(batch.running) >= width or self._waits_for_a_gpu(job, batch):
                 ended += self._collect(batch)
             began = time.perf_counter()
             if width == 1 and not self._is_apart(job):
                 # More processes do not help on a machine that is busy with other things.
                 clock = time.process_time if job.ours else time.perf_counter
                 began = clock()
-                ended.append((job, outcome_of(job.call)))
+                ended.append(self._noted(job, outcome_of(job.call)))
                 batch.record(job, clock() - began)
             elif job.place == "thread" and self._automatic:
                 batch.running[self._threads.submit(job.call)] = job, None, began
             else:
-                worker = self._free_worker(job)
+                worker = self._free_worker(job, batch)
                 batch.running[worker.submit(job.call)] = job, worker, began
                 # The next job is then drawn knowing how this one went.
                 ended += self._collect(batch) if width == 1 else []
@@ -96,14 +110,38 @@ class Executor:
             return self._most if batch.left > 1 or batch.running else 1
         if job.place == "here" or not batch.large:
             return 1
-        gpus = visible_gpus() if job.framework and self._device != "cpu" else []
-        return min(self._most, len(gpus) or self._most)
+        return self._most
 
-    def _free_worker(self, job: Job) -> Worker:
+    def _needs_its_own_gpu(self, job: Job) -> bool:
+        if self._shares_gpus or job.method is None or self._device == "cpu":
+            return False
+        return self._devices_used[job.method] != {"cpu"} and bool(visible_gpus())
+
+    def _free_gpus(self, batch: _Batch) -> list[str]:
+        taken = {
+            worker.gpu
+            for job, worker, _ in batch.running.values()
+            if worker and self._needs_its_own_gpu(job)
+        }
+        return [gpu for gpu in visible_gpus() if gpu not in taken]
+
+    def _waits_for_a_gpu(self, job: Job, batch: _Batch) -> bool:
+        return self._needs_its_own_gpu(job) and not self._free_gpus(batch)
+
+    def _noted(self, job: Job, outcome: Any) -> Outcome:
+        if job.method is not None and isinstance(outcome, str):
+            self._devices_used[job.method].add(outcome)
+        return job, outcome
+
+    def _free_worker(self, job: Job, batch: _Batch) -> Worker:
         own = [worker for worker in self._workers if worker.framework == job.framework]
-        worker = next((each for each in own if each not in self._busy), None)
+        idle = [worker for worker in own if worker not in self._busy]
+        gpus = [""] if self._device == "cpu" else visible_gpus()
+        if self._needs_its_own_gpu(job):
+            gpus = self._free_gpus(batch)
+            idle = [worker for worker in idle if worker.gpu in gpus]
+        worker = next(iter(idle), None)
         if worker is None:
-            gpus = [""] if self._device == "cpu" else visible_gpus()
             gpu = gpus[len(own) % len(gpus)] if gpus else None
             worker = _kept.pop(job.framework, None)
             if worker and not (worker.current and worker.gpu == gpu):
@@ -127,7 +165,7 @@ class Executor:
             self._busy -= {worker}
             batch.record(job, time.perf_counter() - began)
             died = isinstance(outcome, BrokenExecutor)
-            ended.append((job, MethodFailure(WORKER_DIED) if died else outcome))
+            ended.append(self._noted(job, MethodFailure(WORKER_DIED) if died else outcome))
         return ended
 
 
@@ -142,7 +180,10 @@ class ProcessExecutor(Executor):
 def open_executor(
     jobs: int | None = None, scheduler: str | None = None, device: str = "auto"
 ) -> Iterator[Any]:
-    """`jobs` counts processes. 0 is one per core, and None as many as pay."""
+    """`jobs` counts processes. 0 is one per core, and None as many as pay.
+
+    Only a number that the user chose puts several fits on one GPU.
+    """
     if jobs is not None and jobs < 0:
         raise InputError(f"--jobs is {jobs}. Give a number of processes, or 0 for one per core.")
     executor: Any
@@ -152,8 +193,10 @@ def open_executor(
         executor = DaskExecutor(scheduler, device)
     elif jobs is None:
         room = max(1, psutil.virtual_memory().available // _BYTES_PER_WORKER)
-        executor = Executor(min(usable_cores(), room), automatic=True, device=device)
+        executor = Executor(
+            min(usable_cores(), room), automatic=True, device=device, shares_gpus=False
+        )
     else:
-        executor = Executor(jobs or usable_cores(), device=device)
+        executor = Executor(jobs or usable_cores(), device=device, shares_gpus=jobs > 0)
     with closing(executor):
         yield executor

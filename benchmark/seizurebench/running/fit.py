@@ -52,8 +52,11 @@ def stored_key(key: str, budget: str | None, device: str | None = None) -> str:
     return digest(key, budget, device) if budget or device else key
 
 
-def run_fit(job: FitJob) -> None:
-    """Fit, predict and store. Raises `MethodFailure` or `NotApplicable` for the method's faults."""
+def run_fit(job: FitJob) -> str:
+    """Fit, predict and store, and return the device that it used.
+
+    It raises `MethodFailure` or `NotApplicable` for the method's faults.
+    """
     shuffled, record = fit_and_predict(job)
     probabilities = np.empty_like(shuffled)
     probabilities[job.order] = shuffled
@@ -62,6 +65,7 @@ def run_fit(job: FitJob) -> None:
         stored_key(job.key, record.budget, record.serves_device),
         Fit(job.names, probabilities, record),
     )
+    return record.device
 
 
 def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
@@ -102,6 +106,7 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
         notes=list(dict.fromkeys(map(str, [*log.notes, *checked.notes]))),
         dependence=checked.dependence,
         band_weights=band_weights,
+        training=log.training,
         libraries=libraries(),
         hardware=hardware(),
     )

@@ -1,6 +1,6 @@
 """A piece of work, as an executor takes it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -19,6 +19,8 @@ class Job:
     place: Literal["any", "here", "thread", "apart"] = "any"
     #: Whether all its code is ours, and so cannot be edited and reloaded between two runs.
     ours: bool = False
+    #: For a fit: what tells its method from others. Its call returns the device that it used.
+    method: Hashable | None = None
 
 
 #: A job with what it returned, or with the exception that it raised.

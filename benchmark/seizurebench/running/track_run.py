@@ -186,7 +186,8 @@ class TrackRun:
                 try:
                     if waiting := waiting_for(key):
                         job = fit.job(self._cache, self._options, key in self._refitted)
-                        yield Job(key, partial(run_fit, job), *self._placement(waiting[0], fit))
+                        placement = self._placement(waiting[0], fit)
+                        yield Job(key, partial(run_fit, job), *placement, waiting[0].result.method)
                 except MethodFailure as failure:
                     for entrant in waiting_for(key):
                         self._fail(entrant, failure)

@@ -10,6 +10,8 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import suppress
 from typing import Any
 
+from seizurebench.common.machine import WITHOUT_TF32
+
 _IDLE_SECONDS = 120
 
 
@@ -39,12 +41,13 @@ class Worker:
             self.close()
         # Loky replaces a process that has grown, as by importing a framework. No job is lost.
         warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
+        shown_gpu = {} if self.gpu is None else {"CUDA_VISIBLE_DEVICES": self.gpu}
         self._process = ProcessPoolExecutor(
             1,
             timeout=_IDLE_SECONDS,
             initializer=_follow,
             initargs=(os.getpid(),),
-            env={} if self.gpu is None else {"CUDA_VISIBLE_DEVICES": self.gpu},
+            env=WITHOUT_TF32 | shown_gpu,
         )
         return self.submit(call)
 
