@@ -1,10 +1,12 @@
 """Publishes results as a standing board, without anything that may not be shared."""
 
+import logging
 import os
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,10 +15,11 @@ from seizurebench.common.storage import write_atomically
 from seizurebench.datasets.builtin import builtin_names
 from seizurebench.errors import InputError
 from seizurebench.prepared.loading import load_track
+from seizurebench.results.kept_predictions import packed
 from seizurebench.results.result import Result
-from seizurebench.results.store import result_path
+from seizurebench.results.store import kept_path, result_path, score_file_text
 from seizurebench.settings import PathLike
-from seizurebench.tracks.known import builtin_tracks
+from seizurebench.tracks.known import CORE_TRACKS, builtin_tracks
 from seizurebench_leaderboard.sources import (
     Sources,
     latest_audits,
@@ -29,6 +32,8 @@ from seizurebench_leaderboard.sources import (
 _FOLDERS = re.compile(
     r"""(?<![^\s"'`(\[=,])(?:~?/|[A-Za-z]:[\\/])(?:[^\s"'\\/:,]+(?: [^\s"'\\/:,]+)?[\\/])+"""
 )
+
+_log = logging.getLogger("seizurebench")
 
 
 @dataclass
@@ -53,8 +58,10 @@ class Publication:
 def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publication:
     """Add the score and audit files of real, built-in tracks to a standing board.
 
-    Predictions, timelines and the machine's paths stay behind. Files of a track's earlier rules or
-    data are removed from `into`, and its other rows stay unless `results` has run them again.
+    Each result's probabilities go with it, so that it can be scored again. The names of examples,
+    timelines and the machine's paths stay behind, and so do predictions that were made elsewhere.
+    Files of a track's earlier rules or data are removed from `into`, and its other rows stay unless
+    `results` has run them again.
 
     Parameters
     ----------
@@ -92,13 +99,20 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     def admitted(items: dict[Path, Any]) -> list[tuple[Any, bool]]:
         return [(item, path in held) for path, item in items.items() if path not in refused]
 
+    # All is read before anything is written, since a new row may replace the file of an old one.
+    files: dict[Path, str | bytes] = {}
     for run in latest_runs(admitted(all_results)):
         shared = Result(**_shareable(run.result))
-        done.published.append(result_path(folder, shared))
-        write_atomically(done.published[-1], shared.model_dump_json() + "\n")
+        files[result_path(folder, shared)] = score_file_text(shared)
+        if predictions := _kept_predictions(run.result):
+            files[kept_path(result_path(folder, shared))] = predictions
+    for path, content in files.items():
+        write_atomically(path, content)
+        done.published.append(path)
     for report in latest_audits(admitted(all_audits)):
         done.published.append(Report(**_shareable(report)).save(folder))
-    done.removed = sorted(held - set(done.published))
+    held_predictions = {kept_path(path) for path in results_held if kept_path(path).is_file()}
+    done.removed = sorted((held | held_predictions) - set(done.published))
     for path in done.removed:
         path.unlink()
         if path.parent != folder and not any(path.parent.iterdir()):
@@ -106,9 +120,33 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     return done
 
 
+def _kept_predictions(result: Result) -> bytes | None:
+    """The content of the file with the result's predictions, unless it goes without."""
+    origin, made = result._origin, result.provenance
+    # Bonn's other tasks would double the board's size, and are fitted again in minutes.
+    is_minor = result.track.startswith("bonn-") and result.track not in CORE_TRACKS["detection"]
+    if result.self_reported or is_minor or origin.lacks_predictions or not made.folds:
+        return None
+    if origin.kept:
+        return origin.kept.read_bytes()
+    keys = [
+        key
+        for fold in chain(made.folds, *made.further_seeds)
+        for key in chain([fold.combined] if fold.combined else fold.fits, *fold.inner)
+    ]
+    read = origin.reader()
+    try:
+        return packed({key: read(key) for key in keys})
+    except InputError as error:
+        _log.warning("%s on %s goes without predictions. %s", result.method, result.track, error)
+        return None
+
+
 def _shareable(item: Result | Report) -> dict[str, Any]:
     """Timelines hold annotations, and a finding's examples name records with their labels."""
     private: Any = {"timelines": True, "findings": {"__all__": {"examples"}}}
+    if isinstance(item, Result) and not item.has_old_interval:
+        private["replicates"] = True
     return dict(_without_paths(item.model_dump(mode="json", exclude=private)))
 
 

@@ -37,7 +37,7 @@ def flaw_of(result: Result) -> str | None:
     """What is wrong with the result, if anything."""
     least, most = metric_named(result.about_track.metric).bounds or (-_LARGEST, _LARGEST)
     scores = [result.score, *(result.interval or ()), *result.subjects.values()]
-    scores += [*result.replicates, *result.seed_scores]
+    scores += [*result.given_replicates, *result.seed_scores]
     shares = [result.p_chance, *result.pooled.values()]
     in_range = all(score is None or least <= score <= most for score in scores)
     if not (in_range and all(share is None or 0 <= share <= 1 for share in shares)):

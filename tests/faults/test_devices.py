@@ -4,6 +4,9 @@ import json
 import os
 import subprocess
 import sys
+import time
+from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -48,6 +51,56 @@ def test_a_fit_on_a_gpu_never_passes_for_one_on_the_cpu(clips):
 def test_workers_get_a_gpu_each_or_none(clips, two_gpus):
     assert sorted(sb.run(clips, PrefersTheGpu, jobs=2)[0].notes) == ["sees '0'", "sees '1'"]
     assert sb.run(clips, PrefersTheGpu, jobs=2, device="cpu")[0].notes == ["sees ''"]
+
+
+class Timed(PrefersTheGpu):
+    def __init__(self, uses_gpu):
+        self.on_gpu = uses_gpu
+
+    def fit(self, train):
+        self.context.report_device(self.on_gpu and self.context.device != "cpu")
+        began = time.time()
+        time.sleep(0.2)
+        self.note(f"{began} {time.time()} {os.getpid()} {os.environ['NVIDIA_TF32_OVERRIDE']}")
+
+
+def test_one_process_per_core_still_gives_a_gpu_one_fit_at_a_time(clips, two_gpus, monkeypatch):
+    monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "0")
+    monkeypatch.setattr("seizurebench.running.executors.usable_cores", lambda: 2)
+    on_gpu, on_cpu = (
+        sorted(tuple(map(float, note.split())) for note in sb.run(clips, method, jobs=0)[0].notes)
+        for method in (Timed(True), Timed(False))
+    )
+    assert len(on_gpu) == 4 and all(done[1] <= next_one[0] for done, next_one in pairwise(on_gpu))
+    assert len({fit[2] for fit in on_gpu}) == 1 and len({fit[2] for fit in on_cpu}) == 2
+    assert {fit[3] for fit in on_gpu} == {0}
+
+
+@pytest.fixture
+def gpu_check(monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "tools")
+    import gpu_check
+
+    return gpu_check
+
+
+def test_the_gpu_check_refuses_without_a_card(gpu_check, monkeypatch, capsys):
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.setattr("sys.argv", ["gpu_check.py", "xgboost"])
+    assert gpu_check.main() == 2 and "nothing was checked" in capsys.readouterr().err
+
+
+def test_the_gpu_check_never_passes_a_fit_that_stayed_on_the_cpu(gpu_check, tmp_path):
+    faults, figures = gpu_check.check("xgboost", tmp_path, "cpu")
+    assert faults == ["It did not run on the GPU."] and "AUC 1.000 on the CPU" in figures
+
+
+def test_the_gpu_check_knows_every_method_that_trains_with_xgboost(gpu_check):
+    from seizurebench.registry.installed import is_baseline, method_code, registered_methods
+
+    baselines = [entry for entry in registered_methods().values() if is_baseline(entry)]
+    boosted = {e.name for e in baselines if "xgboost_classifier" in method_code(e).names}
+    assert boosted <= set(gpu_check.methods_of(["torch", "tensorflow", "xgboost"]))
 
 
 def test_lightgbm_falls_back_to_the_cpu_with_a_note(clips, cli):

@@ -169,3 +169,17 @@ def test_a_run_prints_nothing_of_tensorflows():
         [sys.executable, "-c", script], capture_output=True, text=True, env=environment
     )
     assert (done.stdout, done.stderr) == ("ok\n", "")
+
+
+def test_the_loss_by_epoch_is_recorded_with_tf32_off():
+    import tensorflow as tf
+    from sklearn.metrics import log_loss
+
+    y = np.arange(24) // 2 % 2
+    x = np.random.default_rng(0).normal(size=(24, 2, 8)).astype(np.float32)
+    method = Linear(epochs=2, batch_size=10, learning_rate=1e-12)
+    method.context = sb.Context(("a", "b"), 0, sb.ExampleInfo(8, ("1", "2"), 8), {})
+    method.fit(training(y, x))
+    (history,) = method.context.log.training
+    assert history.training_loss == pytest.approx([log_loss(y, method.predict(x))] * 2, rel=1e-3)
+    assert not tf.config.experimental.tensor_float_32_execution_enabled()

@@ -14,7 +14,6 @@ from seizurebench.scoring.comparison import OLD_INTERVAL, SINGLE_SEED, is_single
 
 _BULKY_FIELDS = {
     "timelines": True,
-    "replicates": True,
     "spread": True,
     "curves": True,
     "band_maps": True,

@@ -18,9 +18,14 @@ OUR_PACKAGES = ("seizurebench", "seizurebench_baselines")
 _SOURCE_SUFFIXES = (".py", ".c", ".h")
 
 
-def remembered(name: object, compute: Callable[[], Any]) -> Any:
-    """What `compute` gives, as JSON holds it. Any edit to our source computes it again."""
+def remembered(name: object, compute: Callable[[], Any], depends_on: str | None = None) -> Any:
+    """What `compute` gives, as JSON holds it.
+
+    Any edit to our source computes it again, unless `depends_on` gives a hash of the part that
+    matters.
+    """
     stamp, loaded_as_it_is = _source_stamp()
+    stamp = depends_on or stamp
     # The package's own folder may be read-only.
     folders = (Path(__file__).parent / "__pycache__", cache_root() / "digests")
     paths = [folder / digest(name) for folder in folders]

@@ -26,6 +26,11 @@ PROBED = (
     *("Method", "Context", "TrainingData", "ExampleInfo", "Rows"),
     *("View", "ViewPlan", "Bands", "Features", "Raw", "Function", "Nothing"),
 )
+#: It leaves out the adapters too. A result has the numbers of a short fit through them instead.
+ADAPTERS = (
+    *("SklearnMethod", "TorchMethod", "KerasMethod", "TrainingHistory", "repeatable_torch"),
+    *("Batches", "Scaling", "Windows", "balanced_weights"),
+)
 
 #: A definition's module and name. Without a name, the whole module.
 _Place = tuple[ParsedModule, str | None]

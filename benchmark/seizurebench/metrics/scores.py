@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 import numpy as np
-from pydantic import BaseModel
+from pydantic import BaseModel, Field, computed_field
 
 from seizurebench.metrics.intervals import Interval, replicates
 from seizurebench.metrics.spread import Spread
@@ -80,8 +80,8 @@ class Scores(BaseModel):
     cautions: list[str] = []
     #: What paired tests are made from. An interval without it is an earlier scorer's.
     spread: Spread | None = None
-    #: Draws of the score whose central 95% is the interval. All methods of a track share them.
-    replicates: list[float | None] = []
+    #: The `replicates` that an older file holds, or that a caller gave.
+    given_replicates: list[float | None] = Field([], alias="replicates", exclude=True, repr=False)
     #: Each seed's score, where `score` is their mean. Empty for one seed.
     seed_scores: list[float] = []
     #: Curves by name, each a table of equally long columns.
@@ -95,6 +95,21 @@ class Scores(BaseModel):
     #: publish a score file of data that you may not share.
     timelines: dict[str, Timeline] = {}
 
+    @computed_field(repr=False)  # type: ignore[prop-decorator]
+    @property
+    def replicates(self) -> list[float | None]:
+        """Draws of the score whose central 95% is the interval. A track's methods share them.
+
+        They follow from the interval and the spread, so they are computed here and not stored.
+        """
+        if self.given_replicates or self.score is None or not (self.interval and self.spread):
+            return self.given_replicates
+        return rounded(replicates(self.score, self.interval, self.spread))
+
+    @replicates.setter
+    def replicates(self, draws: list[float | None]) -> None:
+        self.given_replicates = draws
+
     @property
     def has_old_interval(self) -> bool:
         """Whether `interval` and `p_chance` come from a scorer that did not hold their level."""
@@ -102,10 +117,9 @@ class Scores(BaseModel):
 
     def set_estimate(self, estimate: Estimate) -> None:
         self.score, self.p_chance, self.interval, self.spread, why = estimate
-        if self.interval and self.spread:
-            self.replicates = rounded(replicates(estimate.score, self.interval, self.spread))
-        else:
-            self.replicates, self.undefined["interval"] = [], why
+        self.given_replicates = []
+        if not (self.interval and self.spread):
+            self.undefined["interval"] = why
         if self.p_chance is None:
             self.undefined["p_chance"] = why
 

@@ -5,7 +5,7 @@ from typing import Any
 from seizurebench.common.plugins import with_plugins
 from seizurebench.common.storage import digest
 from seizurebench.errors import InputError
-from seizurebench.fingerprint.source import PROBED, Code, code_of
+from seizurebench.fingerprint.source import ADAPTERS, PROBED, Code, code_of
 from seizurebench.isolation.folder import (
     METHOD_FILE,
     SubmissionEntry,
@@ -53,13 +53,13 @@ def method_version(entry: MethodEntry) -> str | None:
         except (InputError, OSError):
             return None
     presets = sorted((name, str(value)) for name, value in entry.parameters.items())
-    code = method_code(entry)
+    code = method_code(entry, without=(*PROBED, *ADAPTERS))
     return digest(code.digest, entry.target.partition(":")[2], presets)[:12] if code else None
 
 
-def method_code(entry: MethodEntry) -> Code | None:
-    """The entry's own code, with the adapters that it uses. None if it has no file."""
+def method_code(entry: MethodEntry, without: tuple[str, ...] = PROBED) -> Code | None:
+    """The entry's code and all that it uses, but for `without`. None if it has no file."""
     if isinstance(entry, SubmissionEntry):
-        return code_of("method", file=entry.folder / METHOD_FILE, without=PROBED)
+        return code_of("method", file=entry.folder / METHOD_FILE, without=without)
     module, _, name = entry.target.partition(":")
-    return code_of(module, name.partition(".")[0], without=PROBED) if module else None
+    return code_of(module, name.partition(".")[0], without=without) if module else None

@@ -1,6 +1,6 @@
 """A result's predictions as a table of examples."""
 
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,6 @@ from seizurebench.datasets.catalog import load_dataset
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
 from seizurebench.prepared.track import PreparedTrack, prepare
-from seizurebench.results.predictions import stored_probabilities
 from seizurebench.settings import PathLike
 from seizurebench.tracks.spec import Track
 
@@ -29,13 +28,15 @@ def prepared_again(
     return prepare(track, data, table, split_version)
 
 
-def example_table(prepared: PreparedTrack, folder: Path, fits: list[str]) -> pd.DataFrame:
+def example_table(
+    prepared: PreparedTrack, read: Callable[[str], np.ndarray], fits: list[str]
+) -> pd.DataFrame:
     """One row per tested example, in the dataset's order. `fits` has one key for each fold."""
     if len(fits) != len(prepared.folds):
         raise InputError("The result's folds are not those of its track. Run the method again.")
     rows = np.concatenate([fold.test for fold in prepared.folds])
     examples = prepared.examples.table.iloc[rows]
-    probabilities = np.concatenate([stored_probabilities(folder, key) for key in fits])
+    probabilities = np.concatenate([read(key) for key in fits])
     table = examples[["example", "subject"]].assign(
         fold=np.repeat([f.name for f in prepared.folds], [len(f.test) for f in prepared.folds]),
         label=examples["label"],

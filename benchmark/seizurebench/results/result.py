@@ -1,5 +1,6 @@
 """One method on one track: the content of a score file."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -12,6 +13,7 @@ from seizurebench.metrics.scores import NamedScores
 from seizurebench.settings import PathLike
 
 if TYPE_CHECKING:
+    import numpy as np
     import pandas as pd
 
     from seizurebench.datasets.dataset import Dataset
@@ -119,9 +121,29 @@ class Provenance(BaseModel):
 class Origin:
     """Where a result's predictions lie, and its track if that is at hand. It is never stored."""
 
-    def __init__(self, folder: Path | None = None) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path | None = None, kept: Path | None = None) -> None:
+        #: The results folder, and for a published result the file that has its predictions.
+        self.folder, self.kept = folder, kept
         self.prepared: PreparedTrack | None = None
+
+    @property
+    def lacks_predictions(self) -> bool:
+        """Whether the result lies where no predictions do, as one that was published without."""
+        return not (self.kept or (self.folder and (self.folder / "predictions").is_dir()))
+
+    def reader(self) -> "Callable[[str], np.ndarray]":
+        """A function from a fit's key to its (examples, classes) probabilities."""
+        from seizurebench.results.kept_predictions import read_kept
+        from seizurebench.results.predictions import stored_probabilities
+
+        kept = read_kept(self.kept) if self.kept else {}
+
+        def probabilities(key: str) -> "np.ndarray":
+            if self.kept and key not in kept:
+                raise InputError(f"{self.kept}: is of another run. Publish the result again.")
+            return kept[key] if self.kept else stored_probabilities(self.folder or Path(), key)
+
+        return probabilities
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Origin)
@@ -130,7 +152,7 @@ class Origin:
         return self
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Origin, (self.folder,)
+        return Origin, (self.folder, self.kept)
 
 
 class Result(NamedScores):
@@ -218,6 +240,8 @@ class Result(NamedScores):
     def predictions(self, data: "PathLike | Dataset | None" = None) -> "pd.DataFrame":
         """One row per tested example, from which the score can be computed again.
 
+        It works on the rows of the standing board too, once their data is fetched.
+
         Parameters
         ----------
         data : path or Dataset, optional
@@ -247,6 +271,8 @@ class Result(NamedScores):
             raise InputError(
                 f"{self.method} has no stored predictions. {self.reason or ''}".strip()
             )
+        if self._origin.lacks_predictions:
+            raise InputError(f"{self.method} on {self.track_label}: {self._why_no_predictions()}")
         if any(len(fold.fits) > 1 and not fold.combined for fold in made.folds):
             raise InputError(f"{self.method}: run `seizurebench rescore` on its folder first.")
         prepared = self._origin.prepared or prepared_again(
@@ -256,14 +282,21 @@ class Result(NamedScores):
             raise InputError(
                 f"{prepared.dataset.where}: has changed since {self.method} ran on it."
             )
+        read = self._origin.reader()
         tables = [
-            example_table(prepared, folder, [fold.combined or fold.fits[0] for fold in folds])
+            example_table(prepared, read, [fold.combined or fold.fits[0] for fold in folds])
             for folds in (made.folds, *made.further_seeds)
         ]
         if len(tables) == 1:
             return tables[0]
         seeded = (table.assign(seed=seed) for seed, table in enumerate(tables, made.seed))
         return pd.concat(seeded, ignore_index=True)
+
+    def _why_no_predictions(self) -> str:
+        """For a result whose predictions are not with it: how to get them."""
+        if self.self_reported:
+            return "its predictions are its authors' own. Give their file to `seizurebench score`."
+        return f"its predictions were not kept. `{self.provenance.command}` makes them again."
 
     @property
     def withdrawn_because(self) -> str | None:

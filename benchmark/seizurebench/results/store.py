@@ -7,6 +7,7 @@ from pathlib import Path
 from seizurebench.common.storage import slug, write_atomically
 from seizurebench.common.stored_json import read_each, read_stored, stored_files
 from seizurebench.errors import InputError
+from seizurebench.results.kept_predictions import KEPT_SUFFIX
 from seizurebench.results.result import RESULT_FORMAT, Result, Results
 from seizurebench.settings import PathLike
 
@@ -27,6 +28,17 @@ def result_path(folder: Path, result: Result) -> Path:
     return folder / contest / f"{slug(result.method)}{budget}{seed}{origin}{SCORE_SUFFIX}"
 
 
+def kept_path(score_file: Path) -> Path:
+    """Where a published result's predictions lie."""
+    return score_file.with_name(score_file.name.removesuffix(SCORE_SUFFIX) + KEPT_SUFFIX)
+
+
+def score_file_text(result: Result) -> str:
+    """What a score file holds. `replicates` stay out wherever they can be computed again."""
+    computed = set() if result.has_old_interval else {"replicates"}
+    return result.model_dump_json(exclude=computed) + "\n"
+
+
 def stored_result(path: Path) -> Result | None:
     """The result at `path`, if there is one that can be read."""
     try:
@@ -44,7 +56,7 @@ def save_result(folder: Path, result: Result) -> Path:
     # What succeeds only outside the sandbox must not keep its row.
     exposed = earlier and result.isolation == "sandbox" and earlier.isolation != "sandbox"
     if exposed or not (earlier and earlier.status == "ok" and same_method):
-        write_atomically(path, result.model_dump_json() + "\n")
+        write_atomically(path, score_file_text(result))
     if result.budget == "quick":
         # A failure is filed without a budget, and this run has overcome it.
         plain = result_path(folder, result.model_copy(update={"budget": None}))
@@ -57,6 +69,8 @@ def save_result(folder: Path, result: Result) -> Path:
 def read_result(path: Path) -> Result:
     result = read_stored(path, Result, RESULT_FORMAT, "result")
     result._origin.folder = path.absolute().parent.parent
+    if kept_path(path).is_file():
+        result._origin.kept = kept_path(path).absolute()
     return result
 
 

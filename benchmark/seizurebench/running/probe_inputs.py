@@ -95,7 +95,7 @@ def view(name: str, kind: str) -> Outputs:
     """A built-in view under several settings, rates and lengths."""
     for size, info in enumerate(_EXAMPLES[kind]):
         rows = [info.features.rows] if info.features else []
-        data = _noise(len(info.channels), *rows, info.samples).astype(np.float32)
+        data = noise(len(info.channels), *rows, info.samples).astype(np.float32)
         if info.features is None:
             data = data * 40 + 30 * np.sin(np.arange(info.samples, dtype=np.float32) / 7)
             # A drop-out.
@@ -142,7 +142,7 @@ def score(task: str, split: str, metric: str, classes: str, groups: str) -> Outp
     """The labels, folds and scores of a small track of this kind."""
     prepared = _prepared(task, split, metric, int(classes), groups == "grouped")
     labels = prepared.examples.table["label"].to_numpy()
-    logits = np.exp(5 * _noise(len(labels), int(classes)) + 2 * np.eye(int(classes))[labels])
+    logits = np.exp(5 * noise(len(labels), int(classes)) + 2 * np.eye(int(classes))[labels])
     scores = logits / logits.sum(axis=1, keepdims=True)
     folds = [FoldScores(f, scores[f.test], (f.train, scores[f.train])) for f in prepared.folds]
     yield "labels", labels
@@ -157,7 +157,15 @@ def score(task: str, split: str, metric: str, classes: str, groups: str) -> Outp
     yield from found.metrics.items()
 
 
-def _noise(*shape: int) -> np.ndarray:
+def summary(output: Any) -> float:
+    """One number that changes with any value of an output."""
+    # Large values must not drown small ones, and uneven weights make the order count.
+    values = np.arcsinh(np.nan_to_num(np.ravel(np.asarray(output, float)), nan=-7, posinf=1e9))
+    weights = 1 + 0.9 * np.sin(np.arange(len(values)) * 0.7)
+    return round(len(values) + float(weights @ values) / max(1, len(values) / 100) ** 0.5, 6)
+
+
+def noise(*shape: int) -> np.ndarray:
     """Values between -0.5 and 0.5 with no evident pattern."""
     place = np.arange(np.prod(shape), dtype=np.int64) % 65_521
     return (((place**2 * 7919 + place * 104_729) % 65_521) ** 2 % 65_521 / 65_521 - 0.5).reshape(
@@ -191,7 +199,7 @@ def _prepared(
         records["label"] = names[within // 2 % classes]
         known = grouped | (~tested & (split == "holdout"))
         records["group"] = np.where(known, (number // 2).astype(str), "")
-    frames = _noise(len(number), 1, 2, 60 if continuous else 1)
+    frames = noise(len(number), 1, 2, 60 if continuous else 1)
     dataset = Dataset(
         "probe",
         "Probe",
@@ -218,15 +226,15 @@ def _without_warnings() -> Iterator[None]:
 
 def _write_arrays(folder: Path) -> None:
     (folder / "dataset.toml").write_text('format = 1\ntitle = "Probe"\nrate = 32\n')
-    np.save(folder / "stack.npy", (50 * _noise(2, 3, 64)).astype("<f2"))
-    np.save(folder / "one.npy", (50 * _noise(3, 64)).astype("<f4"))
-    np.savetxt(folder / "text.csv", 50 * _noise(64, 3), "%.3f", ",")
+    np.save(folder / "stack.npy", (50 * noise(2, 3, 64)).astype("<f2"))
+    np.save(folder / "one.npy", (50 * noise(3, 64)).astype("<f4"))
+    np.savetxt(folder / "text.csv", 50 * noise(64, 3), "%.3f", ",")
     rows = ["a,s,stack.npy,0,x,g", "b,s,stack.npy,1,x,g", "c,s,one.npy,,y,h", "d,s,text.csv,,y,i"]
     (folder / "records.csv").write_text("\n".join(["record,subject,file,row,label,group", *rows]))
 
 
 def _write_bonn(folder: Path) -> None:
-    text = "\n".join(map(str, (400 * _noise(4097)).astype(int)))
+    text = "\n".join(map(str, (400 * noise(4097)).astype(int)))
     with zipfile.ZipFile(folder / "z.zip", "w") as archive:
         for number in range(1, 101):
             archive.writestr(f"Z{number:03}.txt", text)
@@ -238,7 +246,7 @@ def _write_edf(folder: Path) -> None:
     signals = [
         edfio.EdfSignal(scale * values, 64, label=label, physical_dimension=unit)
         for values, label, unit, scale in zip(
-            _noise(3, 128), ("C3", "C4", "Fp1"), ("uV", "uV", "mV"), (90, 70, 0.1), strict=True
+            noise(3, 128), ("C3", "C4", "Fp1"), ("uV", "uV", "mV"), (90, 70, 0.1), strict=True
         )
     ]
     (folder / "p1").mkdir()
@@ -249,7 +257,7 @@ def _write_clips(folder: Path) -> None:
     from scipy.io import savemat
 
     for number in (1, 2):
-        clip = {"data": 90 * _noise(2, 80), "sampling_frequency": 40, "sequence": number}
+        clip = {"data": 90 * noise(2, 80), "sampling_frequency": 40, "sequence": number}
         path = folder / f"Dog_1_preictal_segment_{number:04}.mat"
         savemat(path, {f"preictal_segment_{number}": {**clip, "data_length_sec": 2}})
 

@@ -1,12 +1,11 @@
 """What the harness gives on fixed inputs.
 
-A result stores the probes of the readers, views, splits and scorer that it depends on. It is
+A result stores the probes of the readers, views, adapters, splits and scorer that it uses. It is
 outdated once one of them gives other numbers, and not when their code is merely rewritten.
 """
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache
-from typing import Any
 
 import numpy as np
 
@@ -15,10 +14,11 @@ from seizurebench.prepared.reader_code import source_kinds
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.results.result import Result
 from seizurebench.running import probe_inputs
+from seizurebench.running.adapter_probes import CODE, adapter_probe, adapters_among, needs_a_fit
 from seizurebench.views.base import View
 
-#: Views are computed in single precision, which another processor rounds differently.
-_TOLERANCE, _VIEW_TOLERANCE = 2e-5, 5e-4
+#: Views and networks compute in single precision, which another processor rounds differently.
+_TOLERANCE, _SINGLE_PRECISION_TOLERANCE = 2e-5, 5e-4
 _PLAIN_VIEWS = probe_inputs.VIEWS.keys() - {"Function"}
 _PROBES: dict[str, tuple[Callable[..., probe_inputs.Outputs], str]] = {
     "reader": (probe_inputs.read, "The reader of its data"),
@@ -40,6 +40,7 @@ def probes_for(
     parts = [part for part in ("validation_split", "inner_folds") if names is None or part in names]
     parts += ["inner_folds"] if examples.timeline else []
     wanted += [f"training:{part}" for part in ("arrays", *parts, *(["seed"] if random else []))]
+    wanted += [f"adapter:{kind}" for kind in adapters_among(names or frozenset())]
     return {name: summary for name in wanted if (summary := probe(name))} | track_probe(prepared)
 
 
@@ -58,12 +59,32 @@ def changed_since(result: Result) -> list[str]:
     """In words, the parts of the harness that give other numbers than when the result was made."""
     changed = []
     for name, stored in result.provenance.probes.items():
-        now, kind = probe(name), name.partition(":")[0]
-        tolerance = _VIEW_TOLERANCE if kind in ("view", "reader") else _TOLERANCE
-        # An output that is new changes none of the result's numbers.
-        if any(not abs(now.get(key, np.nan) - value) <= tolerance for key, value in stored.items()):
+        kind, _, rest = name.partition(":")
+        if kind == "adapter":
+            if needs_a_fit(rest, stored) and _differs(name, stored):
+                changed.append("The adapter that trains it has changed.")
+        elif _differs(name, stored):
             changed.append(f"{_PROBES[kind][1] if kind in _PROBES else name} has changed.")
     return list(dict.fromkeys(changed))
+
+
+def confirm_adapters(result: Result) -> None:
+    """Note on the result each edited adapter that still gives its numbers, to spare later fits."""
+    for name, stored in result.provenance.probes.items():
+        kind, _, rest = name.partition(":")
+        if kind == "adapter" and needs_a_fit(rest, stored) and not _differs(name, stored):
+            stored[CODE] = probe(name)[CODE]
+
+
+def _differs(name: str, stored: dict[str, float]) -> bool:
+    now, is_single = probe(name), name.startswith(("view:", "reader:", "adapter:"))
+    tolerance = _SINGLE_PRECISION_TOLERANCE if is_single else _TOLERANCE
+    # An output that is new changes none of the result's numbers.
+    return any(
+        not abs(now.get(key, np.nan) - value) <= tolerance
+        for key, value in stored.items()
+        if key != CODE
+    )
 
 
 @cache
@@ -72,20 +93,15 @@ def probe(name: str) -> dict[str, float]:
     kind, *arguments = name.split(":")
 
     def summaries() -> dict[str, float]:
-        return {key: _summary(values) for key, values in _PROBES[kind][0](*arguments)}
+        return {key: probe_inputs.summary(v) for key, v in _PROBES[kind][0](*arguments)}
 
     try:
+        if kind == "adapter":
+            return adapter_probe(*arguments)
         return dict(remembered(["probe", name], summaries))
     except (KeyError, TypeError, ValueError):
         # A stored name may be one of another release, or of a metric that is not installed.
         return {}
-
-
-def _summary(output: Any) -> float:
-    # Large values must not drown small ones, and uneven weights make the order count.
-    values = np.arcsinh(np.nan_to_num(np.ravel(np.asarray(output, float)), nan=-7, posinf=1e9))
-    weights = 1 + 0.9 * np.sin(np.arange(len(values)) * 0.7)
-    return round(len(values) + float(weights @ values) / max(1, len(values) / 100) ** 0.5, 6)
 
 
 def _builtin_views(view: View, names: frozenset[str] | None) -> Iterator[str]:

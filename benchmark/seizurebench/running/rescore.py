@@ -1,5 +1,7 @@
 """`seizurebench.rescore`: scores from stored predictions, with no training."""
 
+import logging
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
@@ -8,12 +10,11 @@ from pathlib import Path
 import numpy as np
 
 from seizurebench.datasets.dataset import Dataset
-from seizurebench.errors import InputError
+from seizurebench.errors import InputError, MissingData, some_of
 from seizurebench.methods.protocol import Method
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import choose_methods
 from seizurebench.results.example_table import prepared_again
-from seizurebench.results.predictions import stored_probabilities
 from seizurebench.results.result import Result, Results, StoredFold, UsageScores
 from seizurebench.results.store import load_results, save_result
 from seizurebench.running.assembly import (
@@ -25,10 +26,15 @@ from seizurebench.running.assembly import (
     stamp_scorer,
 )
 from seizurebench.running.planning import Part
-from seizurebench.running.probes import track_probe
+from seizurebench.running.probes import confirm_adapters, track_probe
 from seizurebench.scoring.scorer import NOT_REQUESTED, FoldScores, score_track
 from seizurebench.scoring.seeds import over_seeds
 from seizurebench.settings import PathLike
+
+_NOT_KEPT = "Their predictions were not kept, so they need a new run."
+_NOT_OURS = "They are self-reported: give their authors' files to `seizurebench score`."
+
+_log = logging.getLogger("seizurebench")
 
 
 def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = None) -> Results:
@@ -39,7 +45,8 @@ def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = 
     Parameters
     ----------
     results : path
-        The results folder.
+        The results folder, or the folder of a standing board. There, a row without predictions
+        or data is passed over with a warning.
     data : path or Dataset, optional
         The data root, for the labels. Or a dataset that was made in Python: only the results on
         it are then scored.
@@ -50,52 +57,79 @@ def rescore(results: PathLike = "results", *, data: PathLike | Dataset | None = 
         Those that were scored again.
     """
     folder = Path(results).expanduser()
-    all_prepared: dict[str, PreparedTrack] = {}
-    rescored = Results(
+    stored = [
         result
         for result in load_results(folder)
         if result.provenance.folds and result.undefined.get("score") != ORDER_DEPENDENT
         if not isinstance(data, Dataset) or result.track == data.name
-    )
-    for result in rescored:
+    ]
+    all_prepared: dict[str, PreparedTrack] = {}
+    rescored = Results()
+    # Few people hold the data of every row of a published board, and some rows keep nothing.
+    is_published = any(result._origin.kept for result in stored)
+    passed_over: dict[str, list[Result]] = defaultdict(list)
+    for result in stored:
+        if is_published and result._origin.lacks_predictions:
+            passed_over[_NOT_OURS if result.self_reported else _NOT_KEPT].append(result)
+            continue
         about = result.about_track
         if result.contest not in all_prepared:
-            all_prepared[result.contest] = prepared_again(
-                about.rules, about.columns, about.split_version, data
-            )
-        prepared = result._origin.prepared = all_prepared[result.contest]
-        if prepared.digest != result.contest:
-            raise InputError(
-                f"{prepared.dataset.where}: has changed since {result.method} ran on "
-                f"{result.track}. Run it again, or move that result away."
-            )
-        made = result.provenance
-        per_seed = [
-            stored_scores(folder, result, prepared, f) for f in (made.folds, *made.further_seeds)
-        ]
-        set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
-        result.usage = usage_scores(prepared, per_seed[0]) if result.self_reported else {}
-        if (why := result.withdrawn_because) and why not in result.unranked_because:
-            result.ranked, result.unranked_because = False, [why, *result.unranked_because]
-        stamp_examples(result, prepared)
-        stamp_scorer(result, prepared)
-        kept = {name: probe for name, probe in made.probes.items() if not name.startswith("track:")}
-        made.probes = {**kept, **track_probe(prepared)}
-        save_result(folder, result)
+            try:
+                all_prepared[result.contest] = prepared_again(
+                    about.rules, about.columns, about.split_version, data
+                )
+            except MissingData as missing:
+                if not is_published:
+                    raise
+                passed_over[str(missing)].append(result)
+                continue
+        _score_again(folder, result, all_prepared[result.contest])
+        rescored.append(result)
+    for reason, left in passed_over.items():
+        tracks = some_of(dict.fromkeys(result.track for result in left), 4)
+        _log.warning("Not scored again: %d of the results on %s. %s", len(left), tracks, reason)
+    if passed_over and not rescored:
+        raise InputError(f"{folder}: none of its results could be scored again.")
     return rescored
+
+
+def _score_again(folder: Path, result: Result, prepared: PreparedTrack) -> None:
+    if prepared.digest != result.contest:
+        raise InputError(
+            f"{prepared.dataset.where}: has changed since {result.method} ran on "
+            f"{result.track}. Run it again, or move that result away."
+        )
+    result._origin.prepared, made = prepared, result.provenance
+    per_seed = [
+        stored_scores(folder, result, prepared, f) for f in (made.folds, *made.further_seeds)
+    ]
+    set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
+    result.usage = usage_scores(prepared, per_seed[0]) if result.self_reported else {}
+    if (why := result.withdrawn_because) and why not in result.unranked_because:
+        result.ranked, result.unranked_because = False, [why, *result.unranked_because]
+    if result._origin.kept:
+        # They hold the times of seizures, which publishing has taken out.
+        result.timelines = {}
+    stamp_examples(result, prepared)
+    stamp_scorer(result, prepared)
+    others = {name: probe for name, probe in made.probes.items() if not name.startswith("track:")}
+    made.probes = {**others, **track_probe(prepared)}
+    confirm_adapters(result)
+    save_result(folder, result)
 
 
 def stored_scores(
     folder: Path, result: Result, prepared: PreparedTrack, folds: list[StoredFold] | None = None
 ) -> list[FoldScores]:
     """The probabilities per fold, from the prediction files of the first seed or of `folds`."""
+    read = result._origin.reader()
 
     @cache
     def ensemble() -> Method:
         return choose_methods([result.method])[0].build()
 
     def probabilities(keys: list[str]) -> np.ndarray:
-        members = np.stack([stored_probabilities(folder, key) for key in keys])
+        members = np.stack([read(key) for key in keys])
         return combined(ensemble(), members) if len(keys) > 1 else members[0]
 
     scores = []

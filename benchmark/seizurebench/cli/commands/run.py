@@ -102,7 +102,9 @@ def run(
 
 
 def rescore(
-    results: Annotated[Path, typer.Argument(help="A results folder.")] = Path("results"),
+    results: Annotated[
+        Path, typer.Argument(help="A results folder, or a standing board's.")
+    ] = Path("results"),
     data: common.Data = None,
     as_json: common.Json = False,
 ) -> None:

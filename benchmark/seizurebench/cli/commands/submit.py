@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from seizurebench.results.result import Result
     from seizurebench.submissions.submitting import SubmissionReport
 
-_BULKY_FIELDS: Any = {"timelines", "replicates", "spread", "curves", "band_maps", "provenance"}
+_BULKY_FIELDS: Any = {"timelines", "spread", "curves", "band_maps", "provenance"}
 
 
 def register(app: typer.Typer) -> None:
