@@ -98,7 +98,7 @@ def _planted() -> Any:
     common = random.normal(size=(len(clip), 1, len(seconds)))
     rhythm = np.sin(2 * np.pi * (20 * seconds + random.uniform(size=(len(clip), 1, 1))))
     signals = np.where(preictal[:, None, None], 3 * noise + 2 * common + 3 * rhythm, noise)
-    return sb.from_arrays(
+    return sb.datasets.from_arrays(
         20 * signals,
         np.where(preictal, "preictal", "interictal"),
         groups=clip // 4,

@@ -112,7 +112,7 @@ def test_a_convnet_s_loss_falls():
     assert max(history.training_loss) < math.log(2) / 2
 
 
-def test_tf32_is_off_during_a_fit_and_as_before_afterwards(monkeypatch):
+def test_tf32_is_off_during_a_fit_and_as_before_afterwards(request):
     def switches():
         return torch.backends.cuda.matmul.allow_tf32, torch.backends.cudnn.allow_tf32
 
@@ -120,7 +120,8 @@ def test_tf32_is_off_during_a_fit_and_as_before_afterwards(monkeypatch):
         def after_update(self):
             self.seen = switches()
 
-    monkeypatch.setattr(torch.backends.cuda.matmul, "allow_tf32", True)
+    torch.backends.cuda.matmul.allow_tf32 = True
+    request.addfinalizer(lambda: setattr(torch.backends.cuda.matmul, "allow_tf32", False))
     assert Fitted(Watching(), SIGNALS, Y).method.seen == (False, False)
     assert switches() == (True, True)
 
