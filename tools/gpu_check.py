@@ -60,9 +60,10 @@ def check(method: str, scratch: Path, device: Any = "cuda") -> tuple[list[str], 
     import seizurebench as sb
 
     # Each run has a folder of its own, so that none reuses another's fit.
+    devices: tuple[Any, ...] = ("cpu", device, device)
     on_cpu, first, second = (
         sb.run(_planted(), method, out=scratch / str(number), budget="quick", device=asked)[0]
-        for number, asked in enumerate(("cpu", device, device))
+        for number, asked in enumerate(devices)
     )
     if failures := [run.reason for run in (on_cpu, first, second) if run.status != "ok"]:
         return [f"It failed: {failures[0]}"], ""

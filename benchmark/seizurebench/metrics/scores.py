@@ -81,7 +81,9 @@ class Scores(BaseModel):
     #: What paired tests are made from. An interval without it is an earlier scorer's.
     spread: Spread | None = None
     #: The `replicates` that an older file holds, or that a caller gave.
-    given_replicates: list[float | None] = Field([], alias="replicates", exclude=True, repr=False)
+    given_replicates: list[float | None] = Field(
+        default=[], alias="replicates", exclude=True, repr=False
+    )
     #: Each seed's score, where `score` is their mean. Empty for one seed.
     seed_scores: list[float] = []
     #: Curves by name, each a table of equally long columns.
