@@ -100,14 +100,15 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
         return [(item, path in held) for path, item in items.items() if path not in refused]
 
     # All is read before anything is written, since a new row may replace the file of an old one.
-    files: dict[Path, str | bytes] = {}
+    files: dict[Path, bytes] = {}
     for run in latest_runs(admitted(all_results)):
         shared = Result(**_shareable(run.result))
-        files[result_path(folder, shared)] = score_file_text(shared)
+        files[result_path(folder, shared)] = score_file_text(shared).encode()
         if predictions := _kept_predictions(run.result):
             files[kept_path(result_path(folder, shared))] = predictions
     for path, content in files.items():
-        write_atomically(path, content)
+        if not (path.is_file() and path.read_bytes() == content):
+            write_atomically(path, content)
         done.published.append(path)
     for report in latest_audits(admitted(all_audits)):
         done.published.append(Report(**_shareable(report)).save(folder))
@@ -120,12 +121,17 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     return done
 
 
+def keeps_predictions(result: Result) -> bool:
+    """Whether a standing board should hold this result's predictions."""
+    # Bonn's other tasks would double the board's size, and are fitted again in minutes.
+    is_minor = result.track.startswith("bonn-") and result.track not in chain(*CORE_TRACKS.values())
+    return bool(result.provenance.folds) and not (result.self_reported or is_minor)
+
+
 def _kept_predictions(result: Result) -> bytes | None:
     """The content of the file with the result's predictions, unless it goes without."""
     origin, made = result._origin, result.provenance
-    # Bonn's other tasks would double the board's size, and are fitted again in minutes.
-    is_minor = result.track.startswith("bonn-") and result.track not in CORE_TRACKS["detection"]
-    if result.self_reported or is_minor or origin.lacks_predictions or not made.folds:
+    if not keeps_predictions(result) or origin.lacks_predictions:
         return None
     if origin.kept:
         return origin.kept.read_bytes()
