@@ -84,7 +84,7 @@ def planned_rows() -> Iterator[Row]:
         **{track: [*fast, "moazen-lstm"] for track in ("bonn-A-E", "bonn-D-E")},
         BONN: [*cheap, *ON_BONN],
         TEST_SET: [*everything, "korshunova-ensemble:minmax=true", "korshunova-lda:bands=6"],
-        "aes2014-sequence": [*cheap, "korshunova-lda:bands=6"],
+        "aes2014-sequence": [*cheap, "barachant-xgboost", "korshunova-lda:bands=6"],
         "kramer2008-detection": [*fast, "hills-svm", "log-covariance"],
     }
     for track, methods in by_track.items():

@@ -23,6 +23,7 @@ def test_the_wheel_runs_a_track_and_renders_it_beside_the_standing_board(tmp_pat
     venv.create("fresh")
     python = tmp_path / "fresh" / "bin" / "python"
     [wheel] = Path("dist").glob("*.whl")
+    assert wheel.stat().st_size < 25e6
     call(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", wheel)
     # It borrows the dependencies, but not the editable install: a .pth file is not recursive.
     [packages] = tmp_path.glob("fresh/lib/*/site-packages")
