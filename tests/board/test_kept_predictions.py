@@ -151,3 +151,14 @@ def test_rounding_keeps_the_order_and_the_ties_of_any_scores(spread):
     assert kept == pytest.approx(scores, rel=1e-6)
     if spread == 1:
         assert Path("kept.npz").stat().st_size < 4 * len(scores)
+
+
+def test_a_standing_row_s_predictions_give_its_score(data_root):
+    from sklearn.metrics import roc_auc_score
+
+    (row,) = [r for r in board.standing_results() if (r.track, r.method) == (TRACK, "xgboost")]
+    aucs = [
+        roc_auc_score(own["label"], own["score"])
+        for _, own in row.predictions(data_root).groupby(["seed", "subject"])
+    ]
+    assert len(aucs) == 3 * 14 and np.mean(aucs) == pytest.approx(row.score, abs=1e-12)
