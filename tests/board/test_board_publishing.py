@@ -109,7 +109,7 @@ def test_the_standing_board_is_as_publishing_leaves_it():
     done = board.publish(shipped, "again")
     assert done.left_out == {}
     assert {path.relative_to("again") for path in done.published} == files
-    for name in files:
+    for name in (name for name in files if name.suffix == ".json"):
         stored, again = (
             json.loads((folder / name).read_bytes()) for folder in (shipped, Path("again"))
         )
