@@ -6,6 +6,7 @@ matrix products, passes over arrays, and Python itself. A fit's time, divided by
 hardly depends on the machine. It is a rough guide, since every method has its own mix of the three.
 """
 
+import sys
 import time
 from collections.abc import Mapping
 from functools import cache
@@ -19,6 +20,8 @@ WORKLOAD_KEY = "workload_seconds"
 REFERENCE_WORKLOAD_SECONDS = 0.005
 # The fastest repeat counts, because other programs can only ever make one slower.
 _REPEATS = 7
+# Processor time leaves out the waits on a busy machine. Windows counts it in steps of 16 ms.
+_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @cache
@@ -28,14 +31,14 @@ def workload_seconds() -> float:
     product, times = np.empty_like(matrix), []
     with threadpool_limits(1):
         for _ in range(_REPEATS):
-            began = time.perf_counter()
+            began = _clock()
             for _ in range(6):
                 np.matmul(matrix, matrix, out=product)
             for _ in range(64):
                 np.multiply(matrix, matrix, out=product)
                 np.add(product, matrix, out=product)
             sum(number % 7 for number in range(20_000))
-            times.append(time.perf_counter() - began)
+            times.append(_clock() - began)
     return round(min(times), 6)
 
 
