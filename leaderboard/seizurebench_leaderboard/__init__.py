@@ -1,7 +1,7 @@
 """The static leaderboard, and the standing board that ships with it."""
 
-from seizurebench_leaderboard.overall.ranks import overall_standings
 from seizurebench_leaderboard.publishing import Publication, publish
+from seizurebench_leaderboard.questions import overall_standings
 from seizurebench_leaderboard.ranking import standings
 from seizurebench_leaderboard.site import Site, render
 from seizurebench_leaderboard.sources import standing_folder, standing_results

@@ -1,7 +1,5 @@
-"""Sorts runs into boards, ranks them, and finds who is tied with the leader."""
+"""Sorts runs into boards, and gives each row the verdict of `seizurebench.scoring.rank`."""
 
-import math
-from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,44 +13,24 @@ from seizurebench.metrics.intervals import Interval
 from seizurebench.metrics.table import metric_title
 from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
 from seizurebench.results.result import Result, TrackSummary
-from seizurebench.scoring.comparison import (
-    against_leader,
-    is_single_seed,
-    leader_interval,
-    paired_test,
-)
+from seizurebench.scoring import Pair, Ranking, Verdict, leader_interval, rank
+from seizurebench.scoring.entrants import RANK_DIGITS, above_chance, is_single_seed
 from seizurebench.splits.table import is_leaky
 from seizurebench_leaderboard.sources import Given, Run, gather
 
-LEVEL = 0.05
 CAPPED = "Training was capped"
 #: A leader at or above this leaves no room to order the best methods.
 SATURATED_SCORE = 0.99
-# Sums in another order must not part two equal scores.
-RANK_DIGITS = 10
 
 #: A track's label, its version, and the hash of its contest.
 _Contest = tuple[str, int, str]
 
 
-@dataclass(frozen=True)
-class Gap:
-    """A row's score minus the leader's. A single seed's lead has no interval."""
-
-    difference: float
-    interval: Interval | None
-    #: Corrected for the leader having been picked as the best of the ranked rows.
-    p_holm: float
-
-
 @dataclass(eq=False)
 class Row:
     run: Run
-    rank: int | None = None
-    #: None for the leader, for unranked rows, and where no test is valid.
-    gap: Gap | None = None
-    #: Why its gap was not tested, or cannot be significant.
-    gap_note: str = ""
+    #: None if it may not be ranked.
+    verdict: Verdict | None = None
     #: Whether it is the user's own, on a board that has standing rows too.
     local: bool = False
     #: `raw` or `features`, on a board that has rows of both.
@@ -61,6 +39,11 @@ class Row:
     @property
     def result(self) -> Result:
         return self.run.result
+
+    @property
+    def rank(self) -> int | None:
+        """None also for a reference, which ignores the signal."""
+        return self.verdict.rank if self.verdict else None
 
     @property
     def interval(self) -> Interval | None:
@@ -72,13 +55,27 @@ class Row:
         return None if self.result.has_old_interval else self.result.p_chance
 
     @property
+    def above_chance(self) -> bool | None:
+        return above_chance(self.result)
+
+    @property
+    def cost_seconds(self) -> float | None:
+        """Its processor time, on the reference machine if possible. Else the elapsed time."""
+        result = self.result
+        if result.fit_seconds is None:
+            return None
+        elapsed = result.fit_seconds + (result.predict_seconds or 0)
+        return result.comparable_cpu_seconds or result.cpu_seconds or elapsed
+
+    @property
     def single_seed(self) -> bool:
         return is_single_seed(self.result)
 
     @property
     def quick(self) -> bool:
         """Whether it stands apart for its quick budget."""
-        return self.result.budget == "quick" and not self.rank and self.result.score is not None
+        result = self.result
+        return result.budget == "quick" and not self.verdict and result.score is not None
 
     @property
     def pretrained(self) -> list[str]:
@@ -91,11 +88,9 @@ class Row:
         return next((note for note in self.result.notes if note.startswith(CAPPED)), "")
 
     @property
-    def tied(self) -> bool | None:
-        """Whether the test cannot tell it from the leader. None if it was not tested."""
-        if self.rank == 1:
-            return True
-        return None if self.gap is None else self.gap.p_holm >= LEVEL
+    def could_be_best(self) -> bool | None:
+        """None if it is not ranked, or was not tested."""
+        return self.verdict.could_be_best if self.verdict else None
 
     @property
     def leaky(self) -> bool:
@@ -133,8 +128,8 @@ class Row:
     @property
     def reason(self) -> str:
         """Why it has no rank."""
-        if self.rank:
-            return ""
+        if self.verdict:
+            return "" if self.rank else self.verdict.note
         reasons = [self.result.reason, self.result.withdrawn_because, *self.result.unranked_because]
         reasons.append(QUICK if self.quick else "")
         unstated = (
@@ -178,9 +173,41 @@ class Board:
         return [row for row in self.rows if row.rank]
 
     @cached_property
-    def rivals(self) -> list[Row]:
-        """The rows that are tied with the leader."""
-        return [row for row in self.ranked[1:] if row.tied]
+    def listed(self) -> list[Row]:
+        """The ranked rows, and then the references."""
+        return [row for row in self.rows if row.verdict]
+
+    @cached_property
+    def scored(self) -> list[Row]:
+        return [row for row in self.rows if row.result.score is not None]
+
+    @cached_property
+    def contenders(self) -> list[Row]:
+        """The rows that could be the best."""
+        return [row for row in self.ranked if row.could_be_best]
+
+    @property
+    def untested(self) -> list[Row]:
+        return [row for row in self.ranked if row.could_be_best is None]
+
+    @property
+    def reference(self) -> Row | None:
+        """The best of the rows that ignore the signal."""
+        return next((row for row in self.listed if not row.rank), None)
+
+    def comparable(self, row: Row) -> Result:
+        """Its result under the board's contest, which its rows share though their files differ."""
+        if row.result.contest == self.contest:
+            return row.result
+        return row.result.model_copy(update={"contest": self.contest})
+
+    @cached_property
+    def pairs(self) -> Ranking:
+        """For the difference of any two rows, by their places in `scored`."""
+        return rank([self.comparable(row) for row in self.scored])
+
+    def pair(self, first: Row, second: Row) -> Pair:
+        return self.pairs.pair(self.scored.index(first), self.scored.index(second))
 
     @cached_property
     def leader_interval(self) -> Interval | None:
@@ -198,8 +225,8 @@ class Board:
 
     @property
     def clear_lead(self) -> bool:
-        """Whether the leader was tested against every other ranked row, and is ahead of each."""
-        return len(self.ranked) > 1 and all(row.tied is False for row in self.ranked[1:])
+        """Whether the leader is above chance, and every other ranked row is behind."""
+        return any(row.verdict and row.verdict.verdict == "best" for row in self.ranked)
 
 
 def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
@@ -215,9 +242,12 @@ def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
     Returns
     -------
     pandas.DataFrame
-        With each row's `rank`, `score`, interval (`low`, `high`) and `tied_with_leader`, which is
-        None where no test is valid. `low_as_best` is the leader's `low`, allowing for its having
-        been picked as the best. Rows with the same `board` are ranked together.
+        With each row's `rank`, `score` and interval (`low`, `high`), and its `verdict`,
+        `could_be_best`, `shortfall`, `behind` and `above_chance`, as `seizurebench.scoring.rank`
+        gives them. What was not tested is None. `tied_with_leader` is `could_be_best`, and
+        `p_holm` the p-value of that test. `difference` is from the leader's score. `low_as_best`
+        is the leader's `low`, allowing for its having been picked as the best. Rows with the same
+        `board` are ranked together.
     """
     boards = boards_of(gather(results, standing).runs)
     return pd.DataFrame([record(board, row) for board in boards for row in board.rows])
@@ -228,6 +258,7 @@ def record(board: Board, row: Row) -> dict[str, Any]:
     result = row.result
     low, high = row.interval or (None, None)
     as_best = board.leader_interval if row.rank == 1 else None
+    difference, p_holm = _against_the_leader(board, row)
     return {
         "track": result.track_label,
         "contest": result.contest,
@@ -238,9 +269,11 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "high": high,
         "low_as_best": as_best[0] if as_best else None,
         "metric": board.about.metric,
-        "tied_with_leader": row.tied,
-        "difference": row.gap and row.gap.difference,
-        "p_holm": row.gap and row.gap.p_holm,
+        "tied_with_leader": True
+        if row.rank == 1 and row.could_be_best is None
+        else row.could_be_best,
+        "difference": difference,
+        "p_holm": p_holm,
         "p_chance": row.p_chance,
         "pooled_auc": result.metrics.get("pooled_auc"),
         "balanced_accuracy": result.metrics.get("balanced_accuracy"),
@@ -262,7 +295,24 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "board": board.name,
         "input": result.input,
         "cpu_seconds": result.cpu_seconds,
+        "comparable_cpu_seconds": result.comparable_cpu_seconds,
+        **verdict_record(row.verdict),
+        "above_chance": row.above_chance,
     }
+
+
+def verdict_record(verdict: Verdict | None) -> dict[str, Any]:
+    names = ("verdict", "could_be_best", "shortfall", "behind", "above_chance")
+    return {name: getattr(verdict, name, None) for name in names}
+
+
+def _against_the_leader(board: Board, row: Row) -> tuple[float | None, float | None]:
+    """The row's difference from the leader, and the p-value against its being the best."""
+    if not (row.verdict and board.ranked) or row is board.ranked[0]:
+        return None, None
+    difference = row.verdict.score - (board.first.score or 0)
+    # A reference is no contestant, so it has the test of its pair with the leader.
+    return difference, row.verdict.p_best if row.rank else board.pair(row, board.ranked[0]).p
 
 
 def boards_of(runs: Sequence[Run]) -> list[Board]:
@@ -276,7 +326,7 @@ def boards_of(runs: Sequence[Run]) -> list[Board]:
     boards = []
     for (label, version, contest), own in joined.items():
         edition = f" [v{version}, {contest[:8]}]" if namesakes[label.lower()] > 1 else ""
-        boards.append(Board(_rows(own), label + edition, contest))
+        boards.append(_board(own, label + edition, contest))
     return sorted(boards, key=_place)
 
 
@@ -287,7 +337,7 @@ def main_boards(boards: Sequence[Board]) -> dict[str, Board]:
         standing = any(row.run.from_standing for row in board.rows)
         return standing, board.about.version, len(board.ranked)
 
-    real = [b for b in boards if b.ranked and not (b.first.simulated or b.first.variation)]
+    real = [b for b in boards if b.listed and not (b.first.simulated or b.first.variation)]
     return {board.first.track: board for board in sorted(real, key=merit)}
 
 
@@ -320,7 +370,7 @@ def _place(board: Board) -> tuple[bool, bool, str, int, str]:
     return first.simulated, bool(first.variation), first.track, -board.about.version, board.name
 
 
-def _rows(runs: list[Run]) -> list[Row]:
+def _board(runs: list[Run], name: str, contest: str) -> Board:
     quick_counts = ranks_quick_rows([run.result for run in runs])
 
     def counts(run: Run) -> bool:
@@ -330,30 +380,20 @@ def _rows(runs: list[Run]) -> list[Row]:
             result.ranked and in_budget and not (result.self_reported or result.withdrawn_because)
         )
 
-    def shortfall(run: Run) -> float:
-        return -round(run.result.score or 0, RANK_DIGITS)
+    def place(run: Run) -> tuple[object, ...]:
+        result = run.result
+        kind = int(result.ignores_the_signal) if counts(run) else 2
+        return kind, result.score is None, -round(result.score or 0, RANK_DIGITS), run.key
 
-    runs = sorted(runs, key=lambda r: (not counts(r), r.result.score is None, shortfall(r), r.key))
-    ladder = [shortfall(run) for run in runs if counts(run)]
-    rows = [
-        Row(run, 1 + bisect_left(ladder, shortfall(run)) if counts(run) else None) for run in runs
-    ]
+    rows = [Row(run) for run in sorted(runs, key=place)]
     if any(run.from_standing for run in runs):
         for row in rows:
             row.local = not row.run.from_standing
     inputs = {run.result.contest: run.result.input for run in runs if run.result.input}
     for row in rows if len(inputs) > 1 else ():
         row.marked_input = inputs[row.result.contest]
-    if ladder:
-        _test_against(rows[0], rows[1 : len(ladder)])
-    return rows
-
-
-def _test_against(leader: Row, others: list[Row]) -> None:
-    tests = [paired_test(row.result, leader.result) for row in others]
-    corrected = against_leader([test.p for test in tests])
-    for row, test, p_holm in zip(others, tests, corrected, strict=True):
-        row.gap_note = test.note
-        if not math.isnan(p_holm):
-            interval = None if math.isnan(test.low) else (test.low, test.high)
-            row.gap = Gap(test.difference, interval, float(p_holm))
+    board, listed = Board(rows, name, contest), [row for row in rows if counts(row.run)]
+    verdicts = rank([board.comparable(row) for row in listed]).verdicts
+    for row, verdict in zip(listed, verdicts, strict=True):
+        row.verdict = verdict
+    return board

@@ -50,6 +50,8 @@ class Cell:
     tooltip: str = ""
     css: str = ""
     span: Span | None = None
+    #: The Compare page's address for this row, which is linked below the cell.
+    comparison: str = ""
 
 
 @dataclass

@@ -1,7 +1,10 @@
 """Figures and names as the pages print them."""
 
+from collections.abc import Iterable, Sized
+
 from seizurebench.metrics.table import metric_title
 from seizurebench.results.counts import count_text
+from seizurebench.scoring import Verdict
 
 NONE = "\N{EN DASH}"
 MINUS = "\N{MINUS SIGN}"
@@ -21,6 +24,13 @@ _NAMES = {
     "latency_seconds": "Latency (s)",
     "lead_time_seconds": "Lead time (s)",
     "reliability": "Calibration error (Brier)",
+}
+_SHORT_TRACKS = {
+    "aes2014-holdout": "AES test",
+    "aes2014-loso": "AES CV",
+    "siena-clips-cross-patient": "Siena",
+    "chbmit-clips-cross-patient": "CHB-MIT",
+    "bonn-AB-CD-E": "Bonn",
 }
 _SPELLINGS = {
     "auc": "AUC",
@@ -47,9 +57,29 @@ def p_value(value: float | None) -> str:
     return NONE if value is None else "< 0.001" if value < 0.001 else f"{value:.3f}"
 
 
-def p_equation(value: float) -> str:
-    equation = f"p {p_value(value)}" if value < 0.001 else f"p = {p_value(value)}"
-    return equation.replace(" ", "\N{NO-BREAK SPACE}")
+def unbroken(text: str) -> str:
+    return text.replace(" ", "\N{NO-BREAK SPACE}")
+
+
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def so_many(some: Sized, of: Sized) -> str:
+    if len(some) < len(of):
+        return f"{len(some)} of the {len(of)}"
+    return "both" if len(of) == 2 else f"all {len(of)}"
+
+
+def place(verdict: Verdict, ranked: int) -> str:
+    """A ranked method's verdict in a line."""
+    bound = "" if verdict.shortfall is None else f", shortfall at most {figure(verdict.shortfall)}"
+    return f"rank {verdict.rank} of {ranked}, {verdict.verdict}{bound}"
+
+
+def short_track(track: str) -> str:
+    return _SHORT_TRACKS.get(track, track)
 
 
 def duration(seconds: float | None) -> str:

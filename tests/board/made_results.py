@@ -155,10 +155,12 @@ def every_kind():
 
 
 def on_core_tracks():
-    """Enough rows for an overall rank, its charts and a matrix of Bonn."""
+    """Enough rows for both questions, their charts and a matrix of Bonn."""
     scores = {
         "aes2014-holdout": {"deep": 0.8, "tree": 0.7, AWKWARD: 0.65, "line": 0.6},
         "aes2014-loso": {"deep": 0.85, "tree": 0.7, AWKWARD: 0.67, "line": 0.6},
+        "siena-clips-cross-patient": {"deep": 0.9, "tree": 0.93, "line": 0.95},
+        "chbmit-clips-cross-patient": {"deep": 0.8, "tree": 0.85},
         "bonn-AB-CD-E": {"deep": 0.9, "tree": 0.93},
         "bonn-A-E": {"deep": 0.999, AWKWARD: 0.95},
     }

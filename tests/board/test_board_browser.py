@@ -91,7 +91,7 @@ def test_a_table_sorts_by_value_and_by_name(visit, track):
 def test_a_table_filters(visit, track):
     page = visit(track)
     box = page.get_by_role("searchbox").first
-    box.fill("BUDGET tied")
+    box.fill("BUDGET 0.795")
     assert names(page) == ["close"]
     expect(page.get_by_role("status").first).to_have_text("1 of 6 rows")
     box.fill("")
@@ -100,7 +100,7 @@ def test_a_table_filters(visit, track):
 
 def test_the_calibration_switch_changes_pooled_auc_and_no_rank(visit, track):
     page = visit(track)
-    best = page.locator("[data-name^='track.'] tbody tr", has_text="best")
+    best = page.locator("[data-name^='track.'] tbody tr:has(th a:text-is('best'))")
     expect(best.locator(".pooled:visible")).to_have_text("0.700")
     heading(page, "Pooled AUC").click()
     page.get_by_label("minmax †").check()
@@ -135,7 +135,7 @@ def test_without_javascript_everything_is_there_and_the_switch_works(visit, site
     expect(page.locator("tbody .pooled:visible").first).to_have_text("0.600")
     page.goto((site.index.parent / "compare.html").as_uri())
     expect(page.get_by_role("combobox")).to_have_count(0)
-    runner_up = page.locator("[data-name=runners-up] tbody tr", has_text="clips")
+    runner_up = page.locator("[data-name=runners-up] tbody tr", has_text="close (paper")
     expect(runner_up).to_contain_text("+0.005")
 
 
@@ -147,31 +147,37 @@ def downloaded(page, kind):
 
 @pytest.mark.parametrize(
     ("first", "second"),
-    [("best", "close"), ("nearly", "best"), (AWKWARD, "close"), ("lda", AWKWARD)],
+    [("best", "close"), ("nearly", "best"), (AWKWARD, "close"), ("lda", AWKWARD), ("coin", "lda")],
 )
 def test_a_comparison_agrees_with_the_harness(visit, site, first, second):
     page = visit(site.index.parent / "compare.html")
     page.get_by_label("First method").select_option(first)
     page.get_by_label("Second method").select_option(second)
-    expect(page.locator("#outcome")).to_contain_text(f"{first} is significantly better")
-    expect(page.locator("#outcome")).to_contain_text(f"and {second} in")
+    expect(page.locator("#outcome")).to_contain_text(f"Against {second}, {first} ")
     row = json.loads(downloaded(page, "JSON"))["rows"][0]
 
-    ranked = every_kind()[: len(RANKED)]
-    higher, lower = sorted((first, second), key=RANKED.index)
-    table = sb.scoring.compare(ranked, against=ranked[RANKED.index(higher)])
-    # On the page any pair may have been picked for its gap, so all 15 count.
-    table["p_holm"] = sb.scoring.holm(table["p"], tests=15)
-    expected = table.set_index("first").loc[lower]
-    sign = 1 if first == lower else -1
-    assert row["difference"] == pytest.approx(sign * expected["difference"])
-    assert sorted(sign * row[end] for end in ("low", "high")) == pytest.approx(
-        [expected["low"], expected["high"]]
-    )
-    for key in ("p", "p_holm"):
-        assert row[key] == pytest.approx(expected[key], rel=1e-6, abs=0)
-    verdict = "tied" if row["p_holm"] >= 0.05 else "first" if sign < 0 else "second"
-    expect(page.locator("#pairs .tag").first).to_contain_text(verdict)
+    pair = sb.scoring.rank(every_kind()[: len(RANKED)]).pair(first, second)
+    for key in ("difference", "low", "high", "p"):
+        assert row[key] == pytest.approx(getattr(pair, key), rel=1e-9, abs=0)
+    assert row["outcome"] == pair.outcome and row["p"] <= row["p_holm"] <= 1
+    expect(page.locator("#pairs .tag").first).to_contain_text(pair.outcome)
+
+
+def test_a_track_s_row_leads_to_its_comparison_with_the_leader(visit, site):
+    page = visit(site.tracks["bonn-AB-CD-E"])
+    page.get_by_role("row", name="deep").first.get_by_role("link", name="compare").click()
+    expect(page.locator("#outcome")).to_contain_text("Against tree, deep ")
+    expect(page.locator("#pairs tbody th").first).to_contain_text("bonn-AB-CD-E")
+
+
+@pytest.mark.parametrize("anchor", ["#first=<i>x&second=best", "#first=best&second=<i>x"])
+def test_an_unknown_method_is_named_and_never_replaced(visit, site, anchor):
+    page = visit(site.index.parent / "compare.html", anchor)
+    expect(page.locator("#outcome")).to_contain_text("No method called <i>x has a score")
+    expect(page.locator("#pairs table")).to_have_count(0)
+    side = "First" if anchor.startswith("#first=<") else "Second"
+    page.get_by_label(f"{side} method").select_option("close")
+    expect(page.locator("#outcome")).to_contain_text("Against ")
 
 
 def test_a_comparison_opens_from_a_link_and_keeps_text_as_text(visit, site):
@@ -191,7 +197,8 @@ def test_no_standing_table_scrolls_sideways_on_a_laptop(visit, standing_site):
     tracks = [path for name, path in standing_site.tracks.items() if not name.startswith("bonn-")]
     bonn = [standing_site.index.with_name("bonn.html"), standing_site.tracks["bonn-AB-CD-E"]]
     audits = standing_site.index.with_name("audits.html")
-    for path in (standing_site.index, audits, *bonn, *tracks):
+    questions = [audits.with_name(f"{name}.html") for name in ("prediction", "detection")]
+    for path in (standing_site.index, audits, *questions, *bonn, *tracks):
         page.goto(path.as_uri())
         hidden = "boxes => boxes.map(box => box.scrollWidth - box.clientWidth)"
         assert set(page.locator(".scroll").evaluate_all(hidden)) == {0}, path.name
@@ -204,12 +211,12 @@ def test_the_standing_board_renders_whole(standing_site):
     } <= standing_site.methods.keys()
 
 
-def test_the_front_page_switches_between_prediction_and_detection(visit, site):
+def test_each_question_has_an_address_of_its_own(visit, site):
     page = visit(site.index, java_script_enabled=False)
-    shown = page.locator(".overall:visible tbody th a")
-    expect(shown).to_have_text(["deep", "tree", AWKWARD, "line"])
-    page.get_by_role("radio", name="Detection").check()
-    expect(shown).to_have_text(["tree", "deep"])
+    expect(page.locator("#prediction .picks a")).to_have_text(["deep", "tree"])
+    page.get_by_role("link", name="Detecting a seizure").click()
+    assert page.url.endswith("/detection.html")
+    expect(page.locator(".overall tbody th a")).to_have_text(["tree", "deep", "line"])
     expect(page.get_by_role("img", name="Score against cost")).to_have_count(1)
 
 

@@ -1,8 +1,7 @@
-"""The ranking across core tracks, and what the front page makes of it."""
+"""The two questions, and what the front page makes of them."""
 
 import json
 import re
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +10,12 @@ from scipy import stats
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
-from board.made_results import AWKWARD, made, unscored
-from seizurebench.metrics.spread import Spread
+from board.made_results import AWKWARD, made, saved, unscored
+from board.shown_tables import shown_rows
 
-CORE = ["aes2014-holdout", "aes2014-loso", "siena-clips-cross-patient", "bonn-AB-CD-E"]
-HOLDOUT, LOSO, SIENA, BONN = CORE
+HOLDOUT, LOSO, BONN = "aes2014-holdout", "aes2014-loso", "bonn-AB-CD-E"
+SIENA, CHBMIT = "siena-clips-cross-patient", "chbmit-clips-cross-patient"
+CORE = [HOLDOUT, LOSO, SIENA, CHBMIT, BONN]
 
 
 def on(method, scores, **fields):
@@ -24,76 +24,89 @@ def on(method, scores, **fields):
     return [made(method, score, track, **fields) for track, score in pairs if score is not None]
 
 
-def overall(results, **options):
-    return board.overall_standings(results, standing=False, **options).set_index("method")
+def overall(results, question="prediction"):
+    return board.overall_standings(results, standing=False, question=question).set_index("method")
 
 
 def ranges(results):
-    table = overall(results)
-    return {name: (row.best_rank, row.worst_rank) for name, row in table.iterrows()}
+    return {name: (row.best_rank, row.worst_rank) for name, row in overall(results).iterrows()}
 
 
-def front(results):
-    return board.render(results, standing=False).index.read_text()
+def front(results, page="index.html"):
+    return board.render(results, standing=False).index.with_name(page).read_text()
 
 
-def test_a_method_on_every_track_gets_its_mean_and_only_core_tracks_count():
-    results = [*on("a", [0.6, 0.7, 0.9, 0.8]), *on("b", [0.7, 0.7, 0.7, 0.7])]
-    results += [made("b", 0.99, "chb01-detection"), *on("c", [0.95, None, None, 0.6])]
-    table = overall(results)
-    assert table["score"][["a", "b"]].tolist() == pytest.approx([0.75, 0.7])
-    assert table["tracks"].to_dict() == {"a": 4, "b": 4, "c": 2}
-    assert overall(results, question="prediction")["rank"].to_dict() == {"c": 1, "b": 2, "a": 3}
-    assert overall(results, question="detection")["score"]["a"] == pytest.approx(0.85)
+def prose(page):
+    return " ".join(re.sub(r"<[^>]*>", "", page).split())
+
+
+def picks(page):
+    return re.findall(r'<li class="card"><a [^>]*>(.*?)</a>', page)
+
+
+def test_detection_is_the_mean_over_36_people_and_bonn_does_not_count():
+    results = [*on("a", [0.6, 0.7, 0.9, 0.72, 0.1]), *on("b", [0.7, 0.7, 0.7, 0.7, 0.99])]
+    results.append(made("b", 0.99, "chb01-detection"))
+    detection = (14 * 0.9 + 22 * 0.72) / 36
+    assert overall(results)["score"].to_dict() == pytest.approx({"b": 0.7, "a": 0.65})
+    table = overall(results, "detection")
+    assert table["score"].to_dict() == pytest.approx({"a": detection, "b": 0.7})
+    assert table[BONN].tolist() == [0.1, 0.99]
+    assert overall(results, "all")["score"]["a"] == pytest.approx((0.65 + detection) / 2)
     with pytest.raises(sb.InputError, match="detection"):
-        overall(results, question="detect")
+        overall(results, "detect")
 
 
-def test_running_only_on_the_easy_tracks_gains_nothing():
-    results = [*on("strong", [0.6, 0.7, 0.95, 0.95]), *on("weak", [None, None, 0.9, 0.9])]
-    results += on("coin", [0.5, 0.5, 0.5, 0.2], about_method={"trivial": True})
-    assert overall(results)["score"].to_dict() == pytest.approx(
-        {"strong": 0.8, "weak": 0.75, "coin": 0.425}
+def test_the_released_columns_and_downloads_are_still_there():
+    results = on("a", [0.6, 0.7, 0.9, 0.7, 0.9])
+    released = {"method", "rank", "best_rank", "worst_rank", "score", "cost_seconds", "trivial"}
+    released |= {"tracks", HOLDOUT, LOSO, SIENA, BONN}
+    assert released <= set(board.overall_standings(results, standing=False))
+    front(results)
+    assert (
+        released <= json.loads(Path("site/downloads/overall.json").read_bytes())["rows"][0].keys()
     )
 
 
-def test_one_good_track_of_four_earns_no_overall_rank():
-    results = [*on("whole", [0.6, 0.7, 0.9, 0.9]), *on("lucky", [0.9])]
+def test_a_method_that_lacks_a_track_has_no_rank_and_is_not_recommended():
+    results = [*on("whole", [0.7, 0.7]), *on(AWKWARD, [0.95]), *on("low", [0.5, 0.5])]
+    results.append(unscored(AWKWARD, "not-applicable", "It needs raw signals.", LOSO))
     table = overall(results)
-    assert table["rank"]["whole"] == 1 and table.loc["lucky", ["rank", "score"]].isna().all()
-    assert table[HOLDOUT]["lucky"] == 0.9 and ">lucky<" in front(results)
+    assert table["rank"].dropna().to_dict() == {"whole": 1, "low": 2}
+    assert np.isnan(table["score"][AWKWARD]) and table["lacks"][AWKWARD] == LOSO
+    page = front(results, "prediction.html")
+    assert picks(page) == ["whole", "low"] and "whole is the best" in prose(page)
+    assert 'title="It needs raw signals.">n/a' in page and '<b id="injected">' not in page
+    assert shown_rows(Path("site/prediction.html"), "lacking")[AWKWARD]["Lacks"] == "AES CV"
 
 
-def test_overall_scores_are_those_of_a_two_way_least_squares_fit():
-    random = np.random.default_rng(0)
-    scores, present = random.uniform(0.5, 0.9, (9, 4)), random.random((9, 4)) < 0.6
-    present[0], present[:, 1:3] = True, True
-    cells = np.argwhere(present)
-    design = np.hstack([np.eye(9)[cells[:, 0]], np.eye(4)[cells[:, 1]]])
-    fitted = np.linalg.lstsq(design, scores[present])[0]
-    table = overall([made(f"m{m}", scores[m, t], CORE[t]) for m, t in cells]).sort_index()
-    assert table["score"].tolist() == pytest.approx(fitted[:9] + fitted[9:].mean())
+def test_a_track_that_no_one_has_run_leaves_its_question_unanswered():
+    page = prose(front(on("a", [None, None, 0.9])))
+    assert f"No method has a rank yet. One needs a result on {SIENA} and {CHBMIT}." in page
 
 
-def test_tracks_that_no_method_shares_are_not_set_against_each_other():
-    results = [*on("a", [0.6, 0.7]), *on("b", [0.5]), *on("apart", [None, None, 0.99])]
-    assert list(overall(results).index) == ["a", "b"]
+def test_the_methods_to_try_head_the_table_and_the_best_untuned_one_is_named():
+    tuned = {"about_method": {"tuned_on": [LOSO]}}
+    results = [result for n in range(4) for result in on(f"t{n}", [0.8 - n / 1e3] * 2, **tuned)]
+    results += [*on("honest", [0.79, 0.79], cpu_seconds=3), *on("poor", [0.6, 0.6])]
+    page, shortfall = front(results), overall(results)["shortfall"]["t0"]
+    assert picks(page) == list(shown_rows(Path("site/index.html"), "overall"))[:3]
+    for said in (
+        "5 of the 6 ranked methods could be best",
+        f"choosing t0 loses at most {shortfall:.3f} of AUC",
+        "The best that was not tuned here is honest, at rank 5 with 0.790, for 3.0 s of a core",
+    ):
+        assert said in prose(page)
 
 
-@pytest.mark.parametrize("seeds", [[], [-0.01, 0, 0.01]], ids=["fixed", "seeds"])
-def test_on_one_track_the_ranges_follow_from_the_paired_tests(seeds):
-    scores = np.linspace(0.8, 0.6, 12)
-    results = [
-        made(f"m{n}", score, HOLDOUT, seed_scores=[score + each for each in seeds])
-        for n, score in enumerate(scores)
-    ]
-    expected = {}
-    for result in results:
-        tests = sb.scoring.compare(results, against=result)
-        sure = tests["difference"][sb.scoring.holm(tests["p"]) < 0.05]
-        expected[result.method] = (1 + (sure > 0).sum(), 12 - (sure < 0).sum())
-    assert ranges(results) == expected
-    assert len(set(expected.values())) > 6
+def test_a_method_that_fails_against_chance_on_one_track_is_not_offered():
+    flawed = [made("flawed", 0.6, HOLDOUT, p_chance=0.2), made("flawed", 0.9, LOSO)]
+    results = [*flawed, *on("sound", [0.74, 0.75])]
+    assert overall(results)["could_be_best"].to_dict() == {"flawed": False, "sound": True}
+    assert picks(front(results)) == ["sound"]
+    shown = shown_rows(Path("site/index.html"), "overall")
+    assert shown["flawed"]["Verdict"] == "not above chance on AES test"
+    assert "none to recommend" in front(flawed)
 
 
 def test_a_single_seed_or_a_missing_interval_proves_no_lead():
@@ -102,73 +115,59 @@ def test_a_single_seed_or_a_missing_interval_proves_no_lead():
     for fields in ({"random": True}, {"spread": None, "interval": None}):
         unproven = [made("high", 0.9, HOLDOUT, **fields), made("high", 0.9, LOSO)]
         assert ranges([*unproven, *low]) == {"high": (1, 2), "low": (1, 2)}
-
-
-def test_a_range_holds_the_true_rank_95_times_in_100():
-    """Simulated: near-equal methods, where a range is most often wrong, and two lack tracks."""
-    random, units, truth = np.random.default_rng(0), 20, 0.7 - 1e-6 * np.arange(5)
-    templates = {
-        (method, track): made(f"m{method}", 0.7, CORE[track])
-        for method, track in product(range(5), range(4))
-        if (method, track) not in {(0, 0), (0, 1), (4, 3)}
-    }
-    held = []
-    for _ in range(120):
-        values = random.normal(0, 0.1, (4, units)) + random.normal(0, 0.1, (5, 4, units))
-        results = []
-        for (method, track), template in templates.items():
-            own = truth[method] + 0.03 * track + values[method, track]
-            deviations = (own - own.mean()) / np.sqrt(units * (units - 1))
-            spread = Spread(strata=[deviations.tolist()], layout="", units=units, degrees=units - 1)
-            results.append(template.model_copy(update={"score": own.mean(), "spread": spread}))
-        held += [
-            best <= int(name[1]) + 1 <= worst for name, (best, worst) in ranges(results).items()
-        ]
-    assert 0.95 <= np.mean(held) < 1
+        assert "How much high may lose was not tested" in front([*unproven, *low])
 
 
 def test_a_capped_run_counts_for_its_method_and_is_shown_as_a_departure():
     cap = "Training was capped at 50 steps."
-    results = [made("net:max_steps=50", 0.8, SIENA, notes=[cap]), made("net", 0.7, BONN)]
-    assert overall(results)["tracks"].to_dict() == {"net": 2}
+    results = [made("net:max_steps=50", 0.8, SIENA, notes=[cap]), made("net", 0.7, CHBMIT)]
+    assert overall(results, "detection")["rank"].to_dict() == {"net": 1}
     site = board.render(results, standing=False)
     assert ">capped<" in site.index.read_text()
     assert f"On {SIENA}: {cap}" in site.methods["net:max_steps=50"].read_text()
     # The whole training counts once there is one, even if it scores lower.
-    assert overall([*results, made("net", 0.6, SIENA)])[SIENA]["net"] == 0.6
+    assert overall([*results, made("net", 0.6, SIENA)], "detection")[SIENA]["net"] == 0.6
 
 
-def test_cost_is_processor_time_evened_out_like_the_score():
+def test_cost_is_the_geometric_mean_of_processor_time():
     results = [
         made("a", 0.7, HOLDOUT, cpu_seconds=1),
-        made("a", 0.7, LOSO, cpu_seconds=100),
-        made("b", 0.8, LOSO, cpu_seconds=300),
-        made("submitted", 0.6, HOLDOUT, fit_seconds=1.5, predict_seconds=0.5),
+        made("a", 0.7, LOSO, cpu_seconds=7, comparable_cpu_seconds=100),
     ]
-    costs = overall(results)["cost_seconds"].to_dict()
-    assert costs == pytest.approx({"a": 10, "b": 30, "submitted": 20})
-    assert "The best for their cost: b 0.800 in 30.0 s, a 0.700 in 10.0 s" in front(results)
+    results += on("submitted", [0.8, 0.8], fit_seconds=29.5, predict_seconds=0.5)
+    assert overall(results)["cost_seconds"].to_dict() == pytest.approx({"a": 10, "submitted": 30})
+    told = "The best for their cost: submitted 0.800 in 30.0 s, a 0.700 in 10.0 s"
+    assert told in front(results, "prediction.html")
 
 
-def test_the_front_page_recommends_no_method_that_skipped_a_track():
-    results = [*on("whole", [0.7, 0.7]), *on(AWKWARD, [0.705]), *on("low", [0.5, 0.5])]
-    page = front([*results, unscored(AWKWARD, "not-applicable", "It needs raw signals.", LOSO)])
-    assert "<strong>whole</strong> is the highest" in page and "2 of the 3 could be first" in page
-    assert 'title="It needs raw signals.">n/a' in page and '<b id="injected">' not in page
-    rows = json.loads(Path("site/downloads/overall.json").read_bytes())["rows"]
-    assert [(row["method"], row[LOSO]) for row in rows[:2]] == [(AWKWARD, None), ("whole", 0.7)]
-
-
-def test_tau_is_of_the_methods_that_learn_and_ran_on_both():
-    test, validation = [0.7, 0.6, 0.75, 0.55, 0.65], [0.8, 0.85, 0.7, 0.9, 0.75]
-    results = [*on("coin", [0.5, 0.5], about_method={"trivial": True}), *on("half", [0.9])]
-    for number, scores in enumerate(zip(test, validation, strict=True)):
-        results += on(f"m{number}", scores)
-    tau, count = re.search(r"τ = (\S+)</strong>.* over (\d+) methods", front(results)).groups()
+@pytest.mark.parametrize("before", [[], [None, None]], ids=["prediction", "detection"])
+def test_tau_is_of_the_methods_that_learn_and_ran_on_both(before):
+    one, other = [0.7, 0.6, 0.75, 0.55, 0.65], [0.8, 0.85, 0.7, 0.9, 0.75]
+    results = on("coin", [*before, 0.5, 0.5], about_method={"trivial": True})
+    results += on("half", [*before, 0.9])
+    for number, scores in enumerate(zip(one, other, strict=True)):
+        results += on(f"m{number}", [*before, *scores])
+    count, tau = re.search(r"Over (\d+) methods, Kendall's τ is (\S+),", front(results)).groups()
     assert float(tau.replace("\N{MINUS SIGN}", "-")) == pytest.approx(
-        stats.kendalltau(test, validation).statistic
+        stats.kendalltau(one, other).statistic
     )
     assert count == "5" and "τ" not in front(results[:7])
+
+
+def test_a_user_s_own_runs_are_announced_first(standing):
+    saved([*on("theirs", [0.8, 0.8, 0.9, 0.9]), *on("low", [0.6, 0.6])], standing)
+    assert "Your runs" not in board.render([]).index.read_text()
+    mine = [*on("mine", [0.7, 0.7, 0.95]), unscored("broken", "failed", "It crashed.", LOSO)]
+    page = board.render(mine).index.read_text()
+    announced = page[page.index('id="yours"') : page.index("<h1>")]
+    for said in (
+        "mine Prediction: rank 2 of 3, behind, shortfall at most 0.1",
+        f"Detection: no rank without {CHBMIT}.",
+        f"{SIENA}: rank 1 of 2",
+        f"broken {LOSO}: failed",
+    ):
+        assert said in prose(announced)
+    assert 'href="methods/mine.html"' in announced and "theirs" not in announced
 
 
 def test_bonn_s_matrix_ends_with_the_trivial_methods():

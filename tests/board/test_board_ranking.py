@@ -1,4 +1,4 @@
-"""Who is ranked, with whom, and who is tied with the leader."""
+"""Who is ranked, with whom, and who could be the best."""
 
 import pandas as pd
 import pytest
@@ -26,15 +26,35 @@ def test_ties_are_paired_and_not_read_from_overlapping_intervals():
 
 def test_the_test_allows_for_the_leader_being_the_best_of_many():
     pair = [made("best", 0.8), made("nearly", 0.768)]
-    crowd = pair + [made(f"close{n}", 0.799) for n in range(5)]
+    crowd = pair + [made(f"close{n}", 0.77) for n in range(30)]
     alone, crowded = rows(pair).loc["nearly"], rows(crowd).loc["nearly"]
-    assert crowded["p_holm"] == pytest.approx(21 * alone["p_holm"])
+    assert crowded["p_holm"] == pytest.approx(31 * alone["p_holm"] / 2)
     assert (alone["tied_with_leader"], crowded["tied_with_leader"]) == (False, True)
 
 
 def test_a_long_board_still_tells_the_leader_from_chance():
     table = rows([made("best", 0.9), *(made(f"coin{n}", 0.5) for n in range(80))])
     assert table["tied_with_leader"].sum() == 1
+
+
+def test_methods_that_ignore_the_signal_are_a_reference_line():
+    pair = [made("best", 0.8), made("nearly", 0.768)]
+    coins = [made(f"coin{n}", 0.9, about_method={"trivial": True}) for n in range(30)]
+    table = rows([*pair, *coins])
+    columns = ["rank", "verdict", "shortfall", "p_holm"]
+    pd.testing.assert_frame_equal(table[columns][:2], rows(pair)[columns], check_dtype=False)
+    coin = table.loc["coin0"]
+    assert pd.isna(coin["rank"]) and not coin["tied_with_leader"]
+    assert coin["verdict"] == "reference line" and coin["difference"] == pytest.approx(0.1)
+    assert ">reference line<" in board.render(coins[0], standing=False).tracks["clips"].read_text()
+
+
+def test_a_leader_that_is_not_above_chance_is_marked_so_everywhere():
+    results = [made("lucky", 0.6, p_chance=0.2), made("low", 0.4, p_chance=0.9)]
+    site = board.render(results, standing=False)
+    assert not rows(results)["tied_with_leader"].any()
+    assert "but it is not above chance" in site.tracks["clips"].read_text()
+    assert ">not above chance<" in site.index.read_text()
 
 
 def test_a_row_without_a_spread_is_neither_tied_nor_behind():

@@ -14,7 +14,6 @@ import pytest
 import seizurebench as sb
 import seizurebench_leaderboard as board
 from board.made_results import AWKWARD, every_kind, inflation, made, saved
-from seizurebench_leaderboard.coverage.findings import Finding, Study
 
 
 class Page(HTMLParser):
@@ -65,7 +64,7 @@ def test_without_an_audit_there_is_no_leakage_figure():
 def test_a_shared_first_place_names_no_winner():
     site = board.render([made("a", 0.9), made("b", 0.9), made("c", 0.5)], standing=False)
     front = Page(site.index)
-    assert "2 share first place" in front.text and "2 of 3 tied" in front.text
+    assert "2 share first place" in front.text and "2 of 3 could be best" in front.text
     assert not any(link.startswith("methods/") for link in front.values("href"))
 
 
@@ -77,7 +76,7 @@ def front_and_track(results):
 def test_a_single_seed_is_marked_and_holds_no_lead():
     assert ">clear lead<" in front_and_track([made("net", 0.9), made("lda", 0.6)])[0]
     front, track = front_and_track([made("net", 0.9, random=True), made("lda", 0.6)])
-    assert ">one seed<" in front and ">clear lead<" not in front
+    assert ">one seed<" in front and ">not tested<" in front and ">clear lead<" not in front
     assert "cannot hold a significant lead" in track and ">behind<" not in track
 
 
@@ -89,14 +88,6 @@ def test_an_earlier_scorers_intervals_are_not_shown_and_prove_nothing():
     assert ">clear lead<" not in front and ">behind<" not in track
     row = board.standings(results, standing=False).iloc[0]
     assert row[["low", "high", "p_chance"]].isna().all() and row["needs_rescore"]
-
-
-def test_a_miss_of_the_coverage_study_is_shown_as_a_miss(monkeypatch):
-    figures = {"seizures": 8, "draws": 400, "coverage": 0.8, "width": 0.2, "false_differences": 0}
-    study = Study(seed=0, findings=[Finding(design="Few", metric="mean-subject-auc", **figures)])
-    monkeypatch.setattr("seizurebench_leaderboard.pages.coverage.stored_study", lambda: study)
-    front, track = front_and_track([made("lda", 0.6)])
-    assert "MISS: too narrow" in front and "covered 80.0%" in track
 
 
 @pytest.mark.parametrize(("tuned_on", "marked"), [("Clips", True), ("another", False)])

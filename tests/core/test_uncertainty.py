@@ -199,7 +199,7 @@ def test_seeds_widen_the_interval_and_one_seed_holds_no_lead():
         return scoring.compare([NamedScores(**{**dict(first), **fields}), others[1]])["p"][0]
 
     assert p(lucky) < 0.001
-    assert p(lucky, random=True) == 1
+    assert np.isnan(p(lucky, random=True))
     assert p(mean, method="mean", random=True) > 0.05
 
 

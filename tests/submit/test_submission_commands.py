@@ -8,6 +8,7 @@ import pytest
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
+from board.shown_tables import shown_rows
 from seizurebench.submissions.submitting import submit
 
 ROOT = Path(__file__).parents[2]
@@ -39,7 +40,13 @@ def test_from_new_to_a_ranked_row(cli, standing):
     assert best["differs"] == (best["p"] < 0.05)
     assert row["about_method"]["authors"] == ["Zoë <b>"]
     assert row["about_method"]["tuned_on"] == ["sim-holdout"]
-    assert "my-method" in Path("site/tracks/sim-holdout.html").read_text()
+    shown = shown_rows(Path("site/tracks/sim-holdout.html"), "track.")["my-method"]
+    printed = " ".join(cli(*arguments).stdout.split())
+    assert f"{shown['Shortfall']} {shown['Verdict'].removesuffix(' compare')}" in printed
+    assert (
+        f") {best['outcome']}" in printed
+        and f"{Path('site/index.html').absolute().as_uri()}#yours" in printed
+    )
 
 
 def test_a_new_method_is_ranked_among_the_standing_rows(cli, data_root):
@@ -47,10 +54,16 @@ def test_a_new_method_is_ranked_among_the_standing_rows(cli, data_root):
     track = "aes2014-holdout"
     (row,) = cli("submit", "my-method", "--track", track, "--data", data_root, "--json").json
     rivals = [
-        each.score for each in board.standing_results() if each.track == track and each.ranked
+        each.score
+        for each in board.standing_results()
+        if each.track == track and each.ranked and not each.ignores_the_signal
     ]
     assert row["ranked_rows"] == len(rivals) + 1 > 10
     assert row["rank"] == 1 + sum(score > row["score"] for score in rivals)
+    shown = shown_rows(Path(f"site/tracks/{track}.html"), "track.")["my-method"]
+    assert shown["Verdict"] == f"{row['verdict']} compare"
+    assert shown["Shortfall"] == f"{row['shortfall']:.3f}"
+    assert row["questions"]["prediction"]["lacks"] == "aes2014-loso"
 
 
 def test_core_stands_for_five_contests_of_the_standing_board(data_root):

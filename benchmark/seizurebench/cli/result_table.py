@@ -10,7 +10,8 @@ from seizurebench.metrics.table import metric_key, metric_named, metric_title
 from seizurebench.results.counts import count_text
 from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
 from seizurebench.results.result import Result
-from seizurebench.scoring.comparison import OLD_INTERVAL, SINGLE_SEED, is_single_seed
+from seizurebench.scoring.entrants import OLD_INTERVAL, SINGLE_SEED, chance_in_words, is_single_seed
+from seizurebench.scoring.ranking import IGNORES_THE_SIGNAL
 
 _BULKY_FIELDS = {
     "timelines": True,
@@ -42,13 +43,13 @@ def _print_track(results: list[Result]) -> None:
         results = [
             r.model_copy(update=apart) if r.ranked and r.budget == "quick" else r for r in results
         ]
-    results = sorted(results, key=lambda r: (not r.ranked, r.score is None, -(r.score or 0)))
-    first, ranked = results[0], [result.score or 0 for result in results if result.ranked]
+    results = sorted(results, key=lambda r: (not _competes(r), r.score is None, -(r.score or 0)))
+    first, ranked = results[0], [result.score or 0 for result in results if _competes(result)]
     about = first.about_track
     columns = _columns(results)
     rows = [
         (
-            1 + sum(score > (result.score or 0) for score in ranked) if result.ranked else "-",
+            1 + sum(score > (result.score or 0) for score in ranked) if _competes(result) else "-",
             result.method + (f" ({result.budget})" if result.budget else ""),
             _figure(result.score) if result.status == "ok" else result.status,
             *_uncertainty(result),
@@ -62,20 +63,26 @@ def _print_track(results: list[Result]) -> None:
     if about.split != "none":
         title += f", split {about.split}"
     print_table(
-        title, ("#", "Method", "Score", "95% interval", "p chance", *columns, "Fit s"), rows
+        title, ("#", "Method", "Score", "95% interval", "Above chance", *columns, "Fit s"), rows
     )
     for remark in _remarks(results):
         print(printable(f"  {remark}"))
     print()
 
 
+def chance_text(result: Result) -> str | None:
+    """Whether it is above chance, as the board says it."""
+    answer, p = chance_in_words(result)
+    return None if result.score is None else f"{answer}, {p}" if p else answer
+
+
+def _competes(result: Result) -> bool:
+    return result.ranked and not result.ignores_the_signal
+
+
 def _uncertainty(result: Result) -> tuple[str | None, str | None]:
-    if result.has_old_interval:
-        return None, None
-    return (
-        "{:.3f} to {:.3f}".format(*result.interval) if result.interval else None,
-        f"{result.p_chance:.2g}" if result.p_chance else None,
-    )
+    interval = None if result.has_old_interval else result.interval
+    return interval and "{:.3f} to {:.3f}".format(*interval), chance_text(result)
 
 
 def _columns(results: list[Result]) -> dict[str, _Cell]:
@@ -128,6 +135,7 @@ def _remarks(results: list[Result]) -> list[str]:
             result.reason,
             *(f"Not ranked. {reason}" for reason in result.unranked_because),
             *result.notes,
+            IGNORES_THE_SIGNAL if result.ranked and result.ignores_the_signal else None,
             OLD_INTERVAL if result.has_old_interval else None,
             SINGLE_SEED if is_single_seed(result) else None,
         ]

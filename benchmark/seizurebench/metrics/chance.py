@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from seizurebench.errors import InputError
-from seizurebench.metrics.spread import Spread, of_difference, two_sided_p
+from seizurebench.metrics.spread import Spread, of_lead_over_chance, two_sided_p
 
 
 def schelter_sensitivity(alarms_per_hour: float, occurrence_hours: float) -> float:
@@ -131,5 +131,5 @@ def chance_p_value(
     if of_people is None:
         return p
     lead = score - centre
-    tail = two_sided_p(lead, of_difference(lead, of_people, of_people.grain)) / 2
+    tail = two_sided_p(lead, of_lead_over_chance(lead, of_people)) / 2
     return max(p, tail if lead > 0 else 1 - tail)

@@ -1,17 +1,16 @@
 """95% intervals from a score's spread."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
 
 from seizurebench.metrics.resampling import RESAMPLES
-from seizurebench.metrics.spread import ALPHA, REFITTING, Spread, critical
+from seizurebench.metrics.spread import ALPHA, Spread, Variance, added, critical, of_mean
 
 Interval = tuple[float, float]
 
-#: The variance of a unit's score as a share of that of a coin, where scores lie evenly in 0 to 1.
-EVEN = 1 / 3
 # Fixed, so that every method of a track meets the same draws.
 _DRAWING_SEED = 2014
 _DRAWN_UNITS = 512
@@ -20,16 +19,14 @@ _DRAWN_UNITS = 512
 _IMAGINED_UNITS = 1 / 12
 
 
-def score_interval(
-    score: float, spread: Spread, typical: float = EVEN, refitting: float = REFITTING
-) -> Interval:
+def score_interval(score: float, spread: Spread, refitting: float | None = None) -> Interval:
     """Wilson's interval with an effective number of units, or Student's for an unbounded score.
 
-    `typical` is the usual variance of a unit's score as a share of the most possible: 1 where a
-    unit is right or wrong.
+    `refitting` takes the place of the spread's own factor, if it was refitted.
     """
     variance, degrees = spread.variance()
-    factor = refitting if spread.refitted else 1
+    typical = spread.typical
+    factor = refitting if refitting and spread.refitted else spread.refitting
     if spread.bounds is None:
         reach = critical(min(degrees, spread.degrees)) * math.sqrt(variance * factor)
         return score - reach, score + reach
@@ -43,6 +40,20 @@ def score_interval(
     most = critical(math.inf) ** 2 * coin * max(1, typical * factor)
     low, high = (_wilson(share, min(estimated, most), side) for side in (-1, 1))
     return least + width * low, least + width * high
+
+
+def interval_over_seeds(score: float, spread: Spread, seed_scores: Sequence[float]) -> Interval:
+    """From what a score file holds: the mean score and deviations, and each seed's score."""
+    low, high = score_interval(score, spread)
+    degrees, between = spread.variance().degrees, of_mean(seed_scores)
+    down, up = (widened(reach, degrees, between) for reach in (score - low, high - score))
+    return around(score, down, up, spread.bounds) if between.value else (low, high)
+
+
+def widened(reach: float, degrees: float, between: Variance) -> float:
+    """One side of an interval, with the seeds' variance added by Welch's rule."""
+    total = added(Variance((reach / critical(degrees)) ** 2, degrees), between)
+    return max(reach, critical(total.degrees) * math.sqrt(total.value))
 
 
 def _wilson(share: float, squared: float, side: int) -> float:

@@ -38,7 +38,7 @@ def estimate(tested: Tested, metric: Metric) -> Estimate:
         unit = "person" if new_people else "seizure or group"
         why = f"A class was tested on a single {unit}, which cannot show how much others differ."
         return Estimate(score, None if new_people else p_chance, why_no_interval=why)
-    interval = score_interval(score, spread, metric.statistic.typical)
+    interval = score_interval(score, spread)
     return Estimate(score, p_chance, interval, spread)
 
 
@@ -83,6 +83,8 @@ def _spread(tested: Tested, metric: Metric, parts: list[Part]) -> Spread | None:
         grain=statistic.typical * (width * weights @ weights / weights.sum()) ** 2,
         refitted=tested.refitted,
         bounds=metric.bounds,
+        new_people=tested.persons is not None,
+        typical=statistic.typical,
     )
     return spread.model_copy(update={"degrees": max(1, spread.degrees / tested.alike)})
 

@@ -140,6 +140,11 @@ class NamedScores(Scores):
     #: Whether another seed gives other predictions. None means unknown.
     random: bool | None = None
 
+    @property
+    def ignores_the_signal(self) -> bool:
+        """Whether it is a reference line, such as a constant, and no contestant."""
+        return False
+
     def is_comparable_with(self, other: "NamedScores") -> bool:
         """Whether both have one contest, or the raw signals and the features of its examples.
 

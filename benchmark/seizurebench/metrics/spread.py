@@ -17,8 +17,14 @@ from seizurebench.common.storage import digest
 #: The share of data sets in which a 95% interval may miss.
 ALPHA = 0.05
 #: In cross-validation each pair of units meets twice, with the roles of training and test swapped.
-#: A model is lucky or unlucky with the pair both times, which about doubles the variance.
+#: A model is lucky or unlucky with the pair both times, which up to doubles the variance. Without
+#: a signal that luck is all there is, so tests against chance always take this factor.
 REFITTING = 2.0
+#: People differ far more than the models that are trained on them, so refitting adds less there.
+#: `tools/study` measures both factors with real refits.
+REFITTING_ON_NEW_PEOPLE = 1.5
+#: The variance of a unit's score as a share of that of a coin, where scores lie evenly in 0 to 1.
+EVEN = 1 / 3
 # A score file holds about this many deviations. Beyond it, neighbouring units are added up.
 _STORED_UNITS = 1000
 _FEWEST_IN_STRATUM, _MOST_IN_STRATUM = 4, 100
@@ -44,6 +50,18 @@ class Spread(BaseModel):
     refitted: bool = False
     #: The least and the greatest possible score, if it has any.
     bounds: tuple[float, float] | None = None
+    #: Whether the units are people whom no model had met.
+    new_people: bool = False
+    #: The usual variance of a unit's score as a share of the most possible: 1 where a unit is
+    #: right or wrong.
+    typical: float = Field(default=EVEN, gt=0)
+
+    @property
+    def refitting(self) -> float:
+        """By how much the deviations understate the variance, since the folds share their data."""
+        if not self.refitted:
+            return 1.0
+        return REFITTING_ON_NEW_PEOPLE if self.new_people else REFITTING
 
     def variance(self) -> "Variance":
         return added(
@@ -160,16 +178,11 @@ def two_sided_p(difference: float, variance: Variance) -> float:
     return float(2 * stdtr(min(variance.degrees, 1e6), -t))
 
 
-def of_difference(difference: float, spread: Spread, grain: float) -> Variance:
-    """The variance of a difference whose deviations are `spread`.
-
-    Few units can all differ by the same amount, such as two seizures found against none. So one
-    more is imagined for each method (`grain`), and one on which the two are level. Nor may
-    their agreement buy more degrees of freedom than the design has.
-    """
+def of_lead_over_chance(lead: float, spread: Spread) -> Variance:
+    """The variance of a score's lead over chance, with the safeguards of a paired difference."""
     value, degrees = spread.variance()
-    value = value * (REFITTING if spread.refitted else 1) + (difference * spread.share) ** 2
-    return added(Variance(value, min(degrees, spread.degrees)), Variance(grain, math.inf))
+    value = value * (REFITTING if spread.refitted else 1) + (lead * spread.share) ** 2
+    return added(Variance(value, min(degrees, spread.degrees)), Variance(spread.grain, math.inf))
 
 
 def rows_by(codes: np.ndarray) -> list[np.ndarray]:

@@ -10,9 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seizurebench.metrics.auc import auc, auc_from_ranks, midranks
-from seizurebench.metrics.intervals import EVEN
 from seizurebench.metrics.resampling import RESAMPLES
-from seizurebench.metrics.spread import rows_by
+from seizurebench.metrics.spread import EVEN, rows_by
 from seizurebench.splits.blocks import strata
 
 Function = Callable[[np.ndarray, np.ndarray], float]

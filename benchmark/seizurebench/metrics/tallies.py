@@ -104,7 +104,7 @@ def between_people(
         return None
     effects = np.bincount(persons, np.nan_to_num(scores)) / counts.sum()
     deviations = centred(effects, weights, np.zeros(len(weights), int))
-    return deviations.spread(persons.tolist(), grain=1 / seizures**2, **fields)
+    return deviations.spread(persons.tolist(), grain=1 / seizures**2, new_people=True, **fields)
 
 
 def _f1(events: np.ndarray, hits: np.ndarray, false_alarms: np.ndarray) -> np.ndarray:
@@ -123,8 +123,8 @@ def _seizure_deviations(tallies: Sequence[Tally], worth: np.ndarray) -> tuple[De
 
 
 def _sensitivity_interval(deviations: Deviations, share: float, refitted: bool) -> Interval:
-    spread = deviations.spread(None, refitted=refitted, bounds=(0, 1))
-    return score_interval(share, spread, typical=1, refitting=_REFITTING_OF_HITS)
+    spread = deviations.spread(None, refitted=refitted, bounds=(0, 1), typical=1)
+    return score_interval(share, spread, refitting=_REFITTING_OF_HITS)
 
 
 def _time_deviations(effects: np.ndarray) -> Deviations:

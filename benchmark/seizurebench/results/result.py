@@ -4,11 +4,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, PrivateAttr
+from pydantic import BaseModel, PrivateAttr, model_validator
 
 from seizurebench.common.assignments import format_assignments
 from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError
+from seizurebench.metrics.older_scores import update_interval
 from seizurebench.metrics.scores import NamedScores
 from seizurebench.settings import PathLike
 
@@ -236,6 +237,16 @@ class Result(NamedScores):
     provenance: Provenance = Provenance()
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @model_validator(mode="after")
+    def _with_the_present_interval(self) -> "Result":
+        update_interval(self, self.about_track.metric)
+        return self
+
+    @property
+    def ignores_the_signal(self) -> bool:
+        """Whether it is a reference line, such as a constant, and no contestant."""
+        return self.about_method.trivial
 
     def predictions(self, data: "PathLike | Dataset | None" = None) -> "pd.DataFrame":
         """One row per tested example, from which the score can be computed again.

@@ -22,6 +22,8 @@ from seizurebench.datasets.formats.arrays import MemorySource
 from seizurebench.datasets.simulator.clips import simulate_clips
 from seizurebench.errors import NotApplicable
 from seizurebench.methods.protocol import as_probabilities
+from seizurebench.metrics.intervals import score_interval
+from seizurebench.metrics.spread import REFITTING
 from seizurebench.prepared.folds import Fold
 from seizurebench.prepared.track import PreparedTrack, prepare
 from seizurebench.running.planning import Part
@@ -151,7 +153,11 @@ def score(task: str, split: str, metric: str, classes: str, groups: str) -> Outp
         yield "streams", list(vars(streams).values())
     yield "folds", np.concatenate([np.r_[fold.train, -1, fold.test] for fold in prepared.folds])
     found = score_track(prepared, folds)
-    yield from {"score": found.score, "interval": found.interval, "p": found.p_chance}.items()
+    interval = found.interval
+    if found.score is not None and found.spread and found.spread.new_people:
+        # Such an interval is made anew when a result is read, so its factor outdates nothing.
+        interval = score_interval(found.score, found.spread, REFITTING)
+    yield from {"score": found.score, "interval": interval, "p": found.p_chance}.items()
     yield "subjects", list(found.subjects.values())
     yield "pooled", list(found.pooled.values())
     yield from found.metrics.items()

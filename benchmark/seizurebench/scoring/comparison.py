@@ -1,4 +1,4 @@
-"""Paired comparisons of methods, from stored scores alone."""
+"""Tables of paired comparisons, and the classical tests that papers report beside them."""
 
 import math
 from collections.abc import Sequence
@@ -11,34 +11,25 @@ import pandas as pd
 from seizurebench.errors import InputError
 from seizurebench.metrics.intervals import Interval, around, standard_draws
 from seizurebench.metrics.scores import NamedScores
-from seizurebench.metrics.spread import (
-    ALPHA,
-    Variance,
-    added,
-    critical,
-    of_difference,
-    of_mean,
-    two_sided_p,
-)
-
-OLD_INTERVAL = (
-    "It was scored by an earlier version, whose intervals and p-values did not hold their level. "
-    "`seizurebench rescore` gives it new ones."
-)
-SINGLE_SEED = (
-    "It is random and was run with one seed, which may have been lucky or unlucky. "
-    "Run it with `--seeds 3`."
-)
+from seizurebench.metrics.spread import ALPHA, critical
+from seizurebench.scoring.entrants import Entrant
+from seizurebench.scoring.pairs import Pair, Pairs
+from seizurebench.scoring.ranking import rank
 
 
 class Paired(NamedTuple):
-    """One score minus another. Without a valid test, `note` says why and `p` is NaN or 1."""
+    """The figures of a `Pair`, with NaN for what was not tested."""
 
     difference: float
-    low: float = math.nan
-    high: float = math.nan
-    p: float = math.nan
-    note: str = ""
+    low: float
+    high: float
+    p: float
+    note: str
+
+    @classmethod
+    def of(cls, pair: Pair) -> "Paired":
+        low, high, p = (math.nan if x is None else x for x in (pair.low, pair.high, pair.p))
+        return cls(pair.difference, low, high, p, pair.note)
 
 
 def holm(p_values: Any, tests: int = 0) -> np.ndarray:
@@ -63,66 +54,10 @@ def holm(p_values: Any, tests: int = 0) -> np.ndarray:
     return corrected.clip(max=1)
 
 
-def against_leader(p_values: Any) -> np.ndarray:
-    """Corrects the test of each other row against the best one.
-
-    The best was picked for its score, so its widest gap is the widest of all pairs of rows.
-    """
-    return holm(p_values, math.comb(len(p_values) + 1, 2))
-
-
-def is_single_seed(result: NamedScores) -> bool:
-    return bool(result.random) and len(result.seed_scores) < 2
-
-
-def why_untestable(result: NamedScores) -> str:
-    """Why no difference from this result can be tested. Empty if one can."""
-    if result.spread:
-        return ""
-    if result.has_old_interval:
-        return OLD_INTERVAL
-    return result.undefined.get("interval") or "It has no interval."
-
-
 def paired_test(first: NamedScores, second: NamedScores) -> Paired:
-    """Student's test on the two results' deviations, unit by unit, and on their seeds.
-
-    Results that were tested on different units count as independent.
-    """
-    assert first.score is not None and second.score is not None
-    difference = first.score - second.score
-    for result in (first, second):
-        if why := why_untestable(result):
-            return Paired(difference, note=f"{result.method}: {why}")
-    for result, lead in ((first, difference), (second, -difference)):
-        if is_single_seed(result) and lead >= 0:
-            # Nothing is known of its seeds' variance, so no lead is too large to be luck.
-            return Paired(difference, p=1.0, note=f"{result.method}: {SINGLE_SEED}")
-    one, other = first.spread, second.spread
-    assert one and other
-    if one.shares_units_with(other):
-        spread = one.combined([other], [1, -1])
-    else:
-        spread = one.model_copy(update={"strata": one.strata + other.strata})
-    spread.refitted = one.refitted or other.refitted
-    spread.share, spread.degrees = max(one.share, other.share), min(one.degrees, other.degrees)
-    variance = added(
-        of_difference(difference, spread, one.grain + other.grain),
-        _of_seeds(first, second),
-        _of_seeds(second, first),
-    )
-    reach = critical(variance.degrees) * math.sqrt(variance.value)
-    width = one.bounds[1] - one.bounds[0] if one.bounds else math.inf
-    low, high = around(difference, reach, reach, (-width, width))
-    return Paired(difference, low, high, two_sided_p(difference, variance))
-
-
-def _of_seeds(result: NamedScores, rival: NamedScores) -> Variance:
-    """A single seed is taken to vary as the rival's do."""
-    if not is_single_seed(result):
-        return of_mean(result.seed_scores)
-    value, degrees = of_mean(rival.seed_scores)
-    return Variance(value * (degrees + 1), degrees)
+    """The test of `Ranking.pair`, for two results that need not be of one track."""
+    entrants = [Entrant(result.method, [result], [1.0]) for result in (first, second)]
+    return Paired.of(Pairs(entrants).between(0, 1))
 
 
 def leader_interval(results: Sequence[NamedScores]) -> Interval | None:
@@ -204,11 +139,11 @@ def compare(results: Sequence[NamedScores], against: NamedScores | None = None) 
     Returns
     -------
     pandas.DataFrame
-        One row per pair: `first`, `second`, their `difference`, its 95% interval `low` to `high`,
-        and the two-sided `p`. `p_holm` corrects `p` for the rows of the table, and for every pair
-        if `against` has the best score, since it may have been picked for that. `p_subjects` is
-        `weighted_t_test`'s. Where no test is valid they are NaN, and `note` says why. A lead of
-        a random method's single seed has `p` 1.
+        One row per pair, as `Ranking.pair` gives it: `first`, `second`, their `difference`, its 95%
+        interval `low` to `high`, the two-sided `p`, and the `outcome` in words. `p_holm` corrects
+        `p` for the rows of the table. If `against` has the best score, it may have been picked
+        for that, and `p_holm` is the board's: each result's `p_best` from `rank`. `p_subjects` is
+        `weighted_t_test`'s. Where no test is valid they are NaN, and `note` says why.
 
     Examples
     --------
@@ -216,21 +151,28 @@ def compare(results: Sequence[NamedScores], against: NamedScores | None = None) 
     >>> sb.scoring.compare(results)[["difference", "low", "high", "p"]]  # doctest: +SKIP
     """
     scored = [result for result in results if result.score is not None and result is not against]
-    pairs = [(result, against) for result in scored] if against else list(combinations(scored, 2))
-    rows = []
-    for first, second in pairs:
-        if not first.is_comparable_with(second) or first.score is None or second.score is None:
-            raise InputError(
-                f"{first.method} and {second.method} were not scored on the same track version "
-                "and data, so they cannot be compared."
-            )
-        test = paired_test(first, second)
-        p_subjects = math.nan if test.note else _p_subjects(first, second)
-        rows.append((first.method, second.method, *test, p_subjects))
-    table = pd.DataFrame(rows, columns=["first", "second", *Paired._fields, "p_subjects"])
-    is_leader = against is not None and (table["difference"] <= 0).all()
-    notes = table.pop("note")
-    return table.assign(p_holm=(against_leader if is_leader else holm)(table["p"]), note=notes)
+    if against is None:
+        places = list(combinations(range(len(scored)), 2))
+    elif against.score is None:
+        raise InputError(f"{against.method} has no score, so nothing can be compared with it.")
+    else:
+        places = [(index, len(scored)) for index in range(len(scored))]
+        scored.append(against)
+    ranking, rows = rank(scored), []
+    for one, other in places:
+        pair = ranking.pair(one, other)
+        p_subjects = math.nan if pair.p is None else _p_subjects(scored[one], scored[other])
+        rows.append((pair.first, pair.second, *Paired.of(pair), p_subjects, pair.outcome))
+    table = pd.DataFrame(
+        rows, columns=["first", "second", *Paired._fields, "p_subjects", "outcome"]
+    )
+    p_holm = holm(table["p"])
+    if against is not None and (table["difference"] <= 0).all():
+        # A reference is no contestant, so it keeps the test of its pair.
+        for index, verdict in enumerate(ranking.verdicts[:-1]):
+            p_holm[index] = verdict.p_best if verdict.rank else table["p"][index]
+    notes, outcomes = table.pop("note"), table.pop("outcome")
+    return table.assign(p_holm=p_holm, note=notes, outcome=outcomes)
 
 
 def _p_subjects(first: NamedScores, second: NamedScores) -> float:

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from seizurebench.errors import InputError
-from seizurebench.metrics.intervals import around
+from seizurebench.metrics.intervals import around, interval_over_seeds, widened
 from seizurebench.metrics.scores import Estimate, Scores, number
-from seizurebench.metrics.spread import Variance, added, critical, of_mean
+from seizurebench.metrics.spread import of_mean
 
 _Figures = Mapping[str, float | None]
 _NO_SPREAD = "A seed's scores have no interval."
@@ -69,21 +69,17 @@ def _estimate(per_seed: Sequence[Scores], seed_scores: list[float]) -> Estimate:
     if all(spread.shares_units_with(each) for each in spreads):
         spread = spread.combined(spreads[1:], [1 / len(spreads)] * len(spreads))
     spread = spread.model_copy(update={"grain": float(np.mean([each.grain for each in spreads]))})
+    if spread.new_people:
+        return Estimate(score, p_chance, interval_over_seeds(score, spread, seed_scores), spread)
     # Noise that differs from seed to seed averages out, and returns once with their spread.
     within = spread.variance()
     kept = min(1, within.value / own) if own else 1
     reaches = np.array([each.interval for each in per_seed]) - np.array(seed_scores)[:, None]
     down, up = (
-        _widened(math.sqrt(kept * square), within.degrees, between)
+        widened(math.sqrt(kept * square), within.degrees, between)
         for square in np.mean(reaches**2, axis=0)
     )
     return Estimate(score, p_chance, around(score, down, up, spread.bounds), spread)
-
-
-def _widened(reach: float, degrees: float, between: Variance) -> float:
-    """One side of an interval, with the seeds' variance added by Welch's rule."""
-    total = added(Variance((reach / critical(degrees)) ** 2, degrees), between)
-    return max(reach, critical(total.degrees) * math.sqrt(total.value))
 
 
 def _p_chance(per_seed: Sequence[Scores]) -> float | None:

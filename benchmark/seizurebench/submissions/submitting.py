@@ -19,17 +19,17 @@ from seizurebench.results.result import Result, Results
 from seizurebench.results.store import load_results, save_result
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.runner import TrackChoice, open_track, run, several_tracks
-from seizurebench.scoring.comparison import compare
+from seizurebench.scoring.comparison import Paired
+from seizurebench.scoring.ranking import rank
 from seizurebench.settings import PathLike
 
 if TYPE_CHECKING:
     from seizurebench.audit.reports.report import Report
 
 SUBMITTED_SEEDS = 3
-_LEVEL = 0.05
 _COLUMNS = (
     *("track", "contest", "score", "baseline", "baseline_score"),
-    *("difference", "low", "high", "p", "differs", "note"),
+    *("difference", "low", "high", "p", "differs", "note", "outcome"),
 )
 
 _log = logging.getLogger("seizurebench")
@@ -41,7 +41,7 @@ class SubmissionReport:
     results: Results
     #: None if the method ran on no track.
     audit: "Report | None"
-    #: Per scored track: the paired difference from its best baseline, and whether p is below 0.05.
+    #: Per scored track: its pair with the best baseline, as `seizurebench.scoring.rank` gives it.
     comparison: pd.DataFrame
     #: The tracks that were not run, each with the reason.
     skipped: dict[str, str]
@@ -159,24 +159,21 @@ def _record_leaks(folder: Path, result: Result, leaks: list[str]) -> None:
 
 def _best_baseline(known: Iterable[Result], result: Result) -> Result | None:
     names = {name for name, entry in registered_methods().items() if is_baseline(entry)}
-    # A later run of a row replaces an earlier one.
+    # As on the board, a run with more seeds replaces one with fewer, and else the later one does.
     rows = {
         (other.method, other.budget, other.contest): other
-        for other in known
+        for other in sorted(known, key=lambda other: len(other.seed_scores))
         if other.is_comparable_with(result) and other.ranked and other.isolation is None
-        if other.about_method.name in names
+        if other.about_method.name in names and not other.ignores_the_signal
         if other.budget != "quick" or other.simulated
     }
-    if all(other.about_method.trivial for other in rows.values()):
-        return None
-    return max(rows.values(), key=lambda other: other.score or 0)
+    return max(rows.values(), key=lambda other: other.score or 0, default=None)
 
 
 def _compared(result: Result, best: Result) -> tuple[object, ...]:
-    paired = compare([result], against=best).iloc[0]
+    pair = rank([result, best]).pair(result, best)
+    *figures, note = Paired.of(pair)
     return (
-        *(result.track, result.contest, result.score, best.method, best.score),
-        *paired[["difference", "low", "high", "p"]],
-        bool(paired["p"] < _LEVEL),
-        paired["note"],
+        *(result.track, result.contest, result.score, best.method, best.score, *figures),
+        *(pair.outcome in ("higher", "lower"), note, pair.outcome),
     )

@@ -5,9 +5,9 @@ from statistics import fmean
 
 from seizurebench.tracks.known import builtin_tracks
 from seizurebench_leaderboard import wording
-from seizurebench_leaderboard.overall.ranks import is_trivial, rows_by_method
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.questions import is_trivial, rows_by_method
 from seizurebench_leaderboard.ranking import Board, Row, main_boards
 from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
 
@@ -61,9 +61,10 @@ def _cell(row: Row | None, board: Board) -> Cell:
         return Cell(wording.NONE, css="faint")
     score = row.result.score
     shade = cells.heat(max(0, score - PALEST_SCORE) / (1 - PALEST_SCORE))
+    place = f"Rank {row.rank} of {len(board.ranked)}" if row.rank else "A reference"
     return Cell(
         wording.figure(score),
         score,
-        tooltip=f"Rank {row.rank} of {len(board.ranked)}; 95%: {wording.interval(row.interval)}",
+        tooltip=f"{place}; 95%: {wording.interval(row.interval)}",
         css=shade + " first-place" * (row.rank == 1),
     )

@@ -1,12 +1,25 @@
 """Cells that several pages share."""
 
-from seizurebench.scoring.comparison import why_untestable
+from dataclasses import replace
+from urllib.parse import urlencode
+
+from seizurebench.scoring import Verdict
+from seizurebench.scoring.entrants import chance_in_words, why_untestable
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
-from seizurebench_leaderboard.ranking import LEVEL, Board, Row
-from seizurebench_leaderboard.tables import Cell, Tag
+from seizurebench_leaderboard.ranking import Board, Row
+from seizurebench_leaderboard.tables import Cell, Column, Tag
 
 SIMULATED = Tag("simulated", "caution")
+#: The headings of `shortfall_cell` and `verdict_cell`, and of `chance_cell`.
+VERDICT_COLUMNS = (Column("Shortfall", True, "at most"), Column("Verdict", css="verdict-word"))
+CHANCE_COLUMN = Column("Above chance", True)
+_VERDICT_CSS = {
+    "best": "leader",
+    "could be best": "tied",
+    "behind": "plain",
+    "not above chance": "caution",
+}
 
 
 def row_tags(row: Row) -> list[Tag]:
@@ -79,25 +92,49 @@ def time_cell(row: Row) -> Cell:
 
 
 def chance_cell(row: Row) -> Cell:
-    p = row.p_chance
-    return Cell(wording.p_value(p), p, note="not above chance" if (p or 0) >= LEVEL else "")
+    if row.result.score is None:
+        return Cell(wording.NONE)
+    answer, p = chance_in_words(row.result)
+    return Cell(answer, row.p_chance, note=wording.unbroken(p))
 
 
-def standing_cell(board: Board, row: Row) -> Cell:
-    """How the row stands to the leader, or why it has no rank."""
-    if not row.rank:
-        return Cell("", tags=[status_tag(row)])
-    if row.rank == 1:
-        shared = board.joint_leaders > 0
-        return Cell("", 2, tags=[Tag("joint leader" if shared else "leader", "leader")])
-    if row.gap is None:
-        return Cell("", tags=[Tag("not tested")], tooltip=row.gap_note)
-    tag = Tag("tied", "tied") if row.tied else Tag("behind", "plain")
-    note = f"{wording.figure(row.gap.difference, True)}, {wording.p_equation(row.gap.p_holm)}"
-    return Cell("", row.gap.p_holm, tags=[tag], note=note, tooltip=row.gap_note)
+def shortfall_cell(verdict: Verdict | None) -> Cell:
+    if verdict is None or verdict.rank is None:
+        return Cell(wording.NONE, css="faint")
+    if verdict.shortfall is None:
+        return Cell("not tested", tooltip=verdict.note, css="faint")
+    return Cell(wording.figure(verdict.shortfall), verdict.shortfall)
+
+
+def verdict_cell(verdict: Verdict) -> Cell:
+    tag = Tag(verdict.verdict, _VERDICT_CSS.get(verdict.verdict, ""))
+    behind = f"{verdict.behind} is significantly ahead of it." if verdict.behind else ""
+    return Cell("", tags=[tag], tooltip=behind or verdict.note)
+
+
+def standing_cell(row: Row) -> Cell:
+    """The row's verdict, or why it has none."""
+    return verdict_cell(row.verdict) if row.verdict else Cell("", tags=[status_tag(row)])
+
+
+def row_css(verdict: Verdict | None) -> str:
+    if verdict and verdict.rank is None:
+        return "reference"
+    return "tied" if verdict and verdict.could_be_best else ""
+
+
+def with_comparison(cell: Cell, board: Board, row: Row) -> Cell:
+    """With a link to the row's difference from the leader, or the leader's from the runner-up."""
+    other = next((each for each in board.scored if each.entrant != row.entrant), None)
+    if other is None or row.result.score is None:
+        return cell
+    chosen = urlencode({"first": row.entrant, "second": other.entrant, "track": board.slug})
+    return replace(cell, comparison=f"compare.html#{chosen}")
 
 
 def status_tag(row: Row) -> Tag:
+    if row.verdict:
+        return Tag(row.verdict.verdict)
     if row.result.status == "failed":
         return Tag("failed", "alert")
     if row.result.status == "not-applicable":

@@ -9,8 +9,10 @@ from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
 from seizurebench_leaderboard.pages.method import add_method_pages
 from seizurebench_leaderboard.pages.published import add_published_page
+from seizurebench_leaderboard.pages.question import add_question_page, answer_to
 from seizurebench_leaderboard.pages.track import add_track_page
 from seizurebench_leaderboard.pages.writer import Writer
+from seizurebench_leaderboard.questions import QUESTIONS, question_of
 from seizurebench_leaderboard.ranking import Board
 from seizurebench_leaderboard.sources import Sources
 
@@ -25,7 +27,10 @@ def site_files(boards: Sequence[Board], sources: Sources, has_manual: bool) -> d
         editions = [other for other in by_track[board.first.track] if other is not board]
         add_track_page(writer, board, editions, sources.audits)
     add_bonn_page(writer, boards)
-    add_front_page(writer, boards, sources)
+    answers = [answer_to(question_of(boards, name)) for name in QUESTIONS]
+    for answer in answers:
+        add_question_page(writer, answer)
+    add_front_page(writer, boards, answers, sources)
     add_method_pages(writer, boards)
     add_compare_page(writer, boards)
     add_audits_page(writer, boards, sources.audits)

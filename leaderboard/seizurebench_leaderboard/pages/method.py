@@ -52,7 +52,7 @@ def add_method_pages(writer: Writer, boards: Sequence[Board]) -> None:
             Column("Description", css="prose"),
             Column("Ranked on", True, "real tracks"),
             Column("First on", True, "alone or jointly"),
-            Column("Tied on", True, "with the leader"),
+            Column("Could be best on", True, "besides"),
         ],
     )
     for entrant, entries in sorted(by_entrant.items(), key=lambda pair: pair[0].lower()):
@@ -76,7 +76,7 @@ def _list(listing: Table, entrant: str, entries: Entries) -> None:
     counts = {
         "tracks_ranked": len({board for board, _ in real}),
         "tracks_first": len(first),
-        "tracks_tied": len({board for board, row in real if row.tied} - first),
+        "tracks_tied": len({board for board, row in real if row.could_be_best} - first),
     }
     row = _latest(entries)
     about = row.result.about_method
@@ -129,8 +129,8 @@ def _summary(entrant: str, entries: Entries) -> Table:
             Column("Rank", True),
             Column("Score", True, "95% interval"),
             Column("Metric"),
-            Column("Against leader", True, "difference, corrected p"),
-            Column("Against chance", True, "p"),
+            *cells.VERDICT_COLUMNS,
+            cells.CHANCE_COLUMN,
             Column("Fit", True),
         ],
     )
@@ -143,7 +143,8 @@ def _summary(entrant: str, entries: Entries) -> Table:
             Cell(rank, row.rank),
             cells.score_cell(row),
             Cell(wording.short_metric(board.about.metric), tooltip=board.metric),
-            cells.standing_cell(board, row),
+            cells.shortfall_cell(row.verdict),
+            cells.standing_cell(row),
             cells.chance_cell(row),
             Cell(wording.duration(result.fit_seconds), result.fit_seconds),
         ]

@@ -13,7 +13,6 @@ from seizurebench_leaderboard.bibliography import bibtex
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.audits import data_findings, is_guarded_against, split_findings
 from seizurebench_leaderboard.pages.contest import contest_table
-from seizurebench_leaderboard.pages.coverage import misses_of
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
 from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_cell
@@ -48,7 +47,6 @@ def add_track_page(
     notes = [
         *(result.resampling for result in scored if result.spread and not board.ranked),
         *(caution for result in scored for caution in result.cautions),
-        *misses_of(board.about.metric),
         *board.about.notes,
         *(f"{name} is left out: {why}" for name, why in board.about.left_out.items()),
         *(result.undefined.get(mean_key) for result in scored),
@@ -72,19 +70,14 @@ def add_track_page(
         undefined_pooled=_why_pooled_is_undefined(board),
         metric=metric_named(board.about.metric),
         old_rows=sum(result.has_old_interval for result in scored),
-        trivial=best_trivial(board),
         notes=list(dict.fromkeys(filter(None, notes))),
         **tables,
     )
 
 
-def best_trivial(board: Board) -> Row | None:
-    return next((row for row in board.ranked if row.result.about_method.trivial), None)
-
-
 def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
     start, end, span_of = _scale(board)
-    beside = _beside(board, board.ranked)
+    beside = _beside(board, board.listed)
     table = Table(
         f"track.{board.slug}",
         f"{board.metric} on {board.name}",
@@ -98,27 +91,28 @@ def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
                 css="plot",
                 in_latex=False,
             ),
-            Column("Against leader", True, "difference, corrected p"),
-            Column("Against chance", True, "p"),
+            *cells.VERDICT_COLUMNS,
+            cells.CHANCE_COLUMN,
             *beside,
             *_pooled_columns(calibrations),
             Column("Fit", True, "predict"),
         ],
         caveat=_caveat(board),
     )
-    for row in board.ranked:
+    for row in board.listed:
         shown = [
-            Cell(str(row.rank), row.rank),
+            Cell(str(row.rank or wording.NONE), row.rank),
             cells.method_cell(board, row),
             cells.score_cell(row),
             Cell("", span=span_of(row)),
-            cells.standing_cell(board, row),
+            cells.shortfall_cell(row.verdict),
+            cells.with_comparison(cells.standing_cell(row), board, row),
             cells.chance_cell(row),
             *(cell(row) for cell in beside.values()),
             *_pooled_cells(row, calibrations),
             cells.time_cell(row),
         ]
-        table.add(shown, _record(board, row, calibrations), "tied" if row.tied else "")
+        table.add(shown, _record(board, row, calibrations), cells.row_css(row.verdict))
     return table
 
 
@@ -150,7 +144,8 @@ def _quick(board: Board, calibrations: dict[str, bool]) -> Table:
     )
     for row in rows:
         shown = [
-            *(cells.method_cell(board, row), cells.score_cell(row)),
+            cells.with_comparison(cells.method_cell(board, row), board, row),
+            cells.score_cell(row),
             *(cell(row) for cell in beside.values()),
             *_pooled_cells(row, calibrations),
             Cell(wording.duration(row.result.fit_seconds), row.result.fit_seconds),
@@ -161,7 +156,7 @@ def _quick(board: Board, calibrations: dict[str, bool]) -> Table:
 
 
 def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
-    rows = [row for row in board.rows if not (row.rank or row.quick)]
+    rows = [row for row in board.rows if not (row.verdict or row.quick)]
     beside = _beside(board, rows)
     scored = any(row.result.score is not None for row in rows)
     figures = [Column("Score", True, "95% interval"), *beside, *_pooled_columns(calibrations)]
@@ -183,7 +178,7 @@ def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
             continue
         shown = [
             cells.method_cell(board, row),
-            Cell("", tags=[cells.status_tag(row)]),
+            cells.with_comparison(cells.standing_cell(row), board, row),
             *(figures_of(row) if scored else []),
             Cell(row.reason),
         ]
@@ -224,7 +219,7 @@ def _events(board: Board) -> Table:
 
 def _brief_method_cell(board: Board, row: Row) -> Cell:
     full = cells.method_cell(board, row)
-    status = [] if row.rank else [cells.status_tag(row)]
+    status = [] if row.verdict else [cells.status_tag(row)]
     return Cell(full.text, link=full.link, tags=[*full.tags, *status])
 
 
@@ -305,10 +300,10 @@ def _scale(board: Board) -> tuple[float, float, Callable[[Row], Span]]:
         low, high = row.interval or (score, score)
         return low, score, high
 
-    values = [value for row in board.ranked for value in bounds(row)] or [0, 1]
+    values = [value for row in board.listed for value in bounds(row)] or [0, 1]
     start = min(math.floor(min(values) * 10), 9)
     end = max(math.ceil(max(values) * 10), start + 1)
-    trivial = best_trivial(board)
+    trivial = board.reference
 
     def percent(value: float) -> float:
         return round((value * 10 - start) / (end - start) * 100, 1)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from seizurebench.submissions.submitting import SubmissionReport
 
 _BULKY_FIELDS: Any = {"timelines", "spread", "curves", "band_maps", "provenance"}
+_VERDICT = ["rank", "verdict", "could_be_best", "shortfall", "behind", "above_chance"]
 
 
 def register(app: typer.Typer) -> None:
@@ -45,6 +46,7 @@ def submit(
     import seizurebench_leaderboard as board
     from seizurebench.cli.devices import say_devices
     from seizurebench.submissions import submitting
+    from seizurebench_leaderboard.pages.own_runs import ANCHOR
 
     with common.output_to_stderr():
         report = submitting.submit(
@@ -66,18 +68,22 @@ def submit(
     say_devices(report.results, device)
     index = board.render(out, site).index
     standings = board.standings(out)
+    questions = _on_questions(report.results, out)
     places = [_place(result, standings, report.comparison) for result in report.results]
     if as_json:
         audit = report.audit and report.audit.to_dict()
         common.print_json(
             [
-                {**result.model_dump(mode="json", exclude=_BULKY_FIELDS), **place, "audit": audit}
+                result.model_dump(mode="json", exclude=_BULKY_FIELDS)
+                | place
+                | {"questions": questions, "audit": audit}
                 for result, place in zip(report.results, places, strict=True)
             ]
         )
     else:
-        _print(report, places)
-        print(common.printable(f"Results are in {out}, and the board is {index}"))
+        _print(report, places, questions)
+        address = f"{index.absolute().as_uri()}#{ANCHOR}"
+        print(common.printable(f"Results are in {out}, and the board is {address}"))
     failed = any(result.status == "failed" for result in report.results)
     if failed or (report.audit and not report.audit.ok):
         raise typer.Exit(common.FAILED)
@@ -86,57 +92,99 @@ def submit(
 def _place(
     result: "Result", standings: "pd.DataFrame", comparison: "pd.DataFrame"
 ) -> dict[str, Any]:
-    """Ranks come from the board itself, so that the terminal and the site agree."""
+    """Verdicts come from the board itself, so that the terminal and the site agree."""
+    from seizurebench.scoring.entrants import above_chance
+
     in_contest = standings["contest"] == result.contest
-    on_board = standings["board"].isin(standings["board"][in_contest])
-    ranked = standings[on_board & standings["rank"].notna()]
-    same_run = (ranked["contest"] == result.contest) & (ranked["method"] == result.method)
-    own = ranked["rank"][same_run & (ranked["budget"].fillna("") == (result.budget or ""))]
-    paired = comparison[comparison["contest"] == result.contest].iloc[:, 3:]
-    against = paired.astype(object).where(paired.notna(), None).to_dict("records")
+    rows = standings[standings["board"].isin(standings["board"][in_contest])]
+    same_run = (rows["contest"] == result.contest) & (rows["method"] == result.method)
+    same_run &= (rows["budget"].fillna("") == (result.budget or "")) & rows["verdict"].notna()
+    against = _records(comparison[comparison["contest"] == result.contest].iloc[:, 3:])
     return {
-        "rank": int(own.iloc[0]) if result.ranked and len(own) else None,
-        "ranked_rows": len(ranked),
+        **_verdict_of(rows, same_run & result.ranked),
+        "above_chance": above_chance(result),
         "best_baseline": against[0] if against else None,
     }
 
 
-def _print(report: "SubmissionReport", places: list[dict[str, Any]]) -> None:
-    rows = []
+def _on_questions(results: "list[Result]", out: Path) -> dict[str, dict[str, Any]]:
+    """Its place on each of the front page's questions that these runs bear on."""
+    import seizurebench_leaderboard as board
+    from seizurebench_leaderboard.questions import QUESTIONS
+
+    places, ranked = {}, {result.track for result in results if result.ranked}
+    for question in (name for name, tracks in QUESTIONS.items() if ranked & tracks.keys()):
+        rows = board.overall_standings(out, question=question)
+        if len(rows) and (is_own := rows["method"] == results[0].method).any():
+            (own,) = _records(rows[is_own])
+            places[question] = _verdict_of(rows, is_own) | {n: own[n] for n in ("score", "lacks")}
+    return places
+
+
+def _verdict_of(rows: "pd.DataFrame", is_own: "pd.Series") -> dict[str, Any]:
+    own = next(iter(_records(rows.loc[is_own, _VERDICT])), dict.fromkeys(_VERDICT))
+    return own | {
+        "rank": own["rank"] and int(own["rank"]),
+        "ranked_rows": int(rows["rank"].count()),
+    }
+
+
+def _records(table: "pd.DataFrame") -> list[dict[str, Any]]:
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
+def _print(
+    report: "SubmissionReport", places: list[dict[str, Any]], questions: dict[str, dict[str, Any]]
+) -> None:
+    from seizurebench.cli.result_table import chance_text
+
+    rows: list[tuple[object, ...]] = []
+    pairs = []
     tracks_by_remark: dict[str, list[str]] = {}
     for result, place in zip(report.results, places, strict=True):
-        best = place["best_baseline"]
-        rows.append(
-            (
-                result.track + " [SIMULATED]" * result.simulated,
-                f"{place['rank']} of {place['ranked_rows']}" if place["rank"] else "-",
-                _figure(result.score) if result.status == "ok" else result.status,
-                best and f"{best['baseline']} {_figure(best['baseline_score'])}",
-                best and _verdict(best),
-            )
-        )
+        track, best = result.track + " [SIMULATED]" * result.simulated, place["best_baseline"]
+        score = _figure(result.score) if result.status == "ok" else result.status
+        rows.append((track, score, *_verdict_cells(place), chance_text(result)))
+        if best:
+            pairs.append((track, best["baseline"], _figure(best["baseline_score"]), *_pair(best)))
         unranked = [f"Not ranked. {reason}" for reason in result.unranked_because]
         for remark in filter(
             None, [result.reason, *unranked, best and best["note"], *result.notes]
         ):
             tracks_by_remark.setdefault(remark, []).append(result.track)
+    for question, place in questions.items():
+        if place["lacks"]:
+            tracks_by_remark.setdefault(f"No rank without {place['lacks']}.", []).append(question)
+        else:
+            rows.append((f"{question}, overall", _figure(place["score"]), *_verdict_cells(place)))
     for track, reason in report.skipped.items():
         tracks_by_remark.setdefault(f"Not run. {reason}", []).append(track)
-    columns = ("Track", "Rank", "Score", "Best baseline", "Against it (95% interval)")
+    columns = ("Track", "Score", "Rank", "Shortfall", "Verdict", "Above chance")
     common.print_table(report.results[0].method, columns, rows)
+    if any(place["rank"] for place in places):
+        print(
+            "  The verdict allows for all rivals. With 95% confidence, choosing this method in\n"
+            "  place of the truly best loses no more than the shortfall."
+        )
+    if pairs:
+        print()
+        headings = ("Track", "Baseline", "Its score", "Difference (95% interval)", "Outcome")
+        common.print_table("Against the best baseline alone", headings, pairs)
     for remark, tracks in tracks_by_remark.items():
         print(common.printable(f"  {some_of(tracks, 3)}: {remark}"))
     print(common.printable(f"\n{report.audit.summary()}\n" if report.audit else ""))
 
 
-def _verdict(best: dict[str, Any]) -> str:
-    if best["p"] is None or best["low"] is None:
-        return f"not tested: {best['difference']:+.3f}"
-    direction = "better" if best["difference"] > 0 else "worse"
-    return (
-        f"{direction if best['differs'] else 'no clear difference'}: {best['difference']:+.3f} "
-        f"({best['low']:+.3f} to {best['high']:+.3f}), p {best['p']:.2g}"
-    )
+def _verdict_cells(place: dict[str, Any]) -> tuple[str, str, str]:
+    if not place["rank"]:
+        return "-", "", ""
+    shortfall = "not tested" if place["shortfall"] is None else _figure(place["shortfall"])
+    return f"{place['rank']} of {place['ranked_rows']}", shortfall, place["verdict"]
+
+
+def _pair(best: dict[str, Any]) -> tuple[str, str]:
+    interval = "" if best["low"] is None else f" ({best['low']:+.3f} to {best['high']:+.3f})"
+    return f"{best['difference']:+.3f}{interval}", best["outcome"]
 
 
 def _figure(value: float | None) -> str:

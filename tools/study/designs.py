@@ -1,21 +1,17 @@
-"""The study's designs."""
+"""The designs in which equal methods are scored, to judge intervals and pairs."""
 
-import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from functools import partial
 
-import numpy as np
+import seizurebench as sb
 
-from seizurebench.datasets.catalog import load_dataset
-from seizurebench.settings import PathLike
-from seizurebench_leaderboard.coverage import clips, events
-from seizurebench_leaderboard.coverage.clips import ACCURACY, AUC, Layout
-from seizurebench_leaderboard.coverage.design import Design, Draw
-from seizurebench_leaderboard.coverage.findings import Finding
+from . import clips, events
+from .clips import ACCURACY, AUC, Layout
+from .design import Design, Draw
 
 _BY_SUBJECT, _BY_FOLD = "mean-subject-auc", "mean-fold-auc"
 #: The preictal hours of the 2014 subjects, in training and in the test set.
-_TRAINING_2014, _TEST_2014 = (4, 7, 12, 17, 5, 3, 3), (4, 15, 7, 9, 2, 2, 2)
+_TRAINING_2014, TEST_2014 = (4, 7, 12, 17, 5, 3, 3), (4, 15, 7, 9, 2, 2, 2)
 _DOGS = ("Dog_1", "Dog_2", "Dog_5")
 
 
@@ -34,7 +30,7 @@ def _on_clips(
 def simulated_designs() -> list[Design]:
     three_subjects = Layout((4, 7, 5), cross_validated=True)
     return [
-        _on_clips("Test clips without groups", Layout(_TEST_2014), draws=clips.hidden_hours),
+        _on_clips("Test clips without groups", Layout(TEST_2014), draws=clips.hidden_hours),
         *(_on_clips(f"AUC, one subject, {n} seizures", Layout([n])) for n in (2, 3, 5, 8)),
         _on_clips("AUC, the seven 2014 seizure counts", Layout(_TRAINING_2014)),
         *(_on_clips(f"Mean fold AUC, {n} seizures", Layout([n], True), _BY_FOLD) for n in (3, 5)),
@@ -61,18 +57,11 @@ def simulated_designs() -> list[Design]:
     ]
 
 
-def real_designs(data: PathLike | None) -> list[Design]:
+def real_designs(data: str | None) -> list[Design]:
     """They need the aes2014 dataset."""
-    hours = clips.interictal_hours(load_dataset("aes2014", data), _DOGS)
+    hours = clips.interictal_hours(sb.load_dataset("aes2014", data), _DOGS)
     layout, draws = Layout((4, 7, 5), True), partial(clips.refitted, real_hours=hours)
     return [
         _on_clips(f"Refitted on fake labels, real hours, {how}", layout, metric, 0.5, draws)
         for how, metric in (("folds pooled", _BY_SUBJECT), ("by fold", _BY_FOLD))
     ]
-
-
-def measure(designs: Sequence[Design], draws: int, seed: int) -> Iterator[Finding]:
-    """Each design has draws of its own, whichever others are run."""
-    for design in designs:
-        random = np.random.default_rng([seed, zlib.crc32(design.name.encode())])
-        yield design.measure(draws if design.methods == 2 else draws // 2, random)

@@ -1,19 +1,21 @@
 """One row of the study, and how it is measured."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
+import seizurebench as sb
 from seizurebench.metrics.scores import Estimate, NamedScores
-from seizurebench.metrics.spread import ALPHA
-from seizurebench.scoring.comparison import against_leader, leader_interval, paired_test
-from seizurebench_leaderboard.coverage.findings import Finding
+
+from .findings import Finding
 
 #: One drawn data set. Each call scores a further method on it, all equally good: with the design's
 #: skill, or with none if passed False.
-Draw = Callable[[bool], NamedScores]
+Draw = Callable[[bool], Any]
 
 
 @dataclass(frozen=True)
@@ -25,22 +27,28 @@ class Design:
     draws: Callable[[np.random.Generator], Iterator[Draw]]
     #: The methods' true score. Where it has no closed form, the mean over all draws stands in.
     truth: float | None = None
-    #: How many methods compete. With more than two, the best one's interval is judged.
+    #: How many methods compete. With more than two, the best one's interval is judged, in half as
+    #: many draws, and a false difference is a given one of them being called behind.
     methods: int = 2
 
     def measure(self, draws: int, random: np.random.Generator) -> Finding:
-        scores, intervals, differences, skills = [], [], [], []
+        scores, intervals = [], []
+        counts: dict[str, list[bool]] = defaultdict(list)
+        draws //= 1 if self.methods == 2 else 2
         for draw in islice(self.draws(random), draws):
             rows = [draw(True) for _ in range(self.methods)]
-            scores += [row.score or 0 for row in rows]
-            leader = max(rows, key=lambda row: row.score or 0)
-            p_values = [paired_test(row, leader).p for row in rows if row is not leader]
-            differences.append(against_leader(p_values).min() < ALPHA)
+            scores += [row.score for row in rows]
             if self.methods > 2:
-                intervals.append(leader_interval(rows))
-            else:
-                intervals += [row.interval for row in rows]
-                skills.append((draw(False).p_chance or 1) < ALPHA)
+                intervals.append(sb.scoring.leader_interval(rows))
+                first = sb.scoring.rank(rows).verdicts[0]
+                counts["false_differences"].append(first.behind is not None)
+                continue
+            intervals += [row.interval for row in rows]
+            ranking = sb.scoring.rank([*rows, draw(False)])
+            counts["false_differences"].append(ranking.pair(0, 1).outcome in ("higher", "lower"))
+            counts["found_differences"].append(ranking.pair(0, 2).outcome == "higher")
+            counts["false_skill"].append(bool(ranking.verdicts[2].above_chance))
+            counts["found_skill"].append(bool(ranking.verdicts[0].above_chance))
         truth = np.mean(scores) if self.truth is None else self.truth
         lows, highs = np.array(intervals, dtype=float).T
         return Finding(
@@ -50,11 +58,11 @@ class Design:
             draws=draws,
             coverage=float(np.mean((lows <= truth) & (truth <= highs))),
             width=round(float(np.mean(highs - lows)), 4),
-            false_differences=float(np.mean(differences)),
-            false_skill=float(np.mean(skills)) if skills else None,
+            **{name: float(np.mean(own)) for name, own in counts.items()},
         )
 
 
 def row_of(estimate: Estimate) -> NamedScores:
-    score, p_chance, interval, spread, _ = estimate
-    return NamedScores(method="", score=score, p_chance=p_chance, interval=interval, spread=spread)
+    row = NamedScores(method="")
+    row.set_estimate(estimate)
+    return row

@@ -1,4 +1,7 @@
-"""Designs on continuous records: seizures found at random, and false alarms at a random rate."""
+"""Designs on continuous records: seizures found at random, and false alarms at a random rate.
+
+These call the scorer's own judges. A whole track of windows for each draw would take hours.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -12,7 +15,8 @@ from seizurebench.scoring.design import Design
 from seizurebench.scoring.verdicts import estimate_of
 from seizurebench.tasks.judging import detection, prediction
 from seizurebench.tasks.judging.stretches import Files
-from seizurebench_leaderboard.coverage.design import Draw, row_of
+
+from .design import Draw, row_of
 
 _HOUR = 3600.0
 

@@ -1,1 +1,0 @@
-"""One ranking across tracks, for methods that did not all run on the same ones."""
