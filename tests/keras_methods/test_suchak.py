@@ -111,6 +111,21 @@ def test_inception_has_its_published_size():
     assert model(np.zeros((1, 288, 299), np.float32), training=True).shape == (1, 2)
 
 
+def test_a_fit_on_smaller_images_says_so(monkeypatch):
+    pytest.importorskip("keras")
+    from seizurebench_baselines.suchak.inception import Inception
+
+    monkeypatch.setattr(sb.KerasMethod, "fit", lambda self, train: None)  # it takes half a minute
+    notes = {}
+    for pixels in (75, 299):
+        method = Inception(pixels=pixels)
+        method.context = sb.Context(("no", "yes"), 0, sb.ExampleInfo(400, ("a",), 400), {})
+        method.fit(None)
+        notes[pixels] = " ".join(method.context.log.notes)
+    assert "75 pixels a side, not Inception's 299" in notes[75]
+    assert "pixels" not in notes[299]
+
+
 def test_a_result_says_which_weights_it_had_and_others_get_their_own_fit(clips, tmp_path):
     keras = pytest.importorskip("keras")
     (random,) = sb.run(clips, "suchak-inception", budget="quick")

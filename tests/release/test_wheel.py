@@ -29,7 +29,8 @@ def test_the_wheel_runs_a_track_and_renders_it_beside_the_standing_board(tmp_pat
     [packages] = tmp_path.glob("fresh/lib/*/site-packages")
     (packages / "borrowed.pth").write_text("\n".join(site.getsitepackages()))
     assert str(packages) in call(python, "-c", "import seizurebench; print(seizurebench.__file__)")
-    assert (packages / "seizurebench_baselines" / "korshunova" / "step.c").is_file()
+    for source in ("korshunova/step.c", "terbouche/block.c", "winograd.c"):
+        assert (packages / "seizurebench_baselines" / source).is_file()
 
     command = python.with_name("seizurebench")
     [result] = json.loads(call(command, "run", "sim-holdout", "-m", "lda", "--json"))

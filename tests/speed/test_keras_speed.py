@@ -1,4 +1,4 @@
-"""Terbouche's networks streaming from disk, against plain Keras on arrays in memory."""
+"""Terbouche's networks streaming from disk, against Keras's own loop on arrays in memory."""
 
 import time
 
@@ -25,7 +25,7 @@ def seconds_per_step(network, path):
     class Timed(network):
         def _start(self, window_shape):
             super()._start(window_shape)
-            self.plain = network().network(shape, 2)
+            self.plain = self.network(shape, 2)
             self.plain.compile("adam", "binary_crossentropy")
 
         def _update(self, x, y, weights):

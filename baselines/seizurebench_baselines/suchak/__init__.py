@@ -24,6 +24,8 @@ _INCEPTION = (
     "Batch normalisation has momentum 0.9, in place of Keras's 0.99, to settle on small data.",
     "Without ImageNet weights in Keras's cache or in `weights`, it starts from random ones. "
     "The result says which.",
+    "An epoch on images of 299 x 299 pixels takes minutes of a core. So that training can reach "
+    "its end, the standing board sets `pixels` to 75, the fewest that Inception v3 takes.",
     "At the quick budget the network stays frozen and sees 75 x 75 pixels, not 299 x 299; only "
     "its output layer is fitted, on up to 256 pieces.",
 )

@@ -49,7 +49,10 @@ class Inception(sb.KerasMethod):
     def network(self, shape: Any, classes: int) -> Any:
         from keras import Input, Sequential, layers
 
+        from seizurebench_baselines.keras_on_cpu import speed_up
+
         body = inception_v3(self._source, self.pixels)
+        speed_up(body, self)
         for layer in body.layers:
             if isinstance(layer, layers.BatchNormalization):
                 layer.momentum = 0.9  # so that the statistics settle on small data too
@@ -70,12 +73,21 @@ class Inception(sb.KerasMethod):
             ]
         )
 
+    def optimizer(self) -> Any:
+        from seizurebench_baselines.keras_on_cpu import Adam, trains_on_one_core
+
+        return Adam(self.learning_rate) if trains_on_one_core(self) else super().optimizer()
+
     def fit(self, train: sb.TrainingData) -> None:
         self.note(describe_weights(self._source))
         self._head = None
         if self.context.budget == "quick":
             self._fit_head(train)
             return
+        if self.pixels != IMAGE_PIXELS:
+            self.note(
+                f"Its images had {self.pixels} pixels a side, not Inception's {IMAGE_PIXELS}."
+            )
         example = self.context.example
         self.window_seconds = example.seconds / count_pieces(example)
         super().fit(train)

@@ -20,6 +20,8 @@ class FCN(WindowNetwork):
     def network(self, shape: Any, classes: int) -> Any:
         from keras import Input, Sequential, layers
 
+        from seizurebench_baselines.keras_on_cpu import speed_up
+
         blocks = [
             layer
             for filters, size in BLOCKS
@@ -29,6 +31,8 @@ class FCN(WindowNetwork):
                 layers.ReLU(),
             )
         ]
-        return Sequential(
+        model = Sequential(
             [Input(shape), *blocks, layers.GlobalAveragePooling1D(), output_layer(classes)]
         )
+        speed_up(model, self)
+        return model

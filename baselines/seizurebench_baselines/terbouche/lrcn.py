@@ -55,12 +55,34 @@ class LRCN(WindowNetwork):
         signal = Input(shape)
         pieces = ops.reshape(signal[:, samples - images * width :], (-1, width, channels))
         x = ops.expand_dims(ops.take(ops.transpose(pieces, (0, 2, 1)), rows, axis=1), -1)
-        for filters, size, stride in BLOCKS:
-            x = layers.Conv2D(filters, 3, padding="same", activation="relu")(x)
-            x = layers.MaxPooling2D(size, stride, padding)(x)
+        if padding == "valid" and self._can_compile():
+            from .compiled_block import CompiledBlock
+
+            for block in BLOCKS:
+                x = CompiledBlock(*block)(x)
+        else:
+            for filters, size, stride in BLOCKS:
+                x = layers.Conv2D(filters, 3, padding="same", activation="relu")(x)
+                x = layers.MaxPooling2D(size, stride, padding)(x)
         x = layers.Flatten()(x)
         x = layers.LSTM(32)(ops.reshape(x, (-1, images, x.shape[-1])))
         return Model(signal, output_layer(classes)(layers.Dense(16, activation="relu")(x)))
+
+    def _can_compile(self) -> bool:
+        """The blocks in C run on one core, so a GPU or several threads get Keras's layers."""
+        from seizurebench_baselines.keras_on_cpu import NO_COMPILER, trains_on_one_core
+
+        from .compiled_block import library_for
+
+        if not trains_on_one_core(self):
+            return False
+        channels = [1, *(filters for filters, _, _ in BLOCKS)]
+        if all(
+            library_for(inputs, *block) for inputs, block in zip(channels, BLOCKS, strict=False)
+        ):
+            return True
+        self.note(NO_COMPILER)
+        return False
 
     def _rows(self, channels: int) -> list[int]:
         rows = image_rows(channels)

@@ -17,6 +17,8 @@ def frameworks() -> tuple[Any, Any]:
     """(tensorflow, keras). They take seconds to import, which a stored fit should not cost."""
     verbose = os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3") == "0"
     os.environ.setdefault("KERAS_BACKEND", "tensorflow")
+    # Keep large buffers between steps, as the system would clear their pages anew each time.
+    os.environ.setdefault("TF_CPU_ALLOCATOR_USE_BFC", "true")
     with _stderr_held_back(not verbose):
         import keras
         import tensorflow
