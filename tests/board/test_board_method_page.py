@@ -90,6 +90,7 @@ def test_where_markup_cannot_stand_backticks_are_dropped():
 
 
 def test_no_page_of_the_standing_board_shows_a_backtick(standing_site):
-    pages = standing_site.index.parent.rglob("*.html")
+    folder = standing_site.index.parent
+    pages = [*folder.rglob("*.html"), *folder.glob("pairs/*.js")]
     assert [path.name for path in pages if "`" in path.read_text(encoding="utf-8")] == []
     assert "epochs = " in Page(standing_site.methods["terbouche-fcn"]).text

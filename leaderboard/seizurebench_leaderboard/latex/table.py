@@ -23,7 +23,7 @@ _MARK_POINTS = 3.5
 _PAGE_LINES = 44
 #: The widths at which text may wrap. The widest that needs no further table is taken.
 _WRAP_POINTS = (220, 170, 135, 105, 80)
-_NARROWEST_HEADING_POINTS = 34
+_NARROWEST_HEADING_POINTS = 39
 #: A note with a word in it goes below the table. An interval or a time stays beside its figure.
 _WORD = re.compile(r"[a-z]{4}")
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from seizurebench.scoring import holm
 from seizurebench_leaderboard import wording
+from seizurebench_leaderboard.code_spans import without_backticks
 from seizurebench_leaderboard.downloads import csv_field
 from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.pages import cells
@@ -60,7 +61,7 @@ def _pairs(board: Board) -> dict[str, object]:
         )
         for pair, p_holm in zip(pairs, corrected, strict=True)
     ]
-    return {"pairs": packed, "words": list(words)}
+    return {"pairs": packed, "words": [without_backticks(text) for text in words]}
 
 
 def _row(row: Row) -> dict[str, object]:

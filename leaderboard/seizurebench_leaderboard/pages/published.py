@@ -55,6 +55,7 @@ def _paper(
     name: str, figures: list[Comparison], pages: dict[str, str], outdated: set[tuple[str, str]]
 ) -> dict[str, Any]:
     figures = sorted(figures, key=lambda figure: not figure.headline)
+    data_notes = list(dict.fromkeys(filter(None, (figure.data_note for figure in figures))))
     # Most rows of a paper share their protocol and their note, so each is given once, by number.
     remarks = [_remarks(figure) for figure in figures]
     numbers = {r: n for n, r in enumerate(dict.fromkeys(r for own in remarks for r in own), 1)}
@@ -71,6 +72,7 @@ def _paper(
             Column("Ours", True, "leakage-safe"),
             Column("Notes", css="faint", in_latex=False),
         ],
+        caveat=" ".join(data_notes),
     )
     for figure, own in zip(figures, remarks, strict=True):
         peeks = figure.metric.removeprefix("pooled.") in USES_TEST_SCORES
@@ -104,7 +106,7 @@ def _paper(
     return {
         "id": f"paper-{slug(name)}",
         "summary": summary_of(figures),
-        "data_notes": list(dict.fromkeys(filter(None, (f.data_note for f in figures)))),
+        "data_notes": data_notes,
         "main": replace(table, rows=table.rows[:main]),
         "others": replace(table, title=f"{table.title}, others", rows=table.rows[main:]),
         "others_in_words": count_in_words(figures[main:], "other figure"),

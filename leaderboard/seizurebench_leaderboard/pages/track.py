@@ -120,7 +120,7 @@ def _beside(board: Board, rows: Sequence[Row]) -> dict[Column, Callable[[Row], C
     """The columns that only some boards have."""
     columns: dict[Column, Callable[[Row], Cell]] = {}
     if any(row.result.seed_scores for row in rows):
-        columns[Column("Seeds", True, "lowest to highest")] = cells.seeds_cell
+        columns[Column("Seeds", True, "lowest to highest", in_latex=False)] = cells.seeds_cell
     key, heading = metric_named(board.about.metric).beside or ("", "")
     if any(key in row.result.metrics for row in rows):
         columns[Column(heading, True)] = lambda row: figure_cell(row.result.metrics.get(key))
