@@ -2,7 +2,7 @@
 
 A row is due if it is absent or outdated, has not kept its predictions, or has fewer seeds or
 calibrations than the rules below ask for. So any machine can go on where another one stopped.
-Run it in the checkout, once `seizurebench data fetch` has the datasets.
+Run it in the checkout, after `seizurebench data fetch board`.
 """
 
 import argparse
@@ -139,8 +139,8 @@ def fit(row: Row, results: str, jobs: int) -> sb.Result:
     """One seed first, whose cost decides what else the row gets. Its fits are used again."""
 
     def run(**more: Any) -> sb.Result:
-        options = {"settings": row.settings, "out": results, "jobs": jobs, "device": "cpu"}
-        return sb.run(row.track, row.method, progress=True, **options, **more)[0]
+        more |= {"settings": row.settings, "out": results, "jobs": jobs, "device": "cpu"}
+        return sb.run(row.track, row.method, progress=True, **more)[0]
 
     first = run()
     seeds, calibrate = SEEDS if row.wants_more_seeds(first) else 1, row.wants_calibrating(first)
