@@ -79,6 +79,32 @@ def test_a_clear_winner_is_best_and_loses_nothing():
     assert other.shortfall > 0.3
 
 
+def test_a_leader_that_is_higher_in_every_pair_is_best():
+    values = drawn([0.8, 0.76, *[0.5] * 20])
+    ranking = rank(results_of(values))
+    assert 0.05 < stats.ttest_rel(*values[:2], alternative="greater").pvalue * 21
+    assert ranking.pair(0, 1).outcome == "higher" and ranking.verdicts[0].verdict == "best"
+
+
+def test_the_shortfall_holds_and_says_something_where_two_seizures_carry_the_variance():
+    """As on the 2014 test set, one subject with two seizures gives three quarters of it."""
+    random, lost, missed, bounds = np.random.default_rng(0), 0.06, [], []
+    sizes, noises = (4, 15, 7, 9, 2, 2, 2), [0.05] * 6 + [0.18]
+    for _ in range(200):
+        results = []
+        for number in range(12):
+            strata = [random.normal(0, sd / 7, n) for n, sd in zip(sizes, noises, strict=True)]
+            deviations = [list((x - x.mean()) / np.sqrt(len(x) ** 2 - len(x))) for x in strata]
+            spread = Spread(strata=deviations, layout="", units=17, degrees=6.4)
+            score = 0.7 + lost * (number == 0) + sum(own.mean() for own in strata)
+            results.append(NamedScores(method=str(number), score=score, spread=spread))
+        verdicts = rank(results).verdicts
+        leader = max(verdicts, key=lambda each: each.score)
+        missed.append([v.shortfall < lost * (v.method != "0") for v in (leader, *verdicts)])
+        bounds.append(leader.shortfall)
+    assert np.mean(missed, axis=0).max() <= 0.05 and np.median(bounds) < 0.5
+
+
 def test_the_shortfall_holds_for_a_leader_that_was_lucky():
     """The worst case for it: one method is somewhat better than many equal ones."""
     random, lost, missed, lucky = np.random.default_rng(0), 0.03, 0, 0

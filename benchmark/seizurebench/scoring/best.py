@@ -2,11 +2,13 @@
 
 A method is behind if any of the K - 1 others leads it in a one-sided paired test at 5% / (K - 1).
 A truly best method is then called behind in at most 5% of data sets (Gupta's subset selection).
+A leader that is higher than each rival in their own two-sided test also puts all of them behind.
+That needs no correction, since it must pass every one of those tests.
 
-The same margins bound the shortfall (Hsu's comparisons with the best). In 95% of data sets the
-truly best method is not behind, and its true lead over each other method is at most its observed
-lead plus the margin. The largest such sum, over all methods that are not behind, is therefore a
-bound. It holds for all methods at once, and so also for one that was picked for its score.
+The shortfall follows Hsu's comparisons with the best. The truly best method is seldom behind, and
+its true lead over another is seldom more than its observed lead plus a margin. So the bound is the
+largest such sum, over all methods that are not behind. The margins allow for the number of rivals,
+so that it also holds for a method that was picked for its score.
 """
 
 from collections.abc import Sequence
@@ -84,8 +86,12 @@ class Field:
         # With a single rival the test is as strict as their pair's, so that it never says more.
         rivals = max(2, len(contestants) - 1)
         self._ahead = scores[:, None] > scores
-        self._paired = ~np.isnan(found.errors) & ~np.eye(len(contestants), dtype=bool)
-        p = np.minimum(1, found.p_of_lead() * rivals)
+        others = ~np.eye(len(contestants), dtype=bool)
+        self._paired = others & ~np.isnan(found.errors)
+        alone = found.p_of_lead()
+        # This is small only for a method that leads every other, and NaN if one is untestable.
+        over_all = 2 * np.where(others, alone, 0).max(axis=1, keepdims=True)
+        p = np.fmin(np.minimum(1, alone * rivals), np.where(over_all < ALPHA, over_all, np.nan))
         # A single seed's lead that is too small in any case needs no knowledge of its seeds.
         lucky = np.array([[bool(each.lucky)] for each in contestants]) & (p < ALPHA)
         self._p = np.where(self._paired & ~lucky, p, np.nan)

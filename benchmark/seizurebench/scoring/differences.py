@@ -6,7 +6,7 @@ Satterthwaite's rule gives the degrees of freedom. Several tracks count as indep
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -35,6 +35,8 @@ class Differences:
         # What the row's own seeds add to the variance, and all else.
         self._of_own_seeds: list[_Part] = []
         self._of_the_rest: list[_Part] = []
+        # The rest again, with the degrees of freedom that it would have if all units varied alike.
+        self._by_design: list[_Part] = []
         tracks = zip(*(each.results for each in entrants), strict=True)
         for results, weight in zip(tracks, entrants[0].weights, strict=True):
             scores = np.array([result.score for result in results], float)
@@ -42,8 +44,13 @@ class Differences:
             self.leads += weight * leads
             of_seeds, degrees = _of_seeds(results, as_a_field)
             self._of_own_seeds.append((weight**2 * of_seeds, degrees))
-            rest = [*_of_units(results, leads), (of_seeds.T, degrees.T)]
-            self._of_the_rest += [(weight**2 * variance, own) for variance, own in rest]
+            of_units, estimated, by_design = _of_units(results, leads)
+            others = [
+                (weight**2 * _paired(results, "grain", np.add), np.inf),
+                (weight**2 * of_seeds.T, degrees.T),
+            ]
+            self._of_the_rest += [(weight**2 * of_units, estimated), *others]
+            self._by_design += [(weight**2 * of_units, by_design), *others]
         variance, self._degrees = _added([*self._of_the_rest, *self._of_own_seeds])
         self.errors = np.sqrt(variance)
 
@@ -60,12 +67,17 @@ class Differences:
         return _margins([(self.errors**2, self._degrees)], alpha)
 
     def margins_over_all(self, alpha: float, rivals: int) -> np.ndarray:
-        """The same for all of a row's leads at once.
+        """Margins for a bound that must hold though one of the rivals is picked for its score.
 
-        The luck of its own seeds is one and the same in each of them, so that part needs no
-        correction for their number. With three seeds, Student's tail would make one very costly.
+        Correcting for the rivals goes far into Student's tail, which is enormous at the one or two
+        degrees of freedom that a small subject or three seeds can leave. The bound takes the
+        widest of many margins, and would nearly always meet such a one. So the correction uses the
+        design's degrees of freedom, but no margin is less than that of the pair's own interval.
+        The luck of the row's own seeds is the same against all rivals, and needs no correction.
         """
-        of_the_rest = _margins(self._of_the_rest, alpha / rivals)
+        of_the_rest = np.maximum(
+            _margins(self._by_design, alpha / rivals), _margins(self._of_the_rest, alpha / 2)
+        )
         return np.asarray(np.hypot(of_the_rest, _margins(self._of_own_seeds, alpha)))
 
 
@@ -78,26 +90,24 @@ def _margins(parts: Sequence[_Part], alpha: float) -> np.ndarray:
     return np.asarray(stdtrit(distinct, 1 - alpha)[index].reshape(degrees.shape) * variance**0.5)
 
 
-def _of_units(results: Sequence[NamedScores], leads: np.ndarray) -> Iterator[_Part]:
-    """What other units would do to each difference.
+def _of_units(results: Sequence[NamedScores], leads: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The variance that other units would bring, with its estimated degrees and the design's.
 
     Few units can all differ by the same amount, such as two seizures found against none, which
-    would leave no variance. So one more unit is imagined on which the two methods are level, and
-    one more example for each (`grain`). Nor may their agreement buy more degrees of freedom than
-    the design has.
+    would leave no variance. So one more unit is imagined on which the two methods are level. Nor
+    may their agreement buy more degrees of freedom than the design has.
     """
-
-    def paired(field: str, combine: np.ufunc) -> np.ndarray:
-        values = [getattr(each.spread, field) if each.spread else np.nan for each in results]
-        return np.asarray(combine.outer(values, values))
-
     variance, degrees = _of_deviations([result.spread for result in results])
-    imagined = (leads * paired("share", np.maximum)) ** 2
-    yield (
-        variance * paired("refitting", np.maximum) + imagined,
-        np.minimum(degrees, paired("degrees", np.minimum)),
-    )
-    yield paired("grain", np.add), np.inf
+    variance *= _paired(results, "refitting", np.maximum)
+    imagined = (leads * _paired(results, "share", np.maximum)) ** 2
+    by_design = _paired(results, "degrees", np.minimum)
+    return variance + imagined, np.minimum(degrees, by_design), by_design
+
+
+def _paired(results: Sequence[NamedScores], field: str, combine: np.ufunc) -> np.ndarray:
+    """A field of the spreads, combined for every two results."""
+    values = [getattr(each.spread, field) if each.spread else np.nan for each in results]
+    return np.asarray(combine.outer(values, values))
 
 
 def _of_deviations(spreads: Sequence[Spread | None]) -> _Part:
