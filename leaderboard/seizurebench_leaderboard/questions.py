@@ -110,6 +110,10 @@ class Question:
         return [each for each in self.ranked if each.verdict and each.verdict.could_be_best]
 
     @property
+    def untested(self) -> list[Standing]:
+        return [e for e in self.ranked if e.verdict and e.verdict.could_be_best is None]
+
+    @property
     def _above_chance(self) -> list[Standing]:
         return [e for e in self.ranked if e.verdict and e.verdict.above_chance is not False]
 

@@ -117,4 +117,5 @@ def test_a_question_has_one_answer(question, standing_site):
 
 def test_the_2014_test_set_rules_some_rows_out(standings):
     rows = standings[standings["board"] == "aes2014-holdout"]
-    assert 1 < (rows["could_be_best"] == True).sum() <= 14  # noqa: E712
+    assert {"could be best", "not above chance", "reference line"} <= set(rows["verdict"])
+    assert rows["behind"].notna().sum() >= 3

@@ -94,7 +94,7 @@ def test_the_methods_to_try_head_the_table_and_the_best_untuned_one_is_named():
     for said in (
         "5 of the 6 ranked methods could be best",
         f"choosing t0 loses at most {shortfall:.3f} of AUC",
-        "The best that was not tuned here is honest, at rank 5 with 0.790, for 3.0 s of a core",
+        "The best that was not tuned here is honest, at rank 5 with 0.790, in 3.0 s per track",
     ):
         assert said in prose(page)
 

@@ -9,7 +9,7 @@ from seizurebench.common.plugins import with_plugins
 if TYPE_CHECKING:
     from seizurebench.tracks.spec import Track
 
-#: The tracks that count towards the overall rank, by the question that they ask.
+#: The tracks of the front page, by the question that they ask.
 CORE_TRACKS = {
     "prediction": ("aes2014-holdout", "aes2014-loso"),
     "detection": ("siena-clips-cross-patient", "chbmit-clips-cross-patient", "bonn-AB-CD-E"),

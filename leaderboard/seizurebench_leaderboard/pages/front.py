@@ -126,6 +126,8 @@ def _verdict(board: Board) -> Tag:
         return Tag("unproven", "caution") if leader.tuned else Tag("clear lead", "leader")
     if leader.could_be_best is None or (contenders == 1 and board.untested):
         return Tag("not tested")
+    if contenders == 1:
+        return Tag("the rest are behind or at chance", "tied")
     return Tag(f"{contenders} of {len(board.ranked)} could be best", "tied")
 
 

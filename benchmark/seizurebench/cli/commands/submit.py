@@ -156,7 +156,9 @@ def _print(
         if place["lacks"]:
             tracks_by_remark.setdefault(f"No rank without {place['lacks']}.", []).append(question)
         else:
-            rows.append((f"{question}, overall", _figure(place["score"]), *_verdict_cells(place)))
+            chance = {True: "yes", False: "no", None: "not tested"}[place["above_chance"]]
+            score = _figure(place["score"])
+            rows.append((f"{question}, overall", score, *_verdict_cells(place), chance))
     for track, reason in report.skipped.items():
         tracks_by_remark.setdefault(f"Not run. {reason}", []).append(track)
     columns = ("Track", "Score", "Rank", "Shortfall", "Verdict", "Above chance")
