@@ -26,7 +26,7 @@ def test_ties_are_paired_and_not_read_from_overlapping_intervals():
 
 def test_the_test_allows_for_the_leader_being_the_best_of_many():
     pair = [made("best", 0.8), made("nearly", 0.768)]
-    crowd = pair + [made(f"close{n}", 0.77) for n in range(30)]
+    crowd = pair + [made("close", 0.795, noise=0.05)] + [made(f"far{n}", 0.6) for n in range(29)]
     alone, crowded = rows(pair).loc["nearly"], rows(crowd).loc["nearly"]
     assert crowded["p_holm"] == pytest.approx(31 * alone["p_holm"] / 2)
     assert (alone["tied_with_leader"], crowded["tied_with_leader"]) == (False, True)
