@@ -82,7 +82,7 @@ def test_a_clear_winner_is_best_and_loses_nothing():
 def test_a_leader_that_is_higher_in_every_pair_is_best():
     values = drawn([0.8, 0.76, *[0.5] * 20])
     ranking = rank(results_of(values))
-    assert 0.05 < stats.ttest_rel(*values[:2], alternative="greater").pvalue * 21
+    assert stats.ttest_rel(*values[:2], alternative="greater").pvalue * 21 > 0.05
     assert ranking.pair(0, 1).outcome == "higher" and ranking.verdicts[0].verdict == "best"
 
 
