@@ -74,12 +74,14 @@ class Row:
 def planned_rows() -> Iterator[Row]:
     """Every row of ours that the board should have. Self-reported ones are not among them."""
     entries = registered_methods()
-    everything = [SHORTENED.get(name, name) for name in entries]
+    everything = list(entries)
+    on_raw_clips = [SHORTENED.get(name, name) for name in entries]
     fast = [name for name, entry in entries.items() if entry.fast]
     cheap = [*fast, *CHEAP]
     by_track = {
         **{track: fast for track in builtin_tracks() if track.startswith("bonn-")},
-        **dict.fromkeys((SIENA, CHBMIT, CROSS_VALIDATION), everything),
+        **dict.fromkeys((SIENA, CHBMIT), on_raw_clips),
+        CROSS_VALIDATION: everything,
         **dict.fromkeys(("chb01-detection", "melbourne2016-features-holdout"), everything),
         **{track: [*fast, "moazen-lstm"] for track in ("bonn-A-E", "bonn-D-E")},
         BONN: [*cheap, *ON_BONN],
