@@ -28,7 +28,7 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 PAGES = [CHECKOUT / "README.md", *sorted(CHECKOUT.glob("docs/*.md"))]
 SCREENSHOT = CHECKOUT / "docs" / "images" / "leaderboard.png"
 BLOCK = re.compile(r"(<!-- figures: ([\w-]+) -->\n)(.*?)(<!-- end of figures -->)", re.DOTALL)
-_WINDOW = {"width": 1344, "height": 1010}
+_WINDOW = {"width": 1344, "height": 968}
 
 
 @cache
