@@ -69,7 +69,7 @@ def audit(path, refit):
             os.chdir(folder)
             for stream in (1, 2):
                 os.dup2(os.open(log, os.O_WRONLY | os.O_CREAT | os.O_APPEND), stream)
-            leave, sys.argv = os._exit, ["", str(saved), "refit" if refit else "-", str(path)]
+            leave, sys.argv = os._exit, ["", str(saved), json.dumps({"refit": refit}), str(path)]
             sys.path.append(str(CORPUS))
             try:
                 child.main()
@@ -86,11 +86,13 @@ def main():
     parser = argparse.ArgumentParser()
     parser.add_argument("patterns", nargs="*", default=["*"])
     parser.add_argument("--json", type=Path)
+    parser.add_argument("--folder", type=Path, default=CORPUS)
+    parser.add_argument("-v", action="store_true")
     parser.add_argument("--refit", action="store_true")
     options = parser.parse_args()
     os.environ.update(MPLBACKEND="Agg", SEIZUREBENCH_DEBUG="1", TF_CPP_MIN_LOG_LEVEL="3")
     os.environ["SEIZUREBENCH_DATA"] = str(Path(os.environ["SEIZUREBENCH_DATA"]).resolve())
-    paths = scripts(options.patterns)
+    paths = scripts(options.patterns) if options.folder == CORPUS else sorted(p for q in options.patterns for p in options.folder.glob(q))
     words = set(re.findall(r"\w+", " ".join(path.read_text() for path in paths)))
     for module in (*SHARED, *(module for word, module in HEAVY.items() if word in words)):
         import_module(module)
@@ -100,6 +102,10 @@ def main():
         report["outcome"] = outcome(path, report)
         counts[kind_of(path), report["outcome"]] += 1
         print(f"{path.name:<50}{report['verdict']:<14}{report['outcome']}")
+        if options.v or report["outcome"] != "right":
+            if report["failure"]: print(report["output"][-1100:])
+            for f in report["findings"]: print("     ", f["severity"], f["check"], f["cell"], f["line"], f["message"][:200])
+            if options.refit: print("     ", report.get("refit"), report.get("notes"))
     for (kind, result), count in sorted(counts.items()):
         print(f"{kind:<16}{result:<14}{count}")
     if options.json:

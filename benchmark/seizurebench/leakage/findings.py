@@ -38,6 +38,10 @@ class Finding(BaseModel):
         The line at fault, counted from 1 within the file or cell.
     step : str or None
         Of a ``preprocessing`` finding: ``selection`` or ``resampling``, if the step is one.
+    code : str or None
+        In the audit of a script: the statement at fault, as it is written.
+    replacement : str or None
+        Code to put in its place. Its comments say what is left to fill in.
     """
 
     check: str
@@ -50,6 +54,8 @@ class Finding(BaseModel):
     cell: int | None = None
     line: int | None = None
     step: str | None = None
+    code: str | None = None
+    replacement: str | None = None
 
     @property
     def heading(self) -> str:

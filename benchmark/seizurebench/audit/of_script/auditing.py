@@ -1,17 +1,20 @@
 """Audits a script or notebook by running it in a child process."""
 
+import json
 import os
 import signal
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seizurebench.audit.of_script.notebook import read_cells
+from seizurebench.audit.of_script.options import REFIT_SECONDS, Options
 from seizurebench.errors import InputError
 from seizurebench.settings import PathLike
 
@@ -22,7 +25,17 @@ _START = "from seizurebench.audit.of_script.child import main; main()"
 _OFF_SCREEN = {"MPLBACKEND": "Agg", "QT_QPA_PLATFORM": "offscreen", "PLOTLY_RENDERER": "json"}
 
 
-def script(path: PathLike, args: Sequence[object] = (), *, refit: bool = True) -> "Report":
+def script(
+    path: PathLike,
+    args: Sequence[object] = (),
+    *,
+    refit: bool = True,
+    refit_seconds: float = REFIT_SECONDS,
+    cross_subject: bool = False,
+    columns: Mapping[str, str] | None = None,
+    data: PathLike | None = None,
+    max_epochs: int | None = None,
+) -> "Report":
     """Run a script or notebook as it is, and report how its test rows leak.
 
     This runs the file's code with your rights and no sandbox, in a child process, from the current
@@ -35,8 +48,17 @@ def script(path: PathLike, args: Sequence[object] = (), *, refit: bool = True) -
     args : sequence
         The script's own command-line arguments.
     refit : bool
-        Where the split parts neighbouring windows, train the script's estimator again on unbroken
-        blocks, and report both scores.
+        After a leak, train the script's model again without it, and report both scores.
+    refit_seconds : float
+        The refit is dropped if it takes longer than this.
+    cross_subject : bool
+        Whether the results are claimed for new people. A person on both sides is then a leak.
+    columns : mapping, optional
+        ``{"subject": name}`` names the column, or the variable, that holds each row's patient.
+    data : str or Path, optional
+        A folder in which to look for the files that the script names and this machine lacks.
+    max_epochs : int, optional
+        Cut the training of each network to so many epochs.
 
     Returns
     -------
@@ -52,9 +74,20 @@ def script(path: PathLike, args: Sequence[object] = (), *, refit: bool = True) -
     file = _checked(Path(path).expanduser())
     if isinstance(args, str):
         raise InputError(f"args: give a list, as in {args.split()!r}.")
+    if unknown := set(columns or ()) - {"subject", "person"}:
+        raise InputError(f"columns: a script has no `{min(unknown)}` to name. Give subject=NAME.")
+    if data is not None and not Path(data).expanduser().is_dir():
+        raise InputError(f"{data}: is no folder. Give the folder that holds the script's files.")
+    if max_epochs is not None and max_epochs < 1:
+        raise InputError(f"max_epochs: must be 1 or more, and is {max_epochs}.")
+    if not 0 < refit_seconds < float("inf"):
+        raise InputError(f"refit_seconds: must be a number above 0, and is {refit_seconds}.")
+    folder_of_data = None if data is None else str(Path(data).expanduser().resolve())
+    column = next(iter((columns or {}).values()), None)
+    asked = Options(refit, refit_seconds, cross_subject, column, folder_of_data, max_epochs)
     with tempfile.TemporaryDirectory(prefix="seizurebench-") as folder:
         saved = Path(folder) / "report.json"
-        options = [str(saved), "refit" if refit else "-", str(file), *map(str, args)]
+        options = [str(saved), json.dumps(asdict(asked)), str(file), *map(str, args)]
         status = _run([sys.executable, "-P", "-c", _START, *options])
         return _read(saved, file, status)
 

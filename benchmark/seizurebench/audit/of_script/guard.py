@@ -7,10 +7,12 @@ from types import FrameType
 from typing import Any
 
 from seizurebench.audit.of_script.checks.judging import Judgement
-from seizurebench.audit.of_script.code.tracing import traced
+from seizurebench.audit.of_script.following.block import followed
+from seizurebench.audit.of_script.following.probes import Probes
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.installing import watching
+from seizurebench.audit.of_script.options import Options
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.watcher import Watcher
 from seizurebench.audit.reports.report import Report
 
 
@@ -38,7 +40,7 @@ class Guard:
         return self._judge().report
 
     def refit(self) -> Report:
-        """Refit the block's estimator on unbroken blocks, if its split parts neighbours.
+        """Train the block's model again without its leaks, where that can be done.
 
         Returns
         -------
@@ -50,7 +52,7 @@ class Guard:
         return judgement.report
 
     def _judge(self) -> Judgement:
-        return Judgement(self._watcher, Report(kind="pipeline", target="the guarded code"))
+        return Judgement(self._watcher, Report(kind="pipeline", target="the guarded code"), Options())
 
 
 @contextmanager
@@ -58,7 +60,8 @@ def guard() -> Iterator[Guard]:
     """Audit the code in a `with` block, as `script` audits a file.
 
     Put the loading and splitting in the block too: what came before it cannot be seen. A debugger
-    or coverage tool sees nothing of the block.
+    or coverage tool sees nothing of the block. A block that holds `return`, `yield` or `global`, or
+    starts with `try`, is watched only where it calls a library, and is seldom ``clear``.
 
     Yields
     ------
@@ -77,16 +80,17 @@ def guard() -> Iterator[Guard]:
     watcher = watch._watcher
     # The frames between are this generator's and contextlib's.
     caller = next(watcher.sources.frames(sys._getframe()), sys._getframe(2))
-    with watching(watcher) as hooks:
+    probes = Probes(watcher)
+    with watching(watcher, probes) as hooks:
         hooks.patch_variables(caller)
         _read_variables(watcher, caller)
-        with traced(caller, watcher.sources, watcher.on_statement, hooks.patch_variables):
+        with followed(caller, watcher.sources, probes, hooks.patch_variables):
             yield watch
 
 
 def _read_variables(watcher: Watcher, frame: FrameType) -> None:
     """Longest first: a table from before a split gives the order of the parts cut from it."""
-    with watcher.recording(""):
+    with watcher.recording("A variable"):
         variables = {**frame.f_globals, **frame.f_locals}
         named = [value for name, value in variables.items() if not name.startswith("_")]
         found = [value for value in named if tables.is_table(value)]

@@ -3,6 +3,8 @@
 from pydantic import BaseModel
 
 Interval = tuple[float, float]
+#: Scores that differ by less than this read as the same in a paper.
+_HARDLY = 0.02
 
 
 class SplitScores(BaseModel):
@@ -38,22 +40,45 @@ class HeldOut(BaseModel):
 
 
 class Refit(BaseModel):
-    """A script's own estimator, scored under the script's split and on unbroken blocks of rows."""
+    """A script's own model, scored as the script does it and without its leak."""
 
     estimator: str
     metric: str
     script_split: float
+    #: The honest figure, however the leak was mended.
     unbroken_blocks: float
+    #: Its 95% interval. None where the tested rows are too few, or all right.
+    interval: Interval | None = None
+    mended: str = "on unbroken blocks"
     #: How the blocks were made.
     note: str = ""
 
     @property
     def sentence(self) -> str:
         scores = (
-            f"{self.estimator} has {self.metric} {self.script_split:.3f} under the script's split, "
-            f"and {self.unbroken_blocks:.3f} on unbroken blocks."
+            f"{self.estimator} has {self.metric} {self.script_split:.3f} as the script scores it, "
+            f"and {with_interval(self.unbroken_blocks, self.interval)} {self.mended}."
         )
-        return f"{scores} {self.note}".strip()
+        return " ".join(filter(None, [scores, self._reading, self.note]))
+
+    @property
+    def _reading(self) -> str:
+        """Why two figures that are much alike do not make the script sound."""
+        low, high = self.interval or (self.unbroken_blocks, self.unbroken_blocks)
+        if abs(self.script_split - self.unbroken_blocks) >= _HARDLY:
+            is_within = low <= self.script_split <= high
+            return "The interval holds the script's figure, so the cost is uncertain." * is_within
+        if "blocks" in self.mended:
+            why = (
+                "this model gains little from knowing a recording, as is usual where the classes "
+                "are easy to tell apart, like those of the UCI table"
+            )
+        else:
+            why = "the step learns much the same from the training rows as from all of them"
+        return (
+            f"The two hardly differ: {why}. Report the second, since only it is of unseen data, and "
+            "another model may gain more from the leak."
+        )
 
 
 def with_interval(value: float | None, interval: Interval | None) -> str:

@@ -57,6 +57,8 @@ def advice_on(kind: Kind, unmet: Sequence[str], findings: Sequence[Finding]) -> 
         advice = [*(f.fix for f in begun if f.fix), _FOR_A_SPLIT, _FOR_NEW_PEOPLE]
     else:
         advice = [finding.fix or finding.message for finding in own]
+        # Where no model was tested, that is why the other checks did not run.
+        unmet = [] if "test-set" in unmet else unmet
         if absent := [check for check in unmet if all(check != f.check for f in own)]:
             advice.append(f"These checks did not run: {', '.join(absent)}. Run the audit again.")
     return list(dict.fromkeys(advice))

@@ -6,8 +6,8 @@ import numpy as np
 
 from seizurebench.audit.of_script.checks.trials import Trial, Trials, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
+from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.records import distinct
-from seizurebench.audit.of_script.watcher import Watcher
 from seizurebench.leakage.findings import Finding, counted
 from seizurebench.leakage.likeness import Floats, some_columns, spread_out, squared_distances
 
@@ -16,7 +16,7 @@ _FIX = "Split first. Then oversample, augment or merge within the training rows 
 _MOST_COMPARED = 3
 
 
-def check_copies(trials: Trials, watcher: Watcher) -> Iterator[Finding]:
+def check_copies(trials: Trials, record: Record) -> Iterator[Finding]:
     compared: set[tuple[int, int]] = set()
     for group in by_line(trials.final):
         sharing = [trial for trial in group if len(trial.shared) and not trial.covers_training]
@@ -29,7 +29,7 @@ def check_copies(trials: Trials, watcher: Watcher) -> Iterator[Finding]:
             compared.add(group[0].split)
             yield from _derived_rows(group[0])
     for group in by_line(trials.on_training):
-        yield from _scored_on_training(group, trials, watcher)
+        yield from _scored_on_training(group, trials, record)
 
 
 def _is_resampled(trial: Trial) -> bool:
@@ -47,7 +47,7 @@ def _same_rows(trials: list[Trial]) -> Finding:
     return found(CHECK, "leak", trials[0].evaluation.place, message, _FIX, count=count)
 
 
-def _scored_on_training(group: list[Trial], trials: Trials, watcher: Watcher) -> Iterator[Finding]:
+def _scored_on_training(group: list[Trial], trials: Trials, record: Record) -> Iterator[Finding]:
     """A model whose only score is of rows that it was trained on."""
     scored = [trial for trial in group if trial.is_scored]
     carried = [trial for trial in scored if _was_trained_earlier(trial)]
@@ -69,7 +69,7 @@ def _scored_on_training(group: list[Trial], trials: Trials, watcher: Watcher) ->
         message = "A model that was refitted on the test rows is scored on them again."
         fix = "Report the score from before the refit."
         yield found("refit-score", "warning", trial.evaluation.place, message, fix)
-    elif not honest or _was_set_aside(trial, watcher, honest):
+    elif not honest or _was_set_aside(trial, record, honest):
         yield _same_rows(parts).model_copy(
             update={} if _has_copies(trial) else {"fix": "Keep the test rows out of the fit."}
         )
@@ -81,11 +81,11 @@ def _was_trained_earlier(trial: Trial) -> bool:
     return is_large and len(trial.shared) > 0 and not np.isin(trial.applied, recent).any()
 
 
-def _was_set_aside(trial: Trial, watcher: Watcher, honest: list[Trial]) -> bool:
+def _was_set_aside(trial: Trial, record: Record, honest: list[Trial]) -> bool:
     """By `train_test_split`, and never used as a proper validation set."""
     if any(each.split[1] == trial.split[1] for each in honest):
         return False
-    parts = (distinct(rows.origins) for rows, _ in watcher.held_out)
+    parts = (distinct(rows.origins) for rows, *_ in record.held_out)
     return any(np.array_equal(part, trial.applied) for part in parts)
 
 

@@ -13,10 +13,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
-from seizurebench.audit.of_script.checks.wording import at, found
+from seizurebench.audit.of_script.checks.wording import at, found, split_place
+from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.ledger import Ledger
 from seizurebench.audit.of_script.rows.records import DRAWN, SHUFFLED, Origins, distinct
-from seizurebench.audit.of_script.watcher import Watcher
 from seizurebench.leakage import neighbours
 from seizurebench.leakage.findings import Finding, Outcome, Passed, counted, unchecked
 from seizurebench.leakage.likeness import descriptions, some_columns, spread_out, squared_distances
@@ -42,16 +42,16 @@ class Layout:
     folds: list[Fold]
 
 
-def check_order(trials: list[Trial], watcher: Watcher) -> Iterator[tuple[Outcome, list[Trial]]]:
+def check_order(trials: list[Trial], record: Record) -> Iterator[tuple[Outcome, list[Trial]]]:
     """An outcome for each experiment that has a split of its own."""
     judged: set[tuple[int, int]] = set()
     for group in by_line(trials):
         fresh = list({trial.split: trial for trial in group if trial.split not in judged}.values())
         judged.update(trial.split for trial in group)
         if fresh := [trial for trial in fresh if trial.training_sample]:
-            outcome = _by_name(fresh, watcher.ledger) or _by_content(fresh, watcher)
+            outcome = _by_name(fresh, record.ledger) or _by_content(fresh, record)
             if isinstance(outcome, Finding):
-                outcome = _placed(outcome, fresh[0], watcher)
+                outcome = _placed(outcome, fresh[0], record)
             yield outcome, fresh
 
 
@@ -107,6 +107,8 @@ def _by_name(trials: list[Trial], ledger: Ledger) -> Outcome | None:
     affected: set[int] = set()
     for trial in trials[:50]:
         trained, tested = (ledger.without_synthetic(side) for side in (trial.trained, trial.tested))
+        while len(tested) and int(tested[0]) not in ledger.chunks and ledger.parents_of(tested).min() >= 0:
+            trained, tested = ledger.parents_of(trained), ledger.parents_of(tested)
         if not all(origin in ledger.chunks for origin in (*trained.tolist(), *tested.tolist())):
             return None
         records = {ledger.chunks[origin][0] for origin in trained.tolist()}
@@ -121,8 +123,8 @@ def _by_name(trials: list[Trial], ledger: Ledger) -> Outcome | None:
     return Finding(check=CHECK, severity="leak", message=message, fix=fix, count=len(affected))
 
 
-def _by_content(trials: list[Trial], watcher: Watcher) -> Outcome:
-    ledger, layouts, size = watcher.ledger, [], 0
+def _by_content(trials: list[Trial], record: Record) -> Outcome:
+    ledger, layouts, size = record.ledger, [], 0
     for same in by_rows_used(trials, ledger):
         if size < _MOST_ROWS_AN_EXPERIMENT and (layout := lay_out(same, ledger)):
             layouts.append(layout)
@@ -139,9 +141,11 @@ def _by_content(trials: list[Trial], watcher: Watcher) -> Outcome:
     outcome = neighbours.judge(evidence)
     if isinstance(outcome, Finding) and outcome.severity == "leak":
         return outcome
-    if all(len(trial.evaluation.sample.rows) in watcher.grouped_sizes for trial in trials):
+    if all(_is_grouped(trial, record) for trial in trials):
         return Passed(CHECK, "The split keeps the script's own groups whole.")
     doubt = _doubt(layouts[0], evidence, ledger)
+    if (doubt or isinstance(outcome, Finding)) and (of_records := _by_records(layouts[0], ledger)):
+        return of_records
     if doubt is None and isinstance(outcome, Passed):
         return outcome
     keeps_apart = _keeps_apart(layouts)
@@ -161,6 +165,42 @@ def _by_content(trials: list[Trial], watcher: Watcher) -> Outcome:
         )
         return Finding(check=CHECK, severity="leak", message=message, fix=FIX)
     return unchecked(CHECK, doubt, _SUPPLY) if doubt else outcome
+
+
+def _is_grouped(trial: Trial, record: Record) -> bool:
+    """Whether a group splitter gave the test set. Groups of one row count if the script made them."""
+    is_of_groups = all(root.is_of_groups for root in record.ledger.roots_of(trial.applied))
+    if any(np.array_equal(distinct(each.rows.origins), trial.applied) for each in record.held_out):
+        return False
+    for size, origins, has_repeats in record.grouped:
+        is_known = origins is not None and np.isin(record.ledger.root_numbers(trial.applied), record.ledger.root_numbers(origins)).any()
+        is_same = np.isin(trial.applied, origins).all() if is_known else size == len(trial.evaluation.sample.rows)  # type: ignore[arg-type]
+        if is_same and (has_repeats or is_of_groups or not _is_numbering(trial, record)):
+            return True
+    return False
+
+
+def _is_numbering(trial: Trial, record: Record) -> bool:
+    """Whether groups of one row may be mere row numbers: the rows were read, and not computed."""
+    return any(root.parents is None for root in record.ledger.roots_of(trial.applied))
+
+
+def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
+    """Where each row was cut from a known record, and no record is parted, judge the records."""
+    records = ledger.parents_of(layout.origins)
+    names, first = np.unique(records, return_index=True)
+    is_parted = any(np.isin(records[test], records[train]).any() for train, test in layout.folds)
+    if names[0] < 0 or is_parted or len(names) == len(records):
+        return None
+    folds = [tuple(np.flatnonzero(np.isin(names, records[side])) for side in fold) for fold in layout.folds]
+    whole = Layout(names, layout.values[first], layout.classes[first], layout.is_labelled[first], folds)  # type: ignore[arg-type]
+    evidence = neighbours.measure(whole.values, whole.folds, whole.classes, names)
+    outcome = neighbours.judge(evidence)
+    if isinstance(outcome, Finding) and outcome.severity == "leak":
+        return outcome
+    if _doubt(whole, evidence, ledger) or neighbours.alike(evidence) and isinstance(outcome, Finding):
+        return None
+    return Passed(CHECK, "Records are split first, and only then cut into windows.")
 
 
 def _doubt(layout: Layout, evidence: list[Evidence], ledger: Ledger) -> str | None:
@@ -269,10 +309,9 @@ def _plain(labels: NDArray) -> NDArray:
     return columns[:, 0] if columns.shape[1] == 1 else columns.argmax(axis=1)
 
 
-def _placed(finding: Finding, trial: Trial, watcher: Watcher) -> Finding:
+def _placed(finding: Finding, trial: Trial, record: Record) -> Finding:
     """At the line that split the rows, where that was seen."""
     training, place = trial.evaluation.training, trial.evaluation.place
-    splits = (line for rows, line in watcher.held_out if np.isin(trial.applied, rows.origins).all())
     examples = (
         [f"{training.name} is trained{at(training.place)} and tested{at(place)}"]
         if training
@@ -281,7 +320,7 @@ def _placed(finding: Finding, trial: Trial, watcher: Watcher) -> Finding:
     return found(
         CHECK,
         finding.severity,
-        next(splits, None) or place,
+        split_place(trial, record),
         finding.message,
         finding.fix,
         count=finding.count,

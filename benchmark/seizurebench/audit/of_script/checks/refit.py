@@ -1,108 +1,281 @@
-"""Scores the script's own estimator under its split, and on unbroken blocks of the same rows."""
+"""What a leak cost: the script's model is trained again as the script did it, and without the leak.
 
+A split that parts neighbours gives way to unbroken blocks of each class, or to whole patients. A
+library's step that was fitted on tested rows is fitted within each fold.
+"""
+
+import threading
 import warnings
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from seizurebench.audit.of_script.checks.learners import Learner, Outputs, learner_of
 from seizurebench.audit.of_script.checks.order import Layout, by_rows_used, lay_out
-from seizurebench.audit.of_script.checks.trials import Trial
+from seizurebench.audit.of_script.checks.trials import Trial, by_line
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows.ledger import Ledger
-from seizurebench.audit.of_script.rows.records import Training
-from seizurebench.audit.reports.scores import Refit
+from seizurebench.audit.of_script.rows.records import Fit, Metric
+from seizurebench.audit.reports.scores import Interval, Refit
 from seizurebench.leakage.neighbours import Fold
 
-#: Trains on rows and classes, and gives the classes that it predicts for other rows.
-Learner = Callable[[NDArray, NDArray, NDArray], NDArray]
+_MOST_FOLDS, _MOST_FOLDS_OF_A_NETWORK = 5, 2
+#: With fewer test rows than this, the script's own split gives no figure worth comparing.
+_FEWEST_TESTED = 20
+#: The interval leaves out each of so many stretches of the tested rows in turn.
+_STRETCHES = 10
+#: Student's t at 97.5%, with one degree of freedom fewer than there are stretches.
+_T_QUANTILE = 2.262
+_ROWS_CHECKED = 32
+_LOWER_IS_BETTER = ("loss", "error")
 
-_MOST_FOLDS = 5
-_MOST_FOLDS_OF_A_NETWORK = 2
+
+@dataclass
+class Leaks:
+    """What the checks have found that a refit can do without."""
+
+    #: The trials whose split parts neighbours.
+    scattered: list[Trial] = field(default_factory=list)
+    #: For each trial, the fits that learnt from its tested rows.
+    fits: dict[Trial, list[Fit]] = field(default_factory=dict)
 
 
-def refit(trials: list[Trial], ledger: Ledger) -> Refit | str:
-    """The two scores, or why there are none."""
-    same = by_rows_used(trials, ledger)[0]
-    training, layout = same[0].evaluation.training, lay_out(same, ledger)
-    if training is None or layout is None or layout.classes.max() == 0:
-        return "Nothing was refitted, since the classes of the rows were not seen."
-    is_network = training.fit_options is not None
-    if not (is_network or hasattr(training.estimator, "get_params")):
-        return "Nothing was refitted: that needs a scikit-learn estimator, or Keras's `fit`."
-    try:
-        with warnings.catch_warnings():
+def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
+    """The two scores, or why there are none. A fit that is under way cannot be stopped, so the
+    work is done in a thread, which is left behind when its time is up."""
+    results: list[Refit | str] = []
+    cancelled = threading.Event()
+
+    def work() -> None:
+        with watcher.busy(), warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
-            if is_network:
-                return _compare(training, _network(training), layout, _MOST_FOLDS_OF_A_NETWORK)
-            return _compare(training, _estimator(training), layout, _MOST_FOLDS)
-    except Exception as error:
-        return f"{training.name} could not be refitted ({type(error).__name__}: {error})."
+            try:
+                results.append(_compare(leaks, watcher.ledger, cancelled.is_set))
+            except Exception as error:
+                reason = f"{type(error).__name__}: {str(error).strip().splitlines()[:1]}"
+                results.append(f"The model could not be refitted ({reason.translate({91: None, 93: None})}).")
 
-
-def _compare(training: Training, learner: Learner, layout: Layout, most_folds: int) -> Refit:
-    known = np.flatnonzero(layout.is_labelled)
-    share = np.mean([len(test) / (len(train) + len(test)) for train, test in layout.folds])
-    count = int(np.clip(round(1 / share), 2, 10))
-    places = np.empty(len(layout.classes))
-    for each in np.unique(layout.classes[known]):
-        own = known[layout.classes[known] == each]
-        places[own] = np.arange(len(own)) / len(own)
-    blocks = (places[known] * count).astype(int)
-    chosen = np.unique(np.linspace(0, count - 1, min(count, most_folds)).round())
-    unbroken = [(known[blocks != block], known[blocks == block]) for block in chosen]
-    note = f"Each class was cut in its order into {count} blocks, and {len(chosen)} were tested."
-    scattered = layout.folds[:most_folds]
-    if not layout.is_labelled.all() or sum(len(test) for _, test in scattered) < 20:
-        dealt = np.random.default_rng(0).permutation(blocks)
-        scattered = [(known[dealt != block], known[dealt == block]) for block in chosen]
-        note += " A shuffle of the rows whose labels were seen stands in for the script's split."
-    is_skewed = np.bincount(layout.classes[known]).max() > 0.85 * len(known)
-    return Refit(
-        estimator=type(training.estimator).__name__,
-        metric="balanced accuracy" if is_skewed else "accuracy",
-        script_split=_score(learner, layout, scattered, is_skewed),
-        unbroken_blocks=_score(learner, layout, unbroken, is_skewed),
-        note=note,
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    thread.join(seconds)
+    finished = results[:1]
+    cancelled.set()
+    return finished[0] if finished else (
+        f"The refit was dropped after {seconds:g} seconds, so there is no honest figure. "
+        "--refit-seconds gives it longer."
     )
 
 
-def _score(learner: Learner, layout: Layout, folds: list[Fold], is_balanced: bool) -> float:
-    X, y = layout.values, layout.classes
-    truth = np.concatenate([y[test] for _, test in folds])
-    right = truth == np.concatenate([learner(X[a], y[a], X[b]) for a, b in folds])
-    if is_balanced:
-        return float(np.mean([right[truth == each].mean() for each in np.unique(truth)]))
-    return float(right.mean())
+def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> Refit | str:
+    trials = by_rows_used(_reported([*dict.fromkeys([*leaks.scattered, *leaks.fits])]), ledger)[0]
+    training, layout = trials[0].evaluation.training, lay_out(trials, ledger)
+    if training is None or layout is None or layout.classes.max() == 0:
+        return "Nothing was refitted, since the classes of the rows were not seen."
+    learner = learner_of(training, is_cancelled)
+    if learner is None:
+        return f"Nothing was refitted, since a fresh {training.name} could not be trained as the script does it."
+    leaking = leaks.fits.get(trials[0], [])
+    steps = _steps(leaking, trials[0], layout) if leaking else None
+    is_scattered = trials[0] in leaks.scattered
+    if not (steps or is_scattered):
+        return "Nothing was refitted, since the leaking step is not one that can be fitted within each fold."
+    most = _MOST_FOLDS if training.fit_options is None else _MOST_FOLDS_OF_A_NETWORK
+    own, notes = layout.folds[:most], []
+    honest = own
+    if is_scattered or not layout.is_labelled.all():
+        blocks, count = _blocks(layout, ledger)
+        chosen = np.unique(np.linspace(0, count - 1, min(count, most)).round())
+        if not layout.is_labelled.all() or sum(len(test) for _, test in own) < _FEWEST_TESTED:
+            known = layout.is_labelled
+            dealt = blocks.copy()
+            dealt[known] = np.random.default_rng(0).permutation(blocks[known]) if is_scattered else blocks[known]
+            honest = own = _folds(dealt, chosen)
+            notes.append("A split of the rows whose labels were seen stands in for the script's.")
+        if is_scattered:
+            honest = _folds(blocks, chosen)
+            notes.insert(0, f"Each class was cut in its order into {count} blocks, and {len(chosen)} were tested.")
+    metric = _metric(trials[0], layout)
+    if training.fit_options and "steps" in training.fit_options:
+        notes.append("The network got the script's optimiser, loss and number of steps, in a plain loop.")
+    if leaking and not steps:
+        notes.append("The leak in preprocessing is still in both figures.")
+
+    def scored(learn: Learner, values: NDArray, folds: list[Fold]) -> tuple[float, Interval | None]:
+        outputs = []
+        for train, test in folds:
+            if is_cancelled():
+                raise TimeoutError
+            outputs.append(learn(values[train], layout.classes[train], values[test]))
+        return _score(metric, layout.classes, [test for _, test in folds], outputs)
+
+    leaky = _as_scored(trials, metric) if steps and steps.has_resampler else None
+    leaky = scored(learner, layout.values, own)[0] if leaky is None else leaky
+    value, interval = scored(*((steps.before(learner), steps.values) if steps else (learner, layout.values)), honest)
+    mended = ["on unbroken blocks"] * is_scattered
+    mended += [f"with {steps.names} fitted on the training rows alone"] if steps else []
+    return Refit(
+        estimator=type(training.estimator).__name__,
+        metric=_in_words(metric.name),
+        script_split=leaky,
+        unbroken_blocks=value,
+        interval=interval,
+        mended=", ".join(mended),
+        note=" ".join(notes),
+    )
 
 
-def _estimator(training: Training) -> Learner:
-    from sklearn.base import clone
+def _reported(trials: list[Trial]) -> list[Trial]:
+    """The folds of the model that a paper would report: the best, or else the last."""
+    models: dict[Any, list[Trial]] = {}
+    for group in by_line(trials):
+        for trial in group:
+            training = trial.evaluation.training
+            key = trial.evaluation.stack, training and (training.settings or training.name)
+            models.setdefault(key, []).append(trial)
+    usable = [same for same in models.values() if getattr(same[0].evaluation.training, "estimator", None) is not None]
+    candidates = usable or list(models.values())
+    first = next((m for same in candidates for m in _metrics(same[0]) if m.value is not None), None)
+    values = [_as_scored(same, first) if first else None for same in candidates]
+    if first is None or None in values:
+        return candidates[-1]
+    sign = -1 if first.name.endswith(_LOWER_IS_BETTER) else 1
+    return max(zip(values[::-1], candidates[::-1], strict=True), key=lambda pair: sign * pair[0])[1]  # type: ignore[operator]
 
-    def learn(X: NDArray, y: NDArray, tested: NDArray) -> NDArray:
-        model = clone(training.estimator)
-        if model.get_params().get("early_stopping_rounds"):
-            model.set_params(early_stopping_rounds=None)
-        return np.ravel(model.fit(X, y).predict(tested))
 
-    return learn
+def _metrics(trial: Trial) -> list[Metric]:
+    return [metric for evaluation in trial.evaluations for metric in evaluation.metrics]
 
 
-def _network(training: Training) -> Learner:
-    import keras
+def _as_scored(trials: list[Trial], metric: Metric) -> float | None:
+    """The script's own figure, as a mean over its folds."""
+    values = [next((m.value for m in _metrics(t) if m.name == metric.name), None) for t in trials]
+    return None if None in values else float(np.mean(values))  # type: ignore[arg-type]
 
-    original: Any = training.estimator
-    labels = training.samples[0].labels
-    is_one_hot = labels is not None and labels.ndim == 2 and labels.shape[1] > 1
 
-    def learn(X: NDArray, y: NDArray, tested: NDArray) -> NDArray:
-        model = keras.models.clone_model(original)
-        model.compile_from_config(original.get_compile_config())
-        targets = np.eye(original.output_shape[-1])[y] if is_one_hot else y
-        model.fit(X, targets, verbose=0, **(training.fit_options or {}))
-        outputs = model.predict(tested, verbose=0)
-        if outputs.shape[-1] > 1:
-            return outputs.argmax(axis=-1)
-        return outputs.ravel() > (0.5 if outputs.min() >= 0 and outputs.max() <= 1 else 0)
+def _metric(trial: Trial, layout: Layout) -> Metric:
+    """The first that the script computes. Accuracy stands in for one that was computed by hand."""
+    from sklearn.metrics import accuracy_score
 
-    return learn
+    return next(iter(_metrics(trial)), Metric("accuracy_score", accuracy_score))
+
+
+def _in_words(name: str) -> str:
+    words = name.removesuffix("_score").replace("_", " ")
+    return {"roc auc": "AUC", "f1": "F1", "matthews corrcoef": "MCC"}.get(words, words)
+
+
+def _blocks(layout: Layout, ledger: Ledger) -> tuple[NDArray, int]:
+    """For each row its block, or -1 if its label is unknown, and how many blocks there are."""
+    share = np.mean([len(test) / (len(train) + len(test)) for train, test in layout.folds])
+    count = int(np.clip(round(1 / share), 2, 10))
+    records = ledger.parents_of(layout.origins).tolist()
+    if all(origin in ledger.chunks for origin in layout.origins.tolist()):
+        records = [ledger.chunks[origin][0] for origin in layout.origins.tolist()]
+    blocks = np.full(len(layout.classes), -1)
+    for each in np.unique(layout.classes):
+        own = np.flatnonzero((layout.classes == each) & layout.is_labelled)
+        places = np.arange(len(own))
+        names, first, numbers = np.unique([records[row] for row in own], return_index=True, return_inverse=True)
+        # Where each row's record is known, it goes whole into the block in which it starts.
+        blocks[own] = (first[numbers] if len(names) >= 2 * count else places) * count // max(len(own), 1)
+    return blocks, count
+
+
+def _folds(blocks: NDArray, chosen: NDArray) -> list[Fold]:
+    return [(np.flatnonzero((blocks != b) & (blocks >= 0)), np.flatnonzero(blocks == b)) for b in chosen]
+
+
+def _score(
+    metric: Metric, classes: NDArray, tests: list[NDArray], outputs: list[Outputs]
+) -> tuple[float, Interval | None]:
+    """The mean over folds, with a 95% interval by a jackknife over stretches of the tested rows.
+
+    Rows of one recording are right or wrong together, so they are left out together.
+    """
+    tested = np.sort(np.concatenate(tests))
+    stretches = np.zeros(len(classes), int)
+    sizes = []
+    for each in np.unique(classes[tested]):
+        own = np.unique(tested[classes[tested] == each])
+        stretches[own] = np.arange(len(own)) * _STRETCHES // len(own)
+        sizes.append(len(own))
+    given = [each.scores if metric.takes_scores else each.classes for each in outputs]
+    is_pooled = min(len(np.unique(classes[test])) for test in tests) < len(sizes)
+    if is_pooled or not metric.takes_scores:
+        tests, given = [np.concatenate(tests)], [np.concatenate(given)]
+
+    def without(stretch: int) -> float:
+        kept = [stretches[test] != stretch for test in tests]
+        folds = zip(tests, given, kept, strict=True)
+        return float(np.mean([metric.function(classes[t][k], own[k]) for t, own, k in folds]))
+
+    value = without(-1)
+    left_out = np.array([without(each) for each in range(_STRETCHES)]) if min(sizes) >= _STRETCHES else None
+    if left_out is None or not np.isfinite(left_out).all() or left_out.std() == 0:
+        return value, None
+    error = left_out.std() * (_STRETCHES - 1) ** 0.5
+    if not 0 < value < 1 or metric.name.endswith(_LOWER_IS_BETTER) or left_out.min() < 0:
+        return value, (value - _T_QUANTILE * error, value + _T_QUANTILE * error)
+    # On the scale of log odds, since a score near 1 can fall much further than it can rise.
+    odds, reach = np.log(value / (1 - value)), _T_QUANTILE * error / (value * (1 - value))
+    low, high = 1 / (1 + np.exp(-(odds + np.array([-reach, reach]))))
+    return value, (float(low), float(high))
+
+
+@dataclass
+class _Steps:
+    """The library's steps between the rows as they were loaded and the model."""
+
+    fits: list[Fit]
+    #: The rows of the layout as the first step got them.
+    values: NDArray
+
+    @property
+    def names(self) -> str:
+        return " and ".join(dict.fromkeys(fit.name for fit in self.fits))
+
+    @property
+    def has_resampler(self) -> bool:
+        return any(fit.kind == "resampler" for fit in self.fits)
+
+    def before(self, learner: Learner) -> Learner:
+        from sklearn.base import clone
+
+        shape = self.shape
+
+        def learn(X: NDArray, y: NDArray, tested: NDArray) -> Outputs:
+            for fit in self.fits:
+                step = clone(fit.estimator)
+                if fit.kind == "resampler":
+                    X, y = step.fit_resample(X, y)
+                else:
+                    X, tested = step.fit_transform(X, y), step.transform(tested)
+            return learner(np.reshape(X, (len(X), *shape)), y, np.reshape(tested, (len(tested), *shape)))
+
+        return learn
+
+    shape: tuple[int, ...] = ()
+
+
+def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
+    """None unless the fitted steps, applied in their order, give the very rows that the model got."""
+    sample = trial.training_sample
+    if sample is None or not all(fit.given and fit.estimator is not None for fit in leaking):
+        return None
+    start = min(fit.time for fit in leaking)
+    later = {m for m in sample.rows.all_marks if isinstance(m, Fit) and m.given and m.time > start}
+    fits = sorted({*leaking, *later}, key=lambda fit: fit.time)
+    given = fits[0].given
+    if given is None or given.values is None or not np.isin(layout.origins, given.rows.origins).all():
+        return None
+    order = np.argsort(given.rows.origins)
+    values = given.values[order[np.searchsorted(given.rows.origins[order], layout.origins)]]
+    some = values[:_ROWS_CHECKED]
+    for fit in (fit for fit in fits if fit.kind != "resampler"):
+        some = np.asarray(fit.estimator.transform(some))
+    wanted = layout.values[:_ROWS_CHECKED]
+    is_same = some.size == wanted.size and np.allclose(some.ravel(), wanted.ravel(), 1e-2, 1e-3, True)
+    return _Steps(fits, values, layout.values.shape[1:]) if is_same else None

@@ -8,9 +8,17 @@ import numpy as np
 
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
+from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.ledger import Ledger
-from seizurebench.audit.of_script.rows.records import Fit, Marks, Origins, Output, Rows, distinct
-from seizurebench.audit.of_script.watcher import Watcher
+from seizurebench.audit.of_script.rows.records import (
+    NO_MARKS,
+    Fit,
+    Look,
+    Marks,
+    Origins,
+    Rows,
+    distinct,
+)
 from seizurebench.leakage.findings import Finding, counted
 from seizurebench.leakage.likeness import some_columns
 from seizurebench.leakage.neighbours import class_numbers
@@ -18,58 +26,113 @@ from seizurebench.leakage.neighbours import class_numbers
 CHECK = "preprocessing"
 _NEARLY_ALL = 0.9
 _MOST_FOLDS = 40
+#: A table with more rows than this is not of channels, and one with more parts is not of classes.
+_FEWEST_SAMPLES, _MOST_CLASSES = 1000, 5
+#: A step that is fitted on this share of one class, and on no other, is that class's own.
+_SHARE_OF_A_CLASS = 0.3
+_FIXES = {
+    "statistic": "Take it from the training rows alone, and apply that to the test rows.",
+    "filter": "Split first. Drop rows from the training set alone, by limits taken from it.",
+    "unknown": "Apply it to each row or record by itself, or to the training rows alone.",
+    "resampler": "Split first, and apply {} to the training rows alone, as imbalanced-learn's "
+    "Pipeline does in each fold.",
+    "search": "Search within the training rows, or pass the search itself to cross_val_score.",
+    "model": "Fit {} on each fold's training rows alone, before using what it learnt.",
+    "step": "Put {} in a Pipeline with the model, so that it is fitted on each fold's training "
+    "rows alone.",
+}
 
 
-def check_shaping(trials: list[Trial], watcher: Watcher) -> Iterator[Finding]:
-    leaks: dict[Any, dict[Fit, list[Origins]]] = defaultdict(lambda: defaultdict(list))
-    for trial in trials:
-        for fit, rows in _leaking(trial, watcher.ledger):
-            # One statement may take several statistics, and is one fault.
-            leaks[fit.place, fit.kind == "statistic" or fit.name][fit].append(rows)
-    yield from map(_finding, leaks.values())
-    if not leaks:
-        firsts = [group[0] for group in by_line(trials)]
-        unseen = (_scaled_unseen(trial) or _lost(trial, watcher) for trial in firsts[:_MOST_FOLDS])
-        yield from filter(None, [next(filter(None, unseen), None)])
-
-
-def _leaking(trial: Trial, ledger: Ledger) -> Iterator[tuple[Fit, Origins]]:
-    """Each fit that leaks, with the tested rows that it learnt from."""
-    training, sample = trial.evaluation.training, trial.training_sample
+def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
+    """Each fit that shaped the model or its rows, with the tested rows that it learnt from."""
+    training, sample, leaking = trial.evaluation.training, trial.training_sample, {}
     if (resampler := trial.resampler) and resampler.output is not None:
         met = np.isin(trial.tested, resampler.output) | np.isin(trial.tested, resampler.origins)
         if met.any():
-            yield resampler, distinct(np.concatenate([trial.tested[met], trial.shared]))
-    inherited = _fits(training.inherited) if training else set()
-    inherited = {fit for fit in inherited if fit.uses_labels or fit.name == "Normalization"}
-    of_training = _fits(sample.rows.all_marks) if sample else set()
-    fits = (_fits(trial.test_sample.rows.all_marks) | of_training | inherited) - {training}
-    for fit in sorted(fits, key=lambda each: each.time):
+            leaking[resampler] = distinct(np.concatenate([trial.tested[met], trial.shared]))
+    inherited = {fit for fit in _fits(training.inherited if training else NO_MARKS) if not fit.is_of_ids}
+    fits = _shaping(trial) | inherited
+    for fit in sorted(fits - {training}, key=lambda each: each.time):
         learnt = _learnt(fit, trial.tested, ledger)
-        if not len(learnt):
-            continue
-        is_plain = fit.uses_labels or fit in inherited or sample is None
-        if is_plain or not _is_within_record(fit, fits, trial, ledger):
-            yield fit, learnt
+        is_plain = fit.uses_labels or fit.chooses_columns or fit in inherited or sample is None
+        if len(learnt) and (is_plain or not _is_within_record(fit, fits, trial, ledger)):
+            leaking[fit] = learnt
+    return leaking
+
+
+def check_shaping(leaking: dict[Trial, dict[Fit, Origins]], record: Record) -> Iterator[Finding]:
+    leaks: dict[Any, dict[Fit, list[Origins]]] = defaultdict(lambda: defaultdict(list))
+    for fits in leaking.values():
+        for fit, rows in fits.items():
+            # One statement may take several statistics, and is one fault.
+            leaks[fit.place, fit.kind, fit.estimator is not None and fit.name][fit].append(rows)
+    yield from map(_finding, leaks.values())
+    if not leaks:
+        firsts = [group[0] for group in by_line(leaking)][:_MOST_FOLDS]
+        unseen = (_scaled_unseen(t) or _lost(t, record) or _unplaced(t, record.ledger) for t in firsts)
+        yield from filter(None, [next(filter(None, unseen), None)])
 
 
 def _fits(marks: Marks) -> set[Fit]:
-    resolved = (mark.training if isinstance(mark, Output) else mark for mark in marks)
-    return {mark for mark in resolved if isinstance(mark, Fit)}
+    looks = (mark.evaluation for mark in marks if isinstance(mark, Look))
+    models = {evaluation.training for evaluation in looks if evaluation and evaluation.training}
+    return {mark for mark in marks if isinstance(mark, Fit)} | models
+
+
+def _shaping(trial: Trial) -> set[Fit]:
+    sample = trial.training_sample
+    return _fits(trial.test_sample.rows.all_marks | (sample.rows.all_marks if sample else NO_MARKS))
 
 
 def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
     """Those of these rows that the fit saw: as they are, cut into samples, or before the cut."""
-    learnt = np.isin(origins, fit.origins)
-    for root in ledger.roots_of(fit.origins):
-        if root.parents is not None and len(fit.origins) >= _NEARLY_ALL * root.count:
-            learnt |= np.isin(origins, root.parents) & (root.count > len(root.parents))
-    if not (fit.is_one_recording and not fit.uses_labels):
-        numbers = ledger.root_numbers(origins)
-        for number in distinct(numbers[~learnt]):
-            if _is_cut_from(fit, int(number), ledger):
-                learnt |= numbers == number
+    seen = fit.origins
+    for pair in ledger.aliases.values():
+        for one, other in (pair, pair[::-1]):
+            if len(seen) and one.min() <= fit.origins[-1] and one.max() >= fit.origins[0]:
+                seen = np.concatenate([seen, other[np.isin(one, fit.origins)]])
+    learnt = np.isin(origins, seen)
+    for root in () if fit.is_within_row else ledger.roots_of(fit.origins):
+        if root.parent_of is not None:
+            learnt |= np.isin(origins, ledger.parents_of(fit.origins))
+        elif root.parents is not None and len(fit.origins) >= _NEARLY_ALL * root.count:
+            learnt |= np.isin(origins, root.parents)
+    # Channels that are scaled together are one recording's, whose windows may be cut afterwards.
+    if fit.is_one_recording and not fit.uses_labels and len(fit.origins) < _FEWEST_SAMPLES:
+        return origins[learnt]
+    ancestors = ledger.parents_of(origins)
+    while (is_known := ancestors >= 0).any():
+        learnt |= np.isin(ancestors, seen)
+        ancestors = np.where(is_known, ledger.parents_of(np.maximum(ancestors, 0)), -1)
+    numbers = ledger.root_numbers(origins)
+    for number in distinct(numbers[~learnt]):
+        if _is_cut_from(fit, int(number), ledger):
+            learnt |= numbers == number
     return origins[learnt]
+
+
+def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
+    """A step that shaped the model's rows, and whose own rows cannot be matched with theirs."""
+    fits = [fit for fit in _shaping(trial) if not (fit.is_within_row or fit.is_one_recording or fit.is_of_ids)]
+    by_line = Counter(fit.place for fit in {(f.place, hash(f.origins.tobytes())): f for f in fits}.values())
+    used = np.concatenate([trial.trained, trial.tested])
+    for fit in sorted(fits, key=lambda each: each.time):
+        is_large = len(fit.origins) * by_line[fit.place] >= _NEARLY_ALL * len(used)
+        if is_large and by_line[fit.place] <= _MOST_CLASSES and not len(_learnt(fit, used, ledger)):
+            parents = [root.parents for root in ledger.roots_of(trial.tested) if root.parents is not None]
+            if by_line[fit.place] == 1 and parents and not np.isin(np.concatenate(parents), fit.origins).all():
+                continue
+            message = (
+                f"{_named(fit)} took {len(fit.origins):,} rows together and shaped the model's rows. "
+                "Whether tested rows were among them could not be followed."
+            )
+            return found(CHECK, "unchecked", fit.place, message, _FIXES["statistic"])
+    return None
+
+
+def _named(fit: Fit) -> str:
+    is_function = fit.kind in ("statistic", "filter", "unknown") and " " not in fit.name
+    return f"`{fit.name}`" if is_function else fit.name
 
 
 def _is_cut_from(fit: Fit, root_number: int, ledger: Ledger) -> bool:
@@ -92,15 +155,16 @@ def _is_within_record(fit: Fit, fits: set[Fit], trial: Trial, ledger: Ledger) ->
         and not np.array_equal(other.origins, fit.origins)
         for other in fits
     )
-    is_direct = np.isin(trained, fit.origins)
-    learnt = trained[is_direct] if has_siblings else _learnt(fit, trained, ledger)
+    learnt = _learnt(fit, trained, ledger)
     if len(learnt) >= _NEARLY_ALL * len(trained):
         return False
     is_sizeable = len(fit.origins) >= 0.1 * len(trained)
     if is_sizeable and not has_siblings and _share_shaped(fit, sample.rows) >= _NEARLY_ALL:
         return False
-    if is_direct.any():
-        return not _is_of_one_class(fit, trial)
+    if len(learnt):
+        return not _is_of_one_class(learnt, trial)
+    if fit.is_within_row or fit.kind == "filter":
+        return True
     # Fitted on test rows alone: sound only if the training rows were treated record by record.
     whole = [
         other
@@ -118,37 +182,36 @@ def _share_shaped(fit: Fit, rows: Rows) -> float:
     return sum(marks in shaped for marks in rows.marks) / len(rows)
 
 
-def _is_of_one_class(fit: Fit, trial: Trial) -> bool:
+def _is_of_one_class(learnt: Origins, trial: Trial) -> bool:
     """Scaling each class apart writes the label into the rows."""
     sample = trial.training_sample
     if sample is None or sample.labels is None:
         return False
     classes = class_numbers(sample.labels, len(sample.rows))
-    inside = np.isin(sample.rows.origins, fit.origins)
-    return bool(inside.any()) and np.array_equal(inside, classes == classes[inside][0])
+    inside = np.isin(sample.rows.origins, learnt)
+    if not inside.any() or not classes.any() or len(set(classes[inside])) > 1:
+        return False
+    return bool(inside.sum() >= _SHARE_OF_A_CLASS * (classes == classes[inside][0]).sum())
 
 
 def _finding(fits: dict[Fit, list[Origins]]) -> Finding:
     first = next(iter(fits))
     learnt = {fit: distinct(np.concatenate(rows)) for fit, rows in fits.items()}
     count = len(distinct(np.concatenate(list(learnt.values()))))
-    name = " and ".join(dict.fromkeys(fit.name for fit in fits))
-    fixes = {
-        "statistic": "Take it from the training rows alone, and apply that to the test rows.",
-        "resampler": f"Split first, and apply {name} to the training rows alone, as "
-        "imbalanced-learn's Pipeline does in each fold.",
-        "search": "Search within the training rows, or pass the search itself to cross_val_score.",
-        "model": f"Fit {name} on each fold's training rows alone, before using what it learnt.",
-        "step": f"Put {name} in a Pipeline with the model, so that it is fitted on each fold's "
-        "training rows alone.",
-    }
-    step = "selection" if first.uses_labels else None
+    name = " and ".join(dict.fromkeys(map(_named, fits)))
+    if first.kind == "unknown":
+        message = (
+            f"{counted(count, 'tested row')} went into {name}, which then shaped the model or its "
+            "rows. The audit cannot show that it treats each row apart."
+        )
+        return found(CHECK, "unchecked", first.place, message, _FIXES["unknown"], count=count)
+    step = "selection" if any(fit.uses_labels or fit.chooses_columns for fit in fits) else None
     return found(
         CHECK,
         "leak",
         first.place,
         f"{counted(count, 'tested row')} had shaped {name} before being tested.",
-        fixes[first.kind],
+        _FIXES[first.kind].format(name),
         step="resampling" if first.kind == "resampler" else step,
         count=count,
         examples=[
@@ -198,17 +261,17 @@ def _is_scaled(table: np.ndarray) -> bool:
     return bool(is_within and all(each.all() and np.median(each) == 1 for each in ends))
 
 
-def _lost(trial: Trial, watcher: Watcher) -> Finding | None:
+def _lost(trial: Trial, record: Record) -> Finding | None:
     """A fit that may have shaped the model's rows by a way that was not followed."""
-    training, sample, ledger = trial.evaluation.training, trial.training_sample, watcher.ledger
+    training, sample, ledger = trial.evaluation.training, trial.training_sample, record.ledger
     if training is None or sample is None:
         return None
     followed = _fits(sample.rows.all_marks) | _fits(training.inherited)
     used = np.concatenate([trial.trained, trial.tested])
     roots = ledger.roots_of(used)
-    scored = {each.training for each in watcher.evaluations if each.is_scored}
-    fits_by_line = Counter(fit.place for fit in watcher.fits)
-    for fit in watcher.fits:
+    scored = {each.training for each in record.evaluations if each.is_scored}
+    fits_by_line = Counter(fit.place for fit in record.fits)
+    for fit in (*record.fits, *record.saved):
         if fit.time > training.time or fit in scored or fit is training or fit.is_one_recording:
             continue
         if len(_learnt(fit, trial.tested, ledger)):

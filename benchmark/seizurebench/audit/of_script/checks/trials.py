@@ -8,11 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from seizurebench.audit.of_script.code.decisions import (
-    NoLoopError,
-    find_best_of_history,
-    find_decision,
-)
+from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.records import (
     Evaluation,
     Fit,
@@ -22,7 +18,6 @@ from seizurebench.audit.of_script.rows.records import (
     Stack,
     distinct,
 )
-from seizurebench.audit.of_script.watcher import Watcher
 
 #: From so many calls on, a model that is applied at one line is taken to get one set in parts.
 _FEWEST_PARTS = 4
@@ -41,8 +36,10 @@ class Trial:
     is_scored: bool
     steers: str | None = None
     steers_at: Place | None = None
-    #: It is scored every epoch by a loop that cannot be read.
-    may_steer: bool = False
+    #: Why its scores may have chosen something, and where.
+    doubt: tuple[str, Place | None] | None = None
+    #: All the evaluations that it stands for.
+    evaluations: list[Evaluation] = field(default_factory=list)
 
     @cached_property
     def shared(self) -> Origins:
@@ -97,10 +94,11 @@ class Trials:
     on_training: list[Trial] = field(default_factory=list)
 
 
-def sort_trials(watcher: Watcher, is_running: bool) -> Trials:
-    for flush in watcher.flushes:
-        flush(is_running)
-    trials = _merged(_trials(watcher))
+def trials_of(record: Record) -> list[Trial]:
+    return _merged(_trials(record))
+
+
+def sort_trials(trials: list[Trial], record: Record) -> Trials:
     honest = [trial for trial in trials if trial.is_mostly_unseen and len(trial.tested)]
     tested_states = {_state(trial) for trial in honest if trial.is_scored}
     others = [t for t in trials if not t.is_mostly_unseen and _state(t) not in tested_states]
@@ -111,7 +109,7 @@ def sort_trials(watcher: Watcher, is_running: bool) -> Trials:
         honest += masked
     # A test set with many copies of training rows is a test set all the same.
     honest += [t for t in others if len(t.tested) and not t.covers_training]
-    inner = _inner(honest, watcher)
+    inner = _inner(honest, record)
     final = [trial for trial in honest if trial not in inner]
     scored = [trial for trial in final if trial.is_scored]
     taken = {*masked, *honest}
@@ -130,40 +128,41 @@ def _state(trial: Trial) -> tuple[Any, int]:
     return trial.evaluation.training, len(trial.evaluation.trained)
 
 
-def _trials(watcher: Watcher) -> Iterable[Trial]:
-    resamplers = [fit for fit in reversed(watcher.fits) if fit.kind == "resampler"]
+def _trials(record: Record) -> Iterable[Trial]:
+    resamplers = [fit for fit in reversed(record.fits) if fit.kind == "resampler"]
     # Late turns of a hot loop are not followed, and are scored as its first turns were.
     scored_first = {
-        each.stack: each.training for each in watcher.evaluations[::-1] if each.is_scored
+        each.stack: each.training for each in record.evaluations[::-1] if each.is_scored
     }
-    for evaluation in _whole_sets(watcher.evaluations):
-        resampler = next((fit for fit in resamplers if _fed(fit, evaluation, watcher)), None)
+    for evaluation, parts in _whole_sets(record.evaluations):
+        resampler = next((fit for fit in resamplers if _fed(fit, evaluation, record)), None)
         trained = evaluation.trained
         if resampler and len(trained) >= 0.98 * len(distinct(np.asarray(resampler.output))):
             trained = distinct(np.concatenate([trained, resampler.origins]))
         applied = distinct(evaluation.sample.rows.origins)
         first = scored_first.get(evaluation.stack, evaluation.training)
-        is_later = first is not evaluation.training
+        is_later = first is not evaluation.training and not evaluation.is_followed
         trial = Trial(evaluation, trained, applied, resampler, evaluation.is_scored or is_later)
-        _find_steering(trial, watcher)
+        trial.evaluations = parts
+        if evaluation.steers:
+            trial.steers, trial.steers_at = f"training through {evaluation.steers}", evaluation.place
         yield trial
 
 
-def _whole_sets(evaluations: list[Evaluation]) -> Iterable[Evaluation]:
+def _whole_sets(evaluations: list[Evaluation]) -> Iterable[tuple[Evaluation, list[Evaluation]]]:
     groups: dict[Any, list[Evaluation]] = defaultdict(list)
     for each in evaluations:
         groups[each.training, len(each.trained), each.stack].append(each)
     for parts in groups.values():
         if len(parts) < _FEWEST_PARTS:
-            yield from parts
+            yield from ((part, [part]) for part in parts)
         else:
             sample = Sample.joined([part.sample for part in parts])
-            phases = len({part.phase for part in parts})
-            rounds, is_scored = max(parts[0].rounds, phases), any(p.is_scored for p in parts)
-            yield replace(parts[0], sample=sample, rounds=rounds, is_scored=is_scored)
+            is_scored = any(part.is_scored for part in parts)
+            yield replace(parts[0], sample=sample, is_scored=is_scored), parts
 
 
-def _fed(resampler: Fit, evaluation: Evaluation, watcher: Watcher) -> bool:
+def _fed(resampler: Fit, evaluation: Evaluation, record: Record) -> bool:
     training, trained = evaluation.training, evaluation.trained
     if training is None or resampler.time > training.time or resampler.output is None:
         return False
@@ -177,35 +176,13 @@ def _fed(resampler: Fit, evaluation: Evaluation, watcher: Watcher) -> bool:
     return has_copies or not np.isin(trained, resampler.origins).all()
 
 
-def _find_steering(trial: Trial, watcher: Watcher) -> None:
-    evaluation = trial.evaluation
-    if evaluation.steers:
-        trial.steers, trial.steers_at = evaluation.steers, evaluation.place
-    elif _is_validation_of_keras(evaluation) and (
-        place := find_best_of_history(watcher.sources, evaluation.stack)
-    ):
-        trial.steers, trial.steers_at = "the choice of epoch", place
-    elif evaluation.training and evaluation.rounds > 1 and trial.is_mostly_unseen:
-        try:
-            place = find_decision(watcher.sources, evaluation.training.stack, evaluation.stack)
-        except NoLoopError:
-            trial.may_steer = True
-        else:
-            trial.steers, trial.steers_at = place and "the choice of epoch", place
-
-
-def _is_validation_of_keras(evaluation: Evaluation) -> bool:
-    training = evaluation.training
-    return bool(training and training.fit_options and training.stack == evaluation.stack)
-
-
 def _merged(trials: Iterable[Trial]) -> list[Trial]:
     """One trial for a model and its rows, at however many lines it was applied to them."""
     merged: dict[Any, Trial] = {}
     for trial in trials:
         first = merged.setdefault((trial.evaluation.training, trial.split), trial)
         first.is_scored |= trial.is_scored
-        first.may_steer |= trial.may_steer
+        first.evaluations += [] if first is trial else trial.evaluations
         if trial.steers and not first.steers:
             first.steers, first.steers_at = trial.steers, trial.steers_at
         mine, theirs = first.evaluation.sample, trial.evaluation.sample
@@ -214,7 +191,7 @@ def _merged(trials: Iterable[Trial]) -> list[Trial]:
     return list(merged.values())
 
 
-def _inner(trials: list[Trial], watcher: Watcher) -> dict[Trial, None]:
+def _inner(trials: list[Trial], record: Record) -> dict[Trial, None]:
     """The trials behind which stands a test on rows that they never touched."""
     groups = by_line(trials)
     if len(groups) < 2:
@@ -223,7 +200,7 @@ def _inner(trials: list[Trial], watcher: Watcher) -> dict[Trial, None]:
 
     def bits(origins: Origins) -> int:
         mask = np.zeros(len(used), bool)
-        mask[np.searchsorted(used, watcher.ledger.without_synthetic(origins))] = True
+        mask[np.searchsorted(used, record.ledger.without_synthetic(origins))] = True
         return int.from_bytes(np.packbits(mask).tobytes())
 
     sets = {trial: (bits(trial.trained), bits(trial.tested)) for trial in trials}
@@ -254,5 +231,6 @@ def _stands_behind(test: Trial, trial: Trial, sets: dict[Trial, tuple[int, int]]
     if (tested & test_trained).bit_count() > 0.5 * tested.bit_count():
         return test.is_scored
     if test.steers or test.is_of_search:
-        return False
+        # The test set's own fault is reported, and its model's validation set is not blamed.
+        return is_tuning and not test.is_of_search and test.evaluation.time > trial.evaluation.time and test.steers_at != trial.steers_at
     return bool(trial.steers) or (test.is_scored and test.evaluation.time > trial.evaluation.time)

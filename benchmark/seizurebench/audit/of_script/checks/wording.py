@@ -2,6 +2,10 @@
 
 from typing import Any
 
+import numpy as np
+
+from seizurebench.audit.of_script.checks.trials import Trial
+from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.records import Place
 from seizurebench.leakage.findings import Finding, Severity
 
@@ -15,3 +19,18 @@ def found(
 
 def at(place: Place | None) -> str:
     return f" ({place})" if place else ""
+
+
+def split_place(trial: Trial, record: Record) -> Place | None:
+    """The line that split off the very rows that were tested, or else the line that tests them."""
+    tested = trial.evaluation.sample.rows
+    training = trial.evaluation.training
+    splits = [
+        each
+        for each in record.held_out
+        if each.place and np.isin(trial.applied, each.rows.origins).all()
+    ]
+    # Two splits with one seed set aside the same rows. The one that is used gave their values.
+    same = [each for each in splits if np.isin(tested.keys, each.rows.keys).all()]
+    earlier = [each for each in same or splits if training is None or each.time < training.time]
+    return (earlier or same or splits)[-1].place if splits else trial.evaluation.place

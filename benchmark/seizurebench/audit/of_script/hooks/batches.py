@@ -3,18 +3,23 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.hooks.epochs import EpochLimit
 from seizurebench.audit.of_script.rows.records import (
     NO_MARKS,
+    Look,
     Marks,
-    Output,
     Sample,
     Stack,
     Training,
 )
-from seizurebench.audit.of_script.watcher import Watcher
 
 #: The absolute sum of a network's first matrix tells its states apart. None until it is built.
 Weights = float | None
+
+_MOST_WAITING, _STILL_OPEN = 50_000, 8
+#: Fewer rows than this, without labels, are a demonstration and no test.
+_FEWEST_TESTED = 10
 
 
 @dataclass(eq=False)
@@ -22,6 +27,9 @@ class Network:
     name: str
     training: Training | None = None
     inherited: Marks = NO_MARKS
+    #: What it takes to train a copy: see `Training`.
+    estimator: Any = None
+    fit_options: dict[str, Any] | None = None
 
 
 @dataclass(eq=False)
@@ -35,7 +43,7 @@ class Batch:
     loop: object = None
     #: Set when a gradient reaches the output, which may be some time later.
     is_trained_on: bool = False
-    output: Output = field(default_factory=Output)
+    output: Look = field(default_factory=Look)
 
 
 @dataclass
@@ -43,6 +51,7 @@ class Batches:
     """Batches wait here until it is known whether they were trained on."""
 
     watcher: Watcher
+    limit: EpochLimit
     waiting: list[Batch] = field(default_factory=list)
     _states: dict[float, Training] = field(default_factory=dict)
     _latest: Training | None = None
@@ -50,9 +59,10 @@ class Batches:
 
     def add(self, batch: Batch) -> None:
         self.watcher.after_step()
-        self.watcher.flow.model_calls += 1
+        self.watcher.record.model_calls += 1
         self.waiting.append(batch)
-        if len(self.waiting) % 50_000 == 0:
+        self.limit.note(batch)
+        if len(self.waiting) % _MOST_WAITING == 0:
             self.flush(is_running=True)
 
     def flush(self, is_running: bool = False) -> None:
@@ -60,10 +70,11 @@ class Batches:
         cut = len(self.waiting)
         if is_running:
             # The last batches may yet get a gradient, or be part of a longer evaluation.
-            cut = max(cut - 8, 0)
+            cut = max(cut - _STILL_OPEN, 0)
             while cut and not self.waiting[cut - 1].is_trained_on:
                 cut -= 1
         waiting, self.waiting = self.waiting[:cut], self.waiting[cut:]
+        learning = {batch.network for batch in waiting if batch.is_trained_on}
         runs: list[list[Batch]] = []
         open_runs: dict[Any, list[Batch]] = {}
         for batch in waiting:
@@ -77,12 +88,13 @@ class Batches:
                 runs.append(open_runs.setdefault(key, []))
             open_runs[key].append(batch)
         for run in runs:
-            self._record(run)
+            self._record(run, learning)
 
     def train(self, network: Network, weights: Weights, sample: Sample, **details: Any) -> Training:
         """A network goes on from a state that was seen, or else starts afresh."""
         earlier = self._unfinished.pop(network, None) or self._known(weights)
-        details["inherited"] = network.inherited
+        own = {"estimator": network.estimator, "fit_options": network.fit_options}
+        details = {**own, **details, "inherited": network.inherited}
         network.training = self._latest = self.watcher.train(
             network.name, sample, earlier, **details
         )
@@ -101,7 +113,8 @@ class Batches:
     def _known(self, weights: Weights) -> Training | None:
         return None if weights is None else self._states.get(weights)
 
-    def _record(self, run: list[Batch]) -> None:
+    def _record(self, run: list[Batch], learning: set[Network]) -> None:
+        """A network that is tried before it has learnt anything is not being tested."""
         first = run[0]
         sample = Sample.joined(_without_repeats(run))
         if first.is_trained_on:
@@ -110,12 +123,20 @@ class Batches:
                 first.network, first.weights, sample, stack=first.stack, place=place
             )
             self._unfinished[first.network] = training
-        else:
+        elif first.network.training or first.network not in learning:
             model = self.finished(first.network, first.weights)
-            is_scored = sample.labels is not None or len(sample.rows) >= 10
-            self.watcher.evaluate(model, sample, stack=first.stack, is_scored=is_scored)
+            followed = [batch.output for batch in run if batch.output.is_followed]
+            may_be_scored = sample.labels is not None or len(sample.rows) >= _FEWEST_TESTED
+            evaluation = self.watcher.record.evaluate(
+                model,
+                sample,
+                first.stack,
+                first.weights,
+                is_scored=any(look.is_scored for look in followed) if followed else may_be_scored,
+                is_followed=bool(followed),
+            )
             for batch in run:
-                batch.output.training = model
+                batch.output.evaluation, batch.output.state = evaluation, evaluation.state
 
 
 def _without_repeats(run: list[Batch]) -> list[Sample]:

@@ -1,14 +1,17 @@
-"""Watches XGBoost and LightGBM: their own interfaces, and the sets that stop training early."""
+"""Watches XGBoost, LightGBM and CatBoost, and the sets with which any estimator stops early."""
 
 from types import ModuleType
 from typing import Any
 
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.hooks.fit_arguments import callbacks_in, final_step
 from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
 from seizurebench.audit.of_script.rows.records import Fit, Sample, Training
-from seizurebench.audit.of_script.watcher import Watcher
 
 _STOPS = "early stopping"
-_SAMPLE = "_seizurebench_sample"
+_KNOWN = ("xgboost", "lightgbm", "catboost", "skorch", "sklearn")
+#: A library that keeps a score of every round has at least so many, which is all that matters.
+_SEVERAL_ROUNDS = 2
 
 
 def watch_xgboost(patches: Patches, module: ModuleType) -> None:
@@ -26,6 +29,11 @@ def watch_lightgbm(patches: Patches, module: ModuleType) -> None:
     _watch_training(patches, module, module.engine)
 
 
+def watch_catboost(patches: Patches, module: ModuleType) -> None:
+    patches.watch(module.Pool, "__init__", _wrap_rows)
+    patches.watch(module.Pool, "slice", _take_rows)
+
+
 def _watch_training(patches: Patches, module: ModuleType, home: ModuleType) -> None:
     for owner in (module, home):
         patches.watch(owner, "train", _train, trains=True)
@@ -33,64 +41,83 @@ def _watch_training(patches: Patches, module: ModuleType, home: ModuleType) -> N
     patches.watch(module.Booster, "predict", _predict)
 
 
-def eval_sets(watcher: Watcher, call: Call) -> list[Sample]:
-    """The sets that a scikit-learn style `fit` is given to watch."""
-    pairs = call.get(None, "eval_set") or []
-    pairs = [pairs] if isinstance(pairs, tuple) and not isinstance(pairs[0], tuple) else pairs
-    if (tables := call.get(None, "eval_X", "X_val")) is not None:
-        labels = call.get(None, "eval_y", "y_val")
-        is_several = isinstance(tables, tuple)
-        pairs = list(zip(tables, labels, strict=True)) if is_several else [(tables, labels)]
-    return [sample for pair in pairs if (sample := watcher.sample(*pair[:2]))]
-
-
-def evaluate_sets(watcher: Watcher, training: Fit, sets: list[Sample], model: Any) -> None:
-    """XGBoost stops on the last set, and LightGBM on any."""
-    model = getattr(model, "best_estimator_", model)
+def evaluate_sets(
+    watcher: Watcher, training: Fit, sets: list[Sample], model: Any, options: dict[str, Any]
+) -> None:
+    """Record the sets that a fit has scored after every round."""
     if not sets:
         return
-    if type(model).__module__.startswith("lightgbm"):
-        stops = getattr(model, "booster_", model).best_iteration > 0
-        steering = sets if stops else []
-    else:
-        stops = hasattr(model, "best_iteration") or getattr(model, "do_early_stopping_", False)
-        steering = sets[-1:] if stops else []
+    model = final_step(model)
+    steering, rounds = _steering_sets(model, sets), _rounds(model)
+    callbacks = [*_listed(vars(model).get("callbacks")), *callbacks_in(options)]
+    # What the user's own callback does with the scores is out of sight.
+    is_followed = not any(_is_users(watcher, each) for each in callbacks)
+    is_followed &= type(model).__module__.startswith(_KNOWN)
     for sample in sets:
         steers = _STOPS if sample in steering else None
-        watcher.evaluate(training, sample, is_scored=True, steers=steers)
+        details = {"is_scored": True, "steers": steers, "is_followed": is_followed}
+        training.history |= watcher.history_of(watcher.evaluate(training, sample, **details), rounds)
+    kept = (value for name, value in options.items() if name == "evals_result")
+    for history in kept:
+        watcher.ledger.note(history).marks |= training.history
+
+
+def _steering_sets(model: Any, sets: list[Sample]) -> list[Sample]:
+    """LightGBM stops on any set, and the others on the last."""
+    library = type(model).__module__
+    if library.startswith("lightgbm"):
+        return sets if getattr(model, "booster_", model).best_iteration > 0 else []
+    if library.startswith("catboost"):
+        settings = model.get_all_params()
+        stops = settings.get("use_best_model") or "od_type" in settings
+    elif hasattr(model, "callbacks_"):
+        watching = (str(getattr(each, "monitor", "")) for _, each in model.callbacks_)
+        stops = any(monitor.startswith("valid") for monitor in watching)
+    else:
+        stops = hasattr(model, "best_iteration") or getattr(model, "do_early_stopping_", False)
+    return sets[-1:] if stops else []
+
+
+def _rounds(model: Any) -> int:
+    booster = getattr(model, "_Booster", model)
+    for name in ("num_boosted_rounds", "current_iteration"):
+        if hasattr(booster, name):
+            return int(getattr(booster, name)())
+    rounds = getattr(model, "tree_count_", None) or len(getattr(model, "history", ()))
+    return max(rounds, _SEVERAL_ROUNDS)
+
+
+def _listed(callbacks: Any) -> list[Any]:
+    listed = callbacks if isinstance(callbacks, list | tuple) else []
+    return [each[1] if isinstance(each, tuple) else each for each in listed]
+
+
+def _is_users(watcher: Watcher, callback: Any) -> bool:
+    functions = [callback, *vars(type(callback)).values()]
+    codes = filter(None, (getattr(each, "__code__", None) for each in functions))
+    return any(watcher.sources.is_users(code.co_filename) for code in codes)
 
 
 def _wrap_rows(watcher: Watcher, call: Call) -> Handling:
     sample = watcher.sample(call.get(1, "data"), call.get(2, "label"))
     yield None
-    setattr(call.args[0], _SAMPLE, _Held(sample))
+    watcher.ledger.note(call.args[0]).sample = sample
 
 
 def _wrap_more_rows(watcher: Watcher, call: Call) -> Handling:
     sample = watcher.sample(call.get(1, "data"), call.get(2, "label"))
     wrapped = yield None
-    setattr(wrapped, _SAMPLE, _Held(sample))
+    watcher.ledger.note(wrapped).sample = sample
 
 
 def _take_rows(watcher: Watcher, call: Call) -> Handling:
     sample = _sample(watcher, call.args[0])
     part = yield None
-    setattr(part, _SAMPLE, _Held(sample and sample.take(call.get(1, "rindex", "used_indices"))))
-
-
-class _Held:
-    """A sample on a library's object, which is left behind if that object is pickled."""
-
-    def __init__(self, sample: Sample | None = None) -> None:
-        self.sample = sample
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Held, ()
+    watcher.ledger.note(part).sample = sample and sample.take(call.get(1, "rindex", "used_indices"))
 
 
 def _sample(watcher: Watcher, data: Any) -> Sample | None:
-    held = getattr(data, "__dict__", {}).get(_SAMPLE)
-    sample = held.sample if held else watcher.sample(data)
+    sample = watcher.sample(data)
     if sample is None:
         watcher.add_gap(
             f"The rows of a {type(data).__name__} were not seen.",
@@ -107,9 +134,11 @@ def _train(watcher: Watcher, call: Call) -> Handling:
     earlier = watcher.fit_of(call.get(None, "xgb_model", "init_model"))
     booster = yield None
     if sample:
-        training = watcher.train("Booster", sample, earlier)
+        settings = call.get(0, "params")
+        inherited = watcher.traces.complete(settings, watcher.traces.of(settings)).marks
+        training = watcher.train("Booster", sample, earlier, inherited=inherited)
         watcher.ledger.note(booster).fit = training
-        evaluate_sets(watcher, training, [each for each in sets if each], booster)
+        evaluate_sets(watcher, training, [each for each in sets if each], booster, call.kwargs)
 
 
 def _cross_validate(watcher: Watcher, call: Call) -> Handling:
@@ -130,7 +159,7 @@ def _cross_validate(watcher: Watcher, call: Call) -> Handling:
         delattr(data, method)
     for train, test in zip(indices[::2], indices[1::2], strict=True):
         if sample:
-            training = watcher.train("Booster", sample.take(train), kind="search")
+            training = watcher.train("Booster", sample.take(train), kind="search", candidates=_SEVERAL_ROUNDS)
             watcher.evaluate(training, sample.take(test), is_scored=True, is_of_search=True)
 
 
@@ -138,7 +167,7 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
     sample = _sample(watcher, call.get(1, "data"))
     returned = yield None
     if sample:
-        models = (fit for fit in reversed(watcher.fits) if isinstance(fit, Training))
+        models = (fit for fit in reversed(watcher.record.fits) if isinstance(fit, Training))
         training = watcher.fit_of(call.args[0]) or next(models, None)
         evaluation = watcher.evaluate(training, sample)
-        watcher.gave(returned, sample.rows, frozenset(filter(None, [training, evaluation])))
+        watcher.gave(returned, sample.rows, watcher.outputs_of(evaluation))

@@ -1,10 +1,12 @@
 """Watches every class with scikit-learn's `fit`, `transform`, `fit_resample` or `predict`."""
 
+from copy import copy
 from typing import Any
 
 import numpy as np
 
-from seizurebench.audit.of_script.hooks import boosters, splitting
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.hooks import boosters, fit_arguments, splitting
 from seizurebench.audit.of_script.hooks.patching import LOOK_INSIDE, Call, Handling, Patches
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Making
@@ -17,7 +19,6 @@ from seizurebench.audit.of_script.rows.records import (
     Training,
     distinct,
 )
-from seizurebench.audit.of_script.watcher import Watcher
 
 _FITS = ("fit", "partial_fit", "fit_transform", "fit_predict")
 _PREDICTS = ("predict", "predict_proba", "predict_log_proba", "decision_function", "score")
@@ -43,25 +44,27 @@ def _fit(watcher: Watcher, call: Call) -> Handling:
     estimator, method = call.args[0], call.function.__name__
     is_own = _is_users(watcher, call)
     is_model = hasattr(estimator, "predict") or method == "fit_predict"
-    labels = call.get(2, "y", "Y")
+    labels = call.get(2, "y", "Y", "label")
     if not is_model and method != "partial_fit" and watcher.is_routine():
         watcher.ledger.note(estimator).fit = None
         yield None
-        watcher.forget_result()
         return
     # The user's own transformer is followed statement by statement.
     sample = watcher.sample(call.get(1, "X", "x"), labels) if is_model or not is_own else None
+    if sample is None and is_model and hasattr(given := call.get(1, "X"), "__getitem__"):
+        sample = fit_arguments.sample_of_dataset(watcher, given)
     if sample is None:
         return
     is_search = hasattr(estimator, "cv") and hasattr(estimator, "refit") and _wraps_one(estimator)
-    watched = boosters.eval_sets(watcher, call)
-    fit_count = len(watcher.fits)
+    validations = fit_arguments.validations(watcher, estimator, call.kwargs)
+    unknown = fit_arguments.not_understood(watcher, call.args[3:], call.kwargs)
+    fit_count = len(watcher.record.fits)
     if is_search:
         with splitting.noting_folds(watcher, estimator, sample):
             returned = yield None
     else:
         returned = yield LOOK_INSIDE if is_own else None
-    if is_own and any(isinstance(fit, Training) for fit in watcher.fits[fit_count:]):
+    if is_own and any(isinstance(fit, Training) for fit in watcher.record.fits[fit_count:]):
         return
     earlier = watcher.fit_of(estimator) if method == "partial_fit" else None
     note = watcher.ledger.note(estimator)
@@ -72,11 +75,12 @@ def _fit(watcher: Watcher, call: Call) -> Handling:
             sample,
             earlier,
             kind="search" if is_search else "model",
-            uses_labels=labels is not None,
-            inherited=note.marks,
-            estimator=getattr(estimator, "best_estimator_", estimator),
+            uses_labels=labels is not None or sample.labels is not None,
+            inherited=_inherited(watcher, estimator) | unknown,
+            estimator=_as_it_is_now(getattr(estimator, "best_estimator_", estimator)),
+            settings=splitting.settings_of(estimator),
         )
-        boosters.evaluate_sets(watcher, note.fit, watched, estimator)
+        boosters.evaluate_sets(watcher, note.fit, validations, estimator, call.kwargs)
     else:
         note.fit = _step(watcher, estimator, sample, earlier)
     for part in _parts(estimator):
@@ -103,8 +107,10 @@ def _step(watcher: Watcher, estimator: Any, sample: Sample, earlier: Fit | None)
         uses_labels=takes_labels and sample.labels is not None,
         width=sample.rows.width,
         is_one_recording=sample.rows.is_one_recording,
+        estimator=_as_it_is_now(estimator),
+        given=sample,
     )
-    watcher.fits.append(fit)
+    watcher.record.fits.append(fit)
     return fit
 
 
@@ -115,7 +121,6 @@ def _transform(watcher: Watcher, call: Call) -> Handling:
         return
     if fit is None and watcher.is_routine():
         yield None
-        watcher.forget_result()
         return
     rows = watcher.rows(table)
     returned = yield None
@@ -128,16 +133,20 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
     if fit is None and _is_transparent(watcher, call):
         return
     sample = watcher.sample(call.get(1, "X", "x"), call.get(2, "y") if is_score else None)
+    sample = sample or fit_arguments.sample_of_dataset(watcher, call.get(1, "X", "x"))
     if sample is None:
         return
     returned = yield None
     if fit is None:
         # A copy, or a model saved and loaded again.
         name = type(estimator).__name__
-        fit = next((each for each in reversed(watcher.fits) if each.name == name), None)
+        fit = next((each for each in reversed(watcher.record.fits) if each.name == name), None)
     marks = _marks(fit)
     if fit is None or isinstance(fit, Training):
-        marks |= {watcher.evaluate(fit, sample, is_scored=is_score)}
+        evaluation = watcher.evaluate(fit, sample, is_scored=is_score)
+        marks = watcher.outputs_of(evaluation, is_score)
+        if is_score and (metric := splitting.metric_of(vars(estimator).get("scoring"), returned)):
+            evaluation.metrics.append(metric)
     watcher.gave(returned, sample.rows, marks)
 
 
@@ -145,14 +154,15 @@ def _resample(watcher: Watcher, call: Call) -> Handling:
     table = call.get(1, "X")
     if not tables.is_table(table):
         return
+    sample = watcher.sample(table, call.get(2, "y"))
     rows = watcher.rows(table)
     returned = yield None
     output = returned[0]
     picked = getattr(call.args[0], "sample_indices_", None)
     if picked is not None and len(picked) == tables.length(output):
-        given = watcher.ledger.settle(output, Making(lambda: [rows.take(picked)]))
+        given = watcher.ledger.settle(output, Making([rows.take(picked)]))
     else:
-        making = Making(marks=lambda: rows.all_marks, is_synthetic=True)
+        making = Making(marks=rows.all_marks, is_synthetic=True)
         given = watcher.ledger.settle(output, making)
     watcher.returns(given)
     if not _are_same(rows, given):
@@ -162,8 +172,24 @@ def _resample(watcher: Watcher, call: Call) -> Handling:
             place=watcher.place(),
             origins=distinct(rows.origins),
             output=given.origins,
+            estimator=call.args[0],
+            given=sample,
         )
-        watcher.fits.append(resampler)
+        watcher.record.fits.append(resampler)
+
+
+def _inherited(watcher: Watcher, estimator: Any) -> Marks:
+    """What chose the settings of an estimator or of its parts."""
+    notes = filter(None, map(watcher.ledger.find, [estimator, *_parts(estimator)]))
+    return NO_MARKS.union(*(note.marks for note in notes))
+
+
+def _as_it_is_now(estimator: Any) -> Any:
+    """A loop may give the same object other settings, or fit it again."""
+    try:
+        return copy(estimator) if type(estimator).__module__.startswith("sklearn") else estimator
+    except (TypeError, AttributeError):
+        return estimator
 
 
 def _are_same(rows: Rows, others: Rows) -> bool:

@@ -1,29 +1,37 @@
 """Patches each library once the audited code has imported it. The audit imports none itself."""
 
-import ast
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType, ModuleType
 
-from seizurebench.audit.of_script.code.source import Statement
-from seizurebench.audit.of_script.code.values import Scope
-from seizurebench.audit.of_script.hooks import boosters, estimators, splitting
+from seizurebench.audit.of_script.following.probes import Probes
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.hooks import boosters, estimators, lightning, splitting
 from seizurebench.audit.of_script.hooks.batches import Batches
+from seizurebench.audit.of_script.hooks.epochs import EpochLimit
 from seizurebench.audit.of_script.hooks.keras_models import KerasModels
 from seizurebench.audit.of_script.hooks.patching import WATCHERS, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders
 from seizurebench.audit.of_script.hooks.torch_models import TorchModels
-from seizurebench.audit.of_script.watcher import Watcher
 
 _ESTIMATOR_METHODS = ("predict", "transform", "fit_resample")
 
 
+def _note_fork() -> None:
+    for watcher in WATCHERS:
+        watcher.is_forked = True
+
+
+os.register_at_fork(after_in_child=_note_fork)
+
+
 @contextmanager
-def watching(watcher: Watcher) -> Iterator["Hooks"]:
+def watching(watcher: Watcher, probes: Probes, most_epochs: int | None = None) -> Iterator["Hooks"]:
     """In the block, the libraries report to this watcher. Afterwards they are as they were."""
-    hooks = Hooks(watcher)
-    watcher.before_statement = hooks.before_statement
+    hooks = Hooks(watcher, EpochLimit(watcher, most_epochs))
+    probes.on_class, probes.shorten = hooks.patch, hooks.limit.shorten
     for outer in WATCHERS:
         outer.add_gap("A guard within the audited code hid its block.", "Take that guard out.")
     WATCHERS.append(watcher)
@@ -33,18 +41,20 @@ def watching(watcher: Watcher) -> Iterator["Hooks"]:
         yield hooks
     finally:
         WATCHERS.remove(watcher)
+        probes.stop()
         hooks.patches.undo()
 
 
 class Hooks:
-    def __init__(self, watcher: Watcher) -> None:
-        self.patches = Patches()
+    def __init__(self, watcher: Watcher, limit: EpochLimit) -> None:
+        self.patches, self.limit = Patches(), limit
         self._watcher = watcher
         self._module_count = 0
         self._classes: set[type] = set()
-        batches, loaders = Batches(watcher), Loaders(watcher)
+        batches, loaders = Batches(watcher, limit), Loaders(watcher)
         watcher.flushes.append(batches.flush)
         keras = KerasModels(watcher, batches, loaders)
+        trainers = lightning.Trainers(batches)
         self._waiting: dict[str, Callable[[Patches, ModuleType], None]] = {
             "pandas": splitting.watch_pandas,
             "joblib": splitting.watch_joblib,
@@ -53,6 +63,10 @@ class Hooks:
             "sklearn.model_selection._split": splitting.watch_splitters,
             "xgboost": boosters.watch_xgboost,
             "lightgbm": boosters.watch_lightgbm,
+            "catboost": boosters.watch_catboost,
+            "skorch": limit.watch_skorch,
+            "lightning.pytorch": trainers.watch,
+            "pytorch_lightning": trainers.watch,
             "torch": TorchModels(watcher, batches, loaders).watch,
             "torch.utils.data": loaders.watch,
             "keras": keras.watch,
@@ -61,17 +75,18 @@ class Hooks:
             "tensorflow.python.eager.polymorphic_function.polymorphic_function": keras.watch_graphs,
         }
 
-    def before_statement(self, statement: Statement, frame: FrameType) -> None:
+    def patch(self, used: type | None) -> None:
+        """Classes of the user's or of other libraries need no base class to be estimators."""
         self.patch_new_libraries()
-        if statement.runs < 3:
-            self._patch_classes_named(statement, Scope(frame))
+        if used is not None:
+            self._patch_class(used)
 
     def when_imported(self, name: str, patch: Callable[[Patches, ModuleType], None]) -> None:
         self._waiting[name] = patch
 
     def patch_variables(self, frame: FrameType) -> None:
         """For code whose statements cannot be read: every class that it can reach by name."""
-        with self._watcher.recording(""):
+        with self._watcher.recording("A library"):
             self.patch_new_libraries()
             for value in [*frame.f_globals.values(), *frame.f_locals.values()]:
                 self._patch_class(value if isinstance(value, type) else type(value))
@@ -94,19 +109,13 @@ class Hooks:
                 family += type.__subclasses__(each)
                 self._patch_class(each)
 
-    def _patch_classes_named(self, statement: Statement, scope: Scope) -> None:
-        """Classes of the user's or of other libraries need no base class to be estimators."""
-        for node in ast.walk(statement.node):
-            if isinstance(node, ast.Name | ast.Attribute):
-                value = scope.stored(node)
-                self._patch_class(value if isinstance(value, type) else type(value))
-
     def _patch_class(self, candidate: type) -> None:
         if candidate in self._classes:
             return
         self._classes.add(candidate)
-        is_network = hasattr(candidate, "train_on_batch") or hasattr(candidate, "forward")
+        is_network = hasattr(candidate, "train_on_batch") or hasattr(candidate, "named_parameters")
         has_methods = any(hasattr(candidate, name) for name in _ESTIMATOR_METHODS)
+        is_network |= hasattr(candidate, "fit_loop") or hasattr(candidate, "lightning_module")
         can_fit = hasattr(candidate, "fit") or hasattr(candidate, "fit_resample")
         if can_fit and not is_network and (has_methods or hasattr(candidate, "get_params")):
             estimators.watch_class(self.patches, candidate)

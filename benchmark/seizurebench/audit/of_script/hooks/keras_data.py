@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Making
 from seizurebench.audit.of_script.rows.records import NO_MARKS, SHUFFLED, Marks, Sample
-from seizurebench.audit.of_script.watcher import Watcher, as_labels
 
 _SAMPLE = "_seizurebench_sample"
 #: Steps of tf.data that give every row and leave it as it is.
 _PLAIN_STEPS = ("Batch", "Shuffle", "Prefetch", "Cache", "Repeat", "Options")
+#: Keras reads a few batches for their shapes before it starts.
+_MOST_BATCHES_FOLLOWED, _FIRST_LOOKS = 100, 4
 
 
 def note_slices(watcher: Watcher, call: Call) -> Handling:
@@ -41,8 +43,8 @@ class Feed:
         self._watcher = watcher
         self._batches: list[Sample] = []
         self._seen: set[int] = set()
-        note = watcher.ledger.find(data)
-        self._own_marks = note.marks if note else NO_MARKS
+        is_own = hasattr(data, "on_epoch_end")
+        self._own_marks = watcher.traces.reached_by(data) if is_own else watcher.traces.of(data).marks
         self._known: Sample | None = None
         self._source: Sample | None = None
         self._loaded: Callable[[], list[Any]] = list
@@ -65,7 +67,7 @@ class Feed:
         if loaded := self._loaded():
             return Sample.joined(
                 [
-                    Sample(b.rows, tables.numbers(b.inputs), as_labels(b.labels, len(b.rows)))
+                    Sample(b.rows, tables.numbers(b.inputs), tables.as_labels(b.labels, len(b.rows)))
                     for b in loaded
                 ]
             )
@@ -81,13 +83,15 @@ class Feed:
         if inputs is None or self._watcher.is_forked:
             return
         with self._watcher.recording("A batch for Keras"):
-            self._watcher.flow.model_calls += 1
-            rows = self._watcher.ledger.rows(inputs, Making(marks=self._marks))
+            self._watcher.record.model_calls += 1
+            if not self._watcher.ledger.find(inputs):
+                self._watcher.ledger.settle(inputs, Making(marks=self._marks()))
+            rows = self._watcher.rows(inputs)
             count = len(self._seen)
             self._seen.update(rows.origins.tolist())
             if len(self._seen) > count:
-                values = self._watcher.keep(inputs, rows, copy=True)
-                self._batches.append(Sample(rows, values, as_labels(labels, len(rows))))
+                values = self._watcher.record.keep(inputs, rows, copy=True)
+                self._batches.append(Sample(rows, values, tables.as_labels(labels, len(rows))))
             self._watcher.ledger.sweep()
 
     def _marks(self) -> Marks:
@@ -109,12 +113,14 @@ class Feed:
         original, patches = vars(owner)["__getitem__"], Patches()
 
         def noting(sequence: Any, index: int) -> Any:
-            with self._watcher.attending():
+            # Keras may ask from several threads, and the code is followed in one at a time.
+            with self._watcher.lock, self._watcher.attending():
                 batch = original(sequence, index)
             if sequence is self.data:
                 self._add(batch)
             return batch
 
+        self._watcher.follow(original, min(len(self.data), _MOST_BATCHES_FOLLOWED) + _FIRST_LOOKS)
         patches.replace(owner, "__getitem__", noting)
         cleanup.callback(patches.undo)
 

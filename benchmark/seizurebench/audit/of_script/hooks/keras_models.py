@@ -2,18 +2,45 @@
 
 import sys
 from contextlib import ExitStack
+from dataclasses import dataclass
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 
+from seizurebench.audit.of_script.following.traces import Trace, named_by
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.batches import Batch, Batches, Network, Weights
 from seizurebench.audit.of_script.hooks.keras_data import Feed, note_slices
 from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Fit, Sample, distinct
-from seizurebench.audit.of_script.watcher import Watcher, as_labels
+from seizurebench.audit.of_script.rows.records import (
+    NO_MARKS,
+    Evaluation,
+    Fit,
+    Marks,
+    Sample,
+    Score,
+    Stack,
+    distinct,
+)
+
+_MOST_EPOCHS_FOLLOWED = 200
+
+
+@dataclass(eq=False)
+class _Fit:
+    """A call of `fit` that is in progress."""
+
+    call: Call
+    feed: Feed
+    watched: Feed | None
+    #: The model's weights when it was last recorded.
+    weights: Weights
+    stack: Stack
+    steers: str | None
+    is_followed: bool = False
 
 
 class KerasModels:
@@ -40,33 +67,69 @@ class KerasModels:
     def _fit(self, watcher: Watcher, call: Call) -> Handling:
         model, held_out = call.args[0], call.get(8, "validation_data")
         self._batches.flush()
-        weights, watched = _state(model), None
+        if epochs := call.get(4, "epochs"):
+            first = call.get(12, "initial_epoch") or 0
+            call.replace(4, "epochs", first + self._batches.limit.cut(epochs - first))
+        callbacks = _listed(call.get(6, "callbacks"))
         with ExitStack() as cleanup:
-            feed = Feed(watcher, self._loaders, call.get(1, "x"), call.get(2, "y"), cleanup)
+            feed, watched = Feed(watcher, self._loaders, call.get(1, "x"), call.get(2, "y"), cleanup), None
             call.replace(1, "x", feed.data)
             if isinstance(held_out, tuple | list):
                 watched = Feed(watcher, self._loaders, held_out[0], held_out[1], cleanup)
             elif held_out is not None:
                 watched = Feed(watcher, self._loaders, held_out, None, cleanup)
                 call.replace(8, "validation_data", watched.data)
-            yield None
-        sample, validation = feed.sample(), watched.sample() if watched else None
+            fit = _Fit(call, feed, watched, _state(model), watcher.stack(), _steering(callbacks))
+            fit.is_followed = watcher.call_in_progress() is not None
+            for callback in callbacks:
+                self._follow_callback(callback, fit, cleanup)
+            history = yield None
+        if evaluation := self._record(fit, len(history.epoch)):
+            marks = watcher.history_of(evaluation, len(history.epoch))
+            for name, scores in history.history.items():
+                watcher.traces.put(scores, Trace(marks=marks if name.startswith("val_") else NO_MARKS))
+
+    def _record(self, fit: "_Fit", epochs: int) -> Evaluation | None:
+        """Record the training so far, and the evaluation of its validation rows."""
+        watcher, call, model = self._watcher, fit.call, fit.call.args[0]
+        sample, validation = fit.feed.sample(), fit.watched.sample() if fit.watched else None
         if sample is None:
-            return
-        if watched is None and (share := call.get(7, "validation_split")):
+            return None
+        if fit.watched is None and (share := call.get(7, "validation_split")):
             cut = int(len(sample.rows) * (1 - share))
             sample, validation = sample.take(slice(cut)), sample.take(slice(cut, None))
-        options = {"batch_size": call.get(3, "batch_size"), "epochs": len(model.history.epoch)}
+        options = {"batch_size": call.get(3, "batch_size"), "epochs": epochs}
         options["class_weight"] = call.get(10, "class_weight")
-        training = self._batches.train(
-            self._network(model), weights, sample, estimator=model, fit_options=options
-        )
-        training.uses_labels = sample.labels is not None
-        self._batches.trained_to(_state(model), training)
+        details = {"estimator": model, "fit_options": options, "stack": fit.stack}
+        training = self._batches.train(self._network(model), fit.weights, sample, **details)
+        training.uses_labels, fit.weights = sample.labels is not None, _state(model)
+        if training.fit_options and training.stack == fit.stack:
+            training.fit_options["epochs"] = max(epochs, training.fit_options["epochs"])
+        self._batches.trained_to(fit.weights, training)
         watcher.ledger.note(model).fit = training
-        if validation:
-            steers = _steering(call.get(6, "callbacks"))
-            watcher.evaluate(training, validation, is_scored=True, steers=steers)
+        if validation is None:
+            return None
+        details = {"is_scored": True, "steers": fit.steers, "is_followed": fit.is_followed}
+        return watcher.evaluate(training, validation, stack=fit.stack, state=fit.weights, **details)
+
+    def _follow_callback(self, callback: Any, fit: "_Fit", cleanup: ExitStack) -> None:
+        """The user's own callback is shown each epoch's scores with their marks."""
+        watcher, original = self._watcher, getattr(callback, "on_epoch_end", None)
+        if not watcher.follow(original, _MOST_EPOCHS_FOLLOWED):
+            return
+
+        def on_epoch_end(epoch: int, logs: Any = None) -> Any:
+            with watcher.recording("A Keras callback"):
+                if evaluation := self._record(fit, epoch + 1):
+                    marks = watcher.outputs_of(evaluation, is_score=True)
+                    for name in (name for name in logs or () if name.startswith("val_")):
+                        watcher.traces.put(logs[name], Trace(marks=marks))
+            with watcher.attending():
+                return original(epoch, logs)  # type: ignore[misc]
+
+        own = vars(callback)
+        cleanup.callback(own.update, on_epoch_end=original) if "on_epoch_end" in own else cleanup.callback(own.pop, "on_epoch_end")
+        own["on_epoch_end"] = on_epoch_end
 
     def _apply(self, watcher: Watcher, call: Call) -> Handling:
         model, is_scored = call.args[0], call.function.__name__ == "evaluate"
@@ -77,9 +140,11 @@ class KerasModels:
             call.replace(1, "x", feed.data)
             returned = yield None
         if sample := feed.sample():
-            training = self._batches.finished(self._network(model), _state(model))
-            evaluation = watcher.evaluate(training, sample, is_scored=is_scored)
-            watcher.gave(returned, sample.rows, frozenset(filter(None, [training, evaluation])))
+            weights = _state(model)
+            training = self._batches.finished(self._network(model), weights)
+            evaluation = watcher.evaluate(training, sample, is_scored=is_scored, state=weights)
+            marks = watcher.outputs_of(evaluation, is_scored)
+            watcher.gave(None if is_scored else returned, sample.rows, marks)
 
     def _take_batch(self, watcher: Watcher, call: Call) -> Handling:
         model, name = call.args[0], call.function.__name__
@@ -92,7 +157,11 @@ class KerasModels:
         labels = call.get(2, "y") if name in ("train_on_batch", "test_on_batch") else None
         batch = self._batch(model, inputs, labels, is_trained_on)
         output = yield None
-        watcher.returns(batch.sample.rows, frozenset([batch.output]))
+        batch.output.is_followed = watcher.call_in_progress() is not None
+        marks: Marks = frozenset([batch.output])
+        if name == "test_on_batch":
+            batch.output.is_scored, marks = True, frozenset([Score(frozenset([batch.output]))])
+        watcher.returns(batch.sample.rows, marks)
         if getattr(output, "grad_fn", None) is not None:
             output.grad_fn.register_prehook(lambda _: setattr(batch, "is_trained_on", True))
 
@@ -111,15 +180,15 @@ class KerasModels:
             reached = [*call.args[1:], *cells, *map(function.__globals__.get, code.co_names)]
             models = [each for each in reached if hasattr(each, "train_on_batch")]
             if models:
-                self._batch(models[0], inputs, labels, "GradientTape" in code.co_names)
+                self._batch(models[0], inputs, labels, _takes_gradients(function))
         yield None
 
     def _batch(self, model: Any, inputs: Any, labels: Any, is_trained_on: bool) -> Batch:
         rows = self._watcher.rows(inputs)
-        values = self._watcher.keep(inputs, rows, copy=True)
-        sample = Sample(rows, values, as_labels(labels, len(rows)))
+        values = self._watcher.record.keep(inputs, rows, copy=True)
+        sample = Sample(rows, values, tables.as_labels(labels, len(rows)))
         batch = Batch(self._network(model), sample, self._watcher.stack(), _state(model))
-        batch.is_trained_on = is_trained_on
+        batch.is_trained_on, batch.output.is_followed = is_trained_on, False
         self._batches.add(batch)
         return batch
 
@@ -132,7 +201,7 @@ class KerasModels:
             origins = distinct(sample.rows.origins)
             fit = Fit(name="Normalization", kind="step", place=watcher.place(), origins=origins)
             watcher.ledger.note(call.args[0]).fit = fit
-            watcher.fits.append(fit)
+            watcher.record.fits.append(fit)
 
     def _network(self, model: Any) -> Network:
         """A model is known by its first layer with weights, which its own encoder shares."""
@@ -141,12 +210,16 @@ class KerasModels:
         if id(first) not in self._networks:
             fits = map(self._watcher.fit_of, model._flatten_layers(include_self=False))
             adapted = NO_MARKS.union(fit for fit in fits if fit and fit.kind == "step")
+            built = map(self._watcher.traces.of, model._flatten_layers())
+            adapted = adapted.union(*(trace.marks for trace in built))
             self._networks[id(first)] = first, Network(type(model).__name__, inherited=adapted)
         return self._networks[id(first)][1]
 
 
 def _state(model: Any) -> Weights:
-    matrix = next((weight for weight in model.weights if len(weight.shape) > 1), None)
+    # In tf_keras, a model that is not yet built refuses to list its weights.
+    weights = model.weights if model.built else []
+    matrix = next((weight for weight in weights if len(weight.shape) > 1), None)
     return (
         None if matrix is None else float(np.abs(tables.as_array(matrix.numpy())).sum(dtype=float))
     )
@@ -157,12 +230,22 @@ def _is_taping() -> bool:
     return bool(record and record.could_possibly_record())
 
 
-def _steering(callbacks: Any) -> str | None:
-    """The callbacks that act on a validation score."""
+def _takes_gradients(function: Any) -> bool:
+    tape = sys.modules["tensorflow"].GradientTape
+    return "GradientTape" in function.__code__.co_names or any(e is tape for e in named_by(function))
+
+
+def _listed(callbacks: Any) -> list[Any]:
     listed = getattr(callbacks, "callbacks", callbacks) or []
+    nested = listed if isinstance(listed, list | tuple) else [listed]
+    return [each for part in nested for each in (part if isinstance(part, list) else [part])]
+
+
+def _steering(callbacks: list[Any]) -> str | None:
+    """The callbacks that act on a validation score."""
     acting = [
         type(callback).__name__
-        for callback in (listed if isinstance(listed, list | tuple) else [listed])
+        for callback in callbacks
         if str(getattr(callback, "monitor", "")).startswith("val")
         and getattr(callback, "save_best_only", True)
     ]

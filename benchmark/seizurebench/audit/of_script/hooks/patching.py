@@ -7,7 +7,7 @@ from functools import wraps
 from types import FunctionType
 from typing import Any
 
-from seizurebench.audit.of_script.watcher import Watcher
+from seizurebench.audit.of_script.following.watcher import Watcher
 
 #: The audits in progress in this process. The innermost one watches.
 WATCHERS: list[Watcher] = []
@@ -85,11 +85,13 @@ def _call(
     what = f"A call of {original.__qualname__}"
     handling = handler(watcher, call)
     with watcher.recording(what):
+        watcher.watched_name = original.__name__
         mode = next(handling, LOOK_INSIDE)
     try:
         with nullcontext() if mode == LOOK_INSIDE else watcher.busy():
             returned = original(*call.args, **call.kwargs)
         with watcher.recording(what), suppress(StopIteration):
+            watcher.watched_name = original.__name__
             handling.send(returned)
     finally:
         handling.close()

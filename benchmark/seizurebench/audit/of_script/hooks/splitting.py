@@ -8,13 +8,17 @@ import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
-from functools import wraps
+from dataclasses import replace
+from functools import partial, wraps
 from itertools import chain, islice
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from seizurebench.audit.of_script.following.record import HeldOut
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.hooks import fit_arguments
 from seizurebench.audit.of_script.hooks.patching import (
     LOOK_INSIDE,
     WATCHERS,
@@ -24,11 +28,22 @@ from seizurebench.audit.of_script.hooks.patching import (
 )
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Fit, Sample, distinct
-from seizurebench.audit.of_script.watcher import Watcher
+from seizurebench.audit.of_script.rows.records import (
+    NO_MARKS,
+    Fit,
+    Look,
+    Marks,
+    Metric,
+    Sample,
+    Score,
+    clock,
+    distinct,
+)
 
 _FOLD_TASKS = ("_fit_and_score", "_fit_and_predict")
-_TRAINING_CALLS = {"fit", "partial_fit", "backward", "train", "cross_val_score", "cross_validate"}
+_TRAINING_CALLS = {"fit", "partial_fit", "backward", "cross_val_score", "cross_validate"}
+
+_MOST_TASKS_FOLLOWED = 100
 
 #: The tasks of the search in progress, until its own call of joblib claims the list.
 _unclaimed: list[list[dict[str, Any]]] = []
@@ -98,14 +113,41 @@ def _run_folds(watcher: Watcher, call: Call) -> Handling:
     caller = sys._getframe()
     while caller.f_back and "estimator" not in caller.f_code.co_varnames[:1]:
         caller = caller.f_back
-    estimator = caller.f_locals.get("estimator", given["estimator"])
-    yield None
-    if sample:
-        _record_folds(watcher, tasks, sample, estimator, "model")
-        if first[0].__name__ == "_fit_and_predict":
-            watcher.returns(sample.rows)
-        else:
-            watcher.returns(None, frozenset([_scores_of(watcher, sample)]))
+    estimator, scoring = caller.f_locals.get("estimator", given["estimator"]), caller.f_locals.get("scoring")
+    unknown = fit_arguments.not_understood(watcher, (), given.get("fit_params") or {}, is_of_folds=True)
+    results = yield None
+    if not sample:
+        return
+    looks = _record_folds(watcher, tasks, sample, estimator, "model", unknown)
+    if first[0].__name__ == "_fit_and_predict":
+        watcher.returns(sample.rows, frozenset(looks))
+        return
+    watcher.returns(None, frozenset([_scores_of(watcher, sample), Score(frozenset(looks))]))
+    for look, result in zip(looks, results if isinstance(results, list) else (), strict=False):
+        scores = result["test_scores"]
+        score = next(iter(scores.values())) if isinstance(scores, dict) else scores
+        if look.evaluation and (metric := metric_of(scoring, score)):
+            look.evaluation.metrics.append(metric)
+
+
+def metric_of(scoring: Any, value: Any) -> Metric | None:
+    """What a `scoring` argument of scikit-learn's stands for. Of several, the first."""
+    from sklearn.metrics import get_scorer
+
+    while isinstance(scoring, dict | list | tuple) and scoring:
+        scoring = next(iter(scoring.values() if isinstance(scoring, dict) else scoring))
+    scorer = get_scorer(scoring or "accuracy")
+    if not (hasattr(scorer, "_score_func") and isinstance(value, float | np.floating)):
+        return None
+    function = partial(scorer._score_func, **{**scorer._kwargs})
+    takes_scores = scorer._response_method != "predict"
+    return Metric(scorer._score_func.__name__, function, takes_scores, scorer._sign * float(value))
+
+
+def settings_of(estimator: Any) -> str | None:
+    """Several metrics of one model may each fit it again, and are one look all the same."""
+    is_known = type(estimator).__module__.startswith(("sklearn", "imblearn", "xgboost", "lightgbm"))
+    return f"{type(estimator)}{estimator.get_params()}" if is_known else None
 
 
 def _scores_of(watcher: Watcher, sample: Sample) -> Fit:
@@ -116,13 +158,15 @@ def _scores_of(watcher: Watcher, sample: Sample) -> Fit:
 
 
 def _record_folds(
-    watcher: Watcher, tasks: list[dict[str, Any]], sample: Sample, estimator: Any, kind: str
-) -> None:
+    watcher: Watcher, tasks: list[dict[str, Any]], sample: Sample, estimator: Any, kind: str,
+    inherited: Marks = NO_MARKS,
+) -> list[Look]:
     folds: dict[int, list[dict[str, Any]]] = {}
     for task in tasks:
         folds.setdefault(hash(np.asarray(task["test"]).tobytes()), []).append(task)
     note = watcher.ledger.find(estimator)
-    inherited = note.marks if note else NO_MARKS
+    inherited |= note.marks if note else NO_MARKS
+    looks, settings = [], settings_of(estimator)
     if note and note.fit and note.fit.kind == "search" and not hasattr(estimator, "refit"):
         inherited |= {note.fit}
     for same in folds.values():
@@ -133,9 +177,12 @@ def _record_folds(
             candidates=len(same),
             inherited=inherited,
             estimator=estimator,
+            settings=settings,
         )
         tested = sample.take(same[0]["test"])
-        watcher.evaluate(training, tested, is_scored=True, is_of_search=kind == "search")
+        evaluation = watcher.evaluate(training, tested, is_scored=True, is_of_search=kind == "search")
+        looks.append(Look(evaluation, evaluation.state, is_curve=len(same) > 1))
+    return looks
 
 
 def _noting(tasks: Iterable[Any], noted: list[dict[str, Any]]) -> Iterator[Any]:
@@ -176,14 +223,17 @@ def _run_own_tasks(watcher: Watcher, call: Call) -> Handling:
         return
     import joblib
 
+    watcher.follow(function, _MOST_TASKS_FOLLOWED)
     with joblib.parallel_config(backend="sequential"):
         call.args[0] = joblib.Parallel(return_as=call.args[0].return_as)
     yield LOOK_INSIDE
 
 
 def _names_used(function: Any, seen: set[Any]) -> Iterator[str]:
-    yield getattr(function, "__name__", "")
+    """The attributes that a user's function calls, and the libraries' functions by their own names."""
     function = getattr(function, "__func__", function)
+    is_users = isinstance(function, FunctionType) and WATCHERS[-1].sources.is_users(function.__code__.co_filename)
+    yield "" if is_users else getattr(function, "__name__", "")
     if not isinstance(function, FunctionType) or function in seen:
         return
     seen.add(function)
@@ -198,28 +248,34 @@ def _names_used(function: Any, seen: set[Any]) -> Iterator[str]:
 def _index(watcher: Watcher, call: Call) -> Handling:
     """`train_test_split`, `shuffle` and `resample` take rows through this function."""
     table, index = call.args[:2] if len(call.args) > 1 else (None, None)
-    if call.kwargs.get("axis") or not isinstance(index, np.ndarray) or not tables.is_table(table):
+    if call.kwargs.get("axis") or not isinstance(index, np.ndarray):
         return
-    rows = watcher.ledger.known(table)
-    rows = (watcher.rows(table) if rows is None else rows).take(index)
+    is_table = tables.is_table(table)
+    rows = watcher.rows(table) if is_table else watcher.traces.of(table).rows
+    if rows is None:
+        return
+    if is_table and tables.is_frame(table):
+        rows = watcher.ledger.rows(table)
+    rows = rows.take(index) if is_table else rows.take(index).marked(watcher.traces.of(table).marks)
     caller = sys._getframe()
     while caller.f_back and "train_test_split" not in caller.f_code.co_qualname:
         caller = caller.f_back
-    if caller.f_locals.get("test") is index:
-        watcher.held_out.append((rows, watcher.place()))
+    if caller.f_locals.get("test") is index and is_table:
+        watcher.record.held_out.append(HeldOut(rows, watcher.place(), next(clock)))
     part = yield None
     if len(rows):
-        watcher.ledger.assign(part, rows)
-        if caller.f_back is None:
-            watcher.returns(rows)
+        watcher.ledger.assign(part, rows, is_read=is_table)
 
 
 def _noting_sizes(split: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(split)
     def noting(self: Any, X: Any = None, y: Any = None, groups: Any = None) -> Iterator[Any]:
         for train, test in split(self, X, y, groups):
-            if WATCHERS and len(set(np.asarray(groups)[test].ravel())) < len(test):
-                WATCHERS[-1].grouped_sizes.add(len(test))
+            if WATCHERS:
+                rows = WATCHERS[-1].traces.of(X).rows if tables.is_table(X) else None
+                has_repeats = len(set(np.asarray(groups)[test].ravel())) < len(test)
+                origins = None if rows is None else distinct(rows.origins[test])
+                WATCHERS[-1].record.grouped.append((len(test), origins, has_repeats))
             yield train, test
 
     return noting
@@ -228,21 +284,20 @@ def _noting_sizes(split: Callable[..., Any]) -> Callable[..., Any]:
 def _read_frame(watcher: Watcher, call: Call) -> Handling:
     """A file's order and ids are seen before the same statement can drop them."""
     frame = yield None
-    if tables.is_frame(frame) and frame.size and watcher.is_followed(watcher.stack()):
-        watcher.returns(watcher.ledger.settle(frame, Making()))
-    else:
-        watcher.forget_result()
+    if tables.is_frame(frame) and frame.size and watcher.call_in_progress():
+        watcher.record.people.note(frame, watcher.ledger.settle(frame, Making()))
 
 
 def _sample_frame(watcher: Watcher, call: Call) -> Handling:
     frame = call.args[0]
     if not (tables.is_frame(frame) and frame.size):
         return
-    rows = watcher.rows(frame, is_receiver=True)
+    watcher.rows(frame)
+    rows = watcher.ledger.rows(frame)
     part = yield None
     if part.size and frame.index.is_unique and not call.kwargs.get("ignore_index"):
         is_of_rows = part.shape[1] == frame.shape[1]
         taken = rows.take(frame.index.get_indexer(part.index)) if is_of_rows else rows
-        watcher.returns(watcher.ledger.assign(part, taken))
+        watcher.ledger.assign(part, taken)
     elif part.size:
-        watcher.returns(watcher.ledger.settle(part, Making()))
+        watcher.ledger.assign(part, replace(watcher.ledger.rows(part), by_column=rows.by_column))

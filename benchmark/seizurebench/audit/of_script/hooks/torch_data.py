@@ -1,7 +1,7 @@
 """Follows rows through torch's data loaders by their indices, whatever a dataset does to them."""
 
 from collections import deque
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import wraps
 from math import prod
 from types import ModuleType
@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.patching import WATCHERS, Patches
 from seizurebench.audit.of_script.rows import tables
+from seizurebench.audit.of_script.rows.ledger import Making
 from seizurebench.audit.of_script.rows.records import NO_MARKS, Rows
-from seizurebench.audit.of_script.watcher import Watcher
 
 _INDICES = "_seizurebench_indices"
 
@@ -36,6 +37,7 @@ class Loaders:
         #: While Keras reads a loader, every batch is added here.
         self.tap: list[Loaded] | None = None
         self._watcher, self._ledger = watcher, watcher.ledger
+        self._rows_by_dataset: dict[int, tuple[Any, Rows]] = {}
         self._checked: dict[int, tuple[Rows, NDArray[np.bool_]]] = {}
 
     def watch(self, patches: Patches, module: ModuleType) -> None:
@@ -104,25 +106,24 @@ class Loaders:
         return guess.take(index)
 
     def _rows_of_dataset(self, dataset: Any) -> Rows:
-        note = self._ledger.note(dataset)
-        if not note.sources or len(note.sources[0]) != len(dataset):
+        known = self._rows_by_dataset.get(id(dataset))
+        if known is None or len(known[1]) != len(dataset):
             rows = self._guess(dataset)
-            note.sources = [rows.take(np.arange(len(rows)))]
-        return note.sources[0]
+            known = self._rows_by_dataset[id(dataset)] = dataset, rows.take(np.arange(len(rows)))
+        return known[1]
 
     def _guess(self, dataset: Any) -> Rows:
         if tables.is_table(dataset):
-            return self._ledger.rows(dataset)
+            return self._watcher.rows(dataset)
         held = getattr(dataset, "__dict__", {})
         if "dataset" in held and "indices" in held:
             return self._rows_of_dataset(dataset.dataset).take(np.array(dataset.indices, int))
         if "datasets" in held and "cumulative_sizes" in held:
             return Rows.joined([self._rows_of_dataset(part) for part in dataset.datasets])
         count, values = len(dataset), [*held.get("tensors", ()), *held.values()]
-        found = [self._ledger.rows(value) for value in values if tables.is_table(value)]
+        found = [self._watcher.rows(value) for value in values if tables.is_table(value)]
         found.sort(key=lambda rows: -len(rows) * rows.width)
-        notes = filter(None, map(self._ledger.find, [dataset, *values]))
-        marks = NO_MARKS.union(*(note.marks for note in notes))
+        marks = self._watcher.traces.reached_by(dataset)
         for rows in found[1:]:
             marks |= rows.all_marks
         for index in (value for value in values if found and _is_index(value, count)):
@@ -135,9 +136,8 @@ class Loaders:
             if len(value) == count:
                 return self._rows_of_dataset(value).marked(marks)
         marks |= found[0].all_marks if found else NO_MARKS
-        origins = self._ledger.new_origins(count, marks, found[0].origins if found else None)
-        blank = Rows(origins, np.zeros(count, np.int64), np.full(count, NO_MARKS, object), 0)
-        return replace(blank.marked(marks), width=1)
+        making = Making(marks=marks, parents=found[0] if found else None)
+        return Rows.of(self._ledger.new_origins(count, making)).marked(marks)
 
 
 class _Queue(deque[Any]):
@@ -161,7 +161,7 @@ def split_batch(batch: Any) -> tuple[Any, Any]:
     if not inputs:
         return None, None
     largest = max(inputs, key=lambda part: prod(part.shape))
-    small = (p for p in parts if p is not largest and prod(p.shape[1:]) <= 20 and p.shape)
+    small = (p for p in parts if p is not largest and prod(p.shape[1:]) <= tables.MOST_CLASSES and p.shape)
     return largest, next(small, None)
 
 

@@ -2,19 +2,24 @@
 
 import sys
 from collections.abc import Callable
-from functools import wraps
+from contextlib import suppress
+from copy import deepcopy
+from functools import partial, wraps
 from types import ModuleType
 from typing import Any
 from weakref import WeakKeyDictionary
 
+from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.batches import Batch, Batches, Network, Weights
-from seizurebench.audit.of_script.hooks.patching import Patches
+from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import Sample
-from seizurebench.audit.of_script.watcher import Watcher, as_labels
 
 _LOSSES = ("cross_entropy", "nll_loss", "binary_cross_entropy", "binary_cross_entropy_with_logits")
+_WEIGHTS = ("weight", "pos_weight")
+#: A wider output is an encoder's, and not one of classes.
+_MOST_CLASSES = 5
 
 
 class TorchModels:
@@ -23,6 +28,7 @@ class TorchModels:
         self._weights: WeakKeyDictionary[Any, tuple[Any, Network] | None] = WeakKeyDictionary()
         self._networks: dict[int, tuple[Any, Network]] = {}
         self._seen: dict[Network, set[int]] = {}
+        self._optimisers: dict[int, tuple[type, dict[str, Any]]] = {}
         self._last: Batch | None = None
         self._last_forward = 0, 0
 
@@ -35,6 +41,7 @@ class TorchModels:
                 return original(module, *args, **kwargs)
             batch = None
             with watcher.recording("A torch module"):
+                watcher.watched_name = "__call__"
                 batch = self._before(module, [*args, *kwargs.values()])
             if batch is None:
                 return original(module, *args, **kwargs)
@@ -45,17 +52,29 @@ class TorchModels:
             return output
 
         patches.replace(torch.nn.Module, "__call__", call)
+        patches.watch(torch.optim.Optimizer, "__init__", self._note_optimiser)
         for name in _LOSSES:
             functions = torch.nn.functional
             patches.replace(functions, name, self._noting_labels(getattr(functions, name)))
+
+    def _note_optimiser(self, watcher: Watcher, call: Call) -> Handling:
+        yield None
+        optimiser = call.args[0]
+        for group in optimiser.param_groups:
+            for weight in group["params"]:
+                self._optimisers[id(weight)] = type(optimiser), optimiser.defaults
 
     def _noting_labels(self, loss: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(loss)
         def noting(*args: Any, **kwargs: Any) -> Any:
             sample = self._last.sample if self._last else None
+            if self._last and (options := self._last.network.fit_options) and len(args) > 1:
+                if args[0].requires_grad and "loss" not in options:
+                    weights = {name: kwargs[name] for name in _WEIGHTS if name in kwargs}
+                    options["loss"] = partial(loss, **weights)
             if sample and sample.labels is None and sample.table is not None and len(args) > 1:
-                with self._watcher.recording(""):
-                    sample.labels = as_labels(args[1], len(sample.rows))
+                with self._watcher.recording("A loss"):
+                    sample.labels = tables.as_labels(args[1], len(sample.rows))
             return loss(*args, **kwargs)
 
         return noting
@@ -66,14 +85,17 @@ class TorchModels:
         inputs = _inputs(arguments) if found and arguments else None
         if found is None or inputs is None or self._is_later_layer():
             return None
+        if (note := self._watcher.ledger.find(inputs)) and self._last and self._last.output in note.marks:
+            # A head that is called by itself is part of the network before it.
+            return None
         if self._watcher.is_forked:
             self._watcher.note_training_elsewhere()
             return None
         weight, network = found
-        rows = self._watcher.ledger.known(inputs)
         is_loaded = loaded is not None and len(loaded.rows) == len(inputs)
-        if rows is None:
-            rows = self._watcher.rows(inputs, guess=loaded.rows if loaded and is_loaded else None)
+        rows = self._watcher.rows(inputs, guess=loaded.rows if loaded and is_loaded else None)
+        if module.training and sys.modules["torch"].is_grad_enabled():
+            self._count_step(module, weight, network, len(rows))
         is_loaded = bool(loaded and is_loaded and loaded.rows.origins[0] == rows.origins[0])
         # Values are kept the first time that a network gets a row in each mode.
         seen = self._seen.setdefault(network, set())
@@ -81,12 +103,21 @@ class TorchModels:
         seen.update((rows.origins * 2 + module.training).tolist())
         sample = Sample(rows, None)
         if len(seen) > count or not (module.training and sys.modules["torch"].is_grad_enabled()):
-            sample.table = self._watcher.keep(inputs, rows, copy=True)
-            sample.labels = as_labels(loaded.labels, len(rows)) if loaded and is_loaded else None
+            sample.table = self._watcher.record.keep(inputs, rows, copy=True)
+            sample.labels = tables.as_labels(loaded.labels, len(rows)) if loaded and is_loaded else None
         loop = loaded.loop if loaded and is_loaded else None
         stack = self._watcher.stack()
         stack = stack[:-1] if self._last_forward != (0, 0) else stack
         return Batch(network, sample, stack, _state(weight), loop)
+
+    def _count_step(self, module: Any, weight: Any, network: Network, size: int) -> None:
+        """Keep the network as it was before it learnt, and how it is trained, for a refit."""
+        if network.fit_options is None:
+            network.fit_options = {"batch_size": size, "steps": 0}
+            with suppress(Exception):
+                network.estimator = deepcopy(module) if self._last_forward == (0, 0) else None
+        network.fit_options["steps"] += 1
+        network.fit_options.setdefault("optimiser", self._optimisers.get(id(weight)))
 
     def _after(self, batch: Batch, output: Any) -> None:
         self._last = batch
@@ -96,12 +127,13 @@ class TorchModels:
         for each in learning:
             each.grad_fn.register_prehook(lambda _: setattr(batch, "is_trained_on", True))
         self._batches.add(batch)
+        batch.output.is_followed = self._watcher.call_in_progress() is not None
+        marks = frozenset([batch.output])
         # The output may be an encoder's, on its way to another model. In a hot loop, only its
         # content can lead there.
-        marks = frozenset([batch.output])
-        if not learning and tables.is_table(outputs[0]) and outputs[0].shape[-1] > 5:
+        if not learning and tables.is_table(outputs[0]) and outputs[0].shape[-1] > _MOST_CLASSES:
             self._watcher.gave(outputs[0], batch.sample.rows, marks)
-        elif self._watcher.is_followed(batch.stack):
+        elif batch.output.is_followed:
             self._watcher.returns(batch.sample.rows, marks)
 
     def _network(self, module: Any) -> tuple[Any, Network] | None:
@@ -113,7 +145,8 @@ class TorchModels:
             if weight is None or type(module).__module__.startswith("keras"):
                 self._weights[module] = None
             else:
-                entry = weight, Network(type(module).__name__)
+                held = self._watcher.traces.reached_by(module)
+                entry = weight, Network(type(module).__name__, inherited=held)
                 self._weights[module] = self._networks.setdefault(id(weight), entry)
         return self._weights[module]
 

@@ -1,4 +1,4 @@
-"""Knows columns by their values, where no statement says which table they were taken from."""
+"""Knows columns by their values, where no followed code says which table they were taken from."""
 
 from typing import Any
 
@@ -7,18 +7,9 @@ from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Ledger, Making
-from seizurebench.audit.of_script.rows.records import Fit, Rows
+from seizurebench.audit.of_script.rows.records import Fit
 
 _RANKINGS = ("support_", "coef_", "feature_importances_", "scores_")
-
-
-def rows_of_column(ledger: Ledger, column: Any) -> Rows | None:
-    """The rows of a known table that has this column, as a loop over `X.T` gives them."""
-    start = np.asarray(column)[:4]
-    for table, rows in ledger.flat_tables():
-        if len(rows) == len(column) and (start == tables.numbers(table[:4]).T).all(axis=1).any():
-            return rows
-    return None
 
 
 def link_chosen_columns(ledger: Ledger, table: Any) -> None:
@@ -34,7 +25,7 @@ def link_chosen_columns(ledger: Ledger, table: Any) -> None:
                 if (matches := cells[row] == first[:, None]).any(axis=1).all():
                     chosen = matches.argmax(axis=1)
                     fits = frozenset(_choosers(ledger, chosen, rows.width))
-                    ledger.settle(cells[:, chosen], Making([rows].copy, fits.copy))
+                    ledger.settle(cells[:, chosen], Making([rows], fits))
                     return
 
 

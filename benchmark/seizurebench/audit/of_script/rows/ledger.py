@@ -1,10 +1,10 @@
 """Gives each row an origin, and knows it again: by its table, by its content, or by its source."""
 
 import sys
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from seizurebench.audit.of_script.rows.records import (
     Origins,
     Root,
     Rows,
+    Sample,
     distinct,
     marks_array,
 )
@@ -26,6 +27,12 @@ from seizurebench.audit.of_script.rows.records import (
 _UNKNOWN = -2
 #: Longer tables hold samples of signal, and not examples. They are known by identity alone.
 _MOST_ROWS_BY_CONTENT = 400_000
+#: Rows of fewer values recur by chance, unless nearly all that are tried differ.
+_FEWEST_TELLING_VALUES = 4
+_ROWS_TRIED = 2000
+_NEARLY_ALL = 0.9
+#: The notes are swept once for so many of them, so that a sweep costs little a statement.
+_NOTES_A_SWEEP = 40
 
 
 @dataclass(eq=False)
@@ -35,21 +42,32 @@ class Note:
     #: Held, so that its id is not reused.
     value: Any
     rows: Rows | None = None
+    #: Tells whether the object has changed since `rows` was set.
     state: object = None
+    #: Whether `rows` has the keys of this very content, and the ledger knows them.
+    is_read: bool = False
     marks: Marks = NO_MARKS
-    #: Of a list or array that a loop fills: the rows that the loop goes through.
-    sources: list[Rows] = field(default_factory=list)
     fit: Fit | None = None
+    #: Of a library's own matrix: what it was made from.
+    sample: Sample | None = None
+    #: The rest of the object's trace, the traces of its attributes or keys, and of what filled it.
+    trace: Any = None
+    parts: dict[Any, Any] = field(default_factory=dict)
+    items: list[Any] | None = None
 
 
 @dataclass(frozen=True)
 class Making:
-    """How a table was made. The parts are functions, as they are costly and often not needed."""
+    """How a table was made."""
 
     #: Tables that may match it row for row, the likeliest first.
-    sources: Callable[[], Iterable[Rows]] = tuple
-    marks: Callable[[], Marks] = frozenset
+    sources: Sequence[Rows] = ()
+    marks: Marks = NO_MARKS
+    #: The table that its rows were cut or computed from, and which row of that for each.
+    parents: Rows | None = None
+    positions: NDArray[np.intp] | None = None
     is_synthetic: bool = False
+    is_of_groups: bool = False
 
 
 class Ledger:
@@ -57,16 +75,13 @@ class Ledger:
         self.roots: list[Root] = []
         #: The record and chunk of each origin whose name tells them.
         self.chunks: dict[int, tuple[str, int]] = {}
-        self.values_read = 0
+        #: Pairs of origins that stood side by side, as a table and its labels do.
+        self.aliases: dict[int, tuple[Origins, Origins]] = {}
         self._starts: list[int] = []
         self._origins: dict[int, int] = {}
         self._marks: dict[int, Marks] = {}
         self._notes: dict[int, Note] = {}
         self._sweeps_skipped = 0
-
-    @property
-    def contents_known(self) -> int:
-        return len(self._origins)
 
     def find(self, value: Any) -> Note | None:
         return self._notes.get(id(value))
@@ -76,8 +91,8 @@ class Ledger:
 
     def flat_tables(self) -> list[tuple[Any, Rows]]:
         """The arrays and frames with two axes that are known and still in use."""
-        notes = [n for n in self._notes.values() if getattr(n.value, "ndim", 0) == 2]
-        return [(note.value, note.rows) for note in notes if note.rows is not None]
+        notes = [n for n in self._notes.values() if n.rows is not None and tables.is_table(n.value)]
+        return [(n.value, n.rows) for n in notes if n.rows and getattr(n.value, "ndim", 0) == 2]
 
     def fitted(self) -> list[tuple[Any, Fit]]:
         found = [(note.value, note.fit) for note in self._notes.values() if note.fit]
@@ -86,26 +101,41 @@ class Ledger:
     def sweep(self) -> None:
         """Let go of the objects that the audited code has let go of."""
         self._sweeps_skipped += 1
-        if self._sweeps_skipped * 20 >= len(self._notes):
+        if self._sweeps_skipped * _NOTES_A_SWEEP >= len(self._notes):
             self._sweeps_skipped = 0
             for key, note in list(self._notes.items()):
+                # One reference is the note's, and one is the argument.
                 if sys.getrefcount(note.value) <= 2:
                     self._notes.pop(key, None)
 
+    def current(self, value: Any) -> Note | None:
+        """The object's note, if it has rows and has not changed since it got them."""
+        note = self.find(value)
+        is_current = note and note.rows is not None and note.state == tables.state_of(value)
+        return note if is_current else None
+
     def known(self, table: Any) -> Rows | None:
-        """The rows of this very object, unless it has changed since."""
-        note = self.find(table)
-        is_current = note and note.rows is not None and note.state == tables.state_of(table)
-        return note.rows if note and is_current else None
+        """The rows of this very object, which from now on are known by their content too."""
+        note = self.current(table)
+        if note is None or note.rows is None:
+            return None
+        if not note.is_read:
+            values = tables.numbers(table)
+            keys = tables.row_keys(table, values)
+            read = replace(note.rows, keys=keys, is_one_recording=tables.is_one_recording(values))
+            self.assign(table, read.marked(note.marks))
+            if not _is_vague(values, keys):
+                self.remember(note.rows)
+        return note.rows
 
     def rows(self, table: Any, making: Making = Making()) -> Rows:
         known = self.known(table)
         return self.settle(table, making) if known is None else known
 
-    def assign(self, table: Any, rows: Rows) -> Rows:
+    def assign(self, table: Any, rows: Rows, is_read: bool = True) -> Rows:
         note = self.note(table)
-        note.rows, note.state = rows, tables.state_of(table)
-        note.marks, note.sources = NO_MARKS, []
+        note.rows, note.state, note.is_read = rows, tables.state_of(table), is_read
+        note.marks = NO_MARKS
         return rows
 
     def settle(self, table: Any, making: Making) -> Rows:
@@ -113,29 +143,33 @@ class Ledger:
         note = self.note(table)
         values = tables.numbers(table)
         keys = tables.row_keys(table, values)
-        self.values_read += values.size
-        # Listing the sources comes first, since it makes their content known.
-        earlier = [] if note.rows is None else [note.rows]
-        sources = [*earlier, *making.sources(), *note.sources]
-        # Values such as one channel's samples recur by chance, and identify nothing.
-        is_vague = values[0].size < 4 and len(np.unique(keys[:2000])) < 0.95 * len(keys[:2000])
+        is_vague = _is_vague(values, keys)
         origins, marks = self.look_up(np.full(len(keys), tables.BLANK) if is_vague else keys)
-        rows = Rows(origins, keys, marks, values[0].size, tables.is_one_recording(values))
-        source = next(
-            (each for each in self._with_parents(sources) if _matches(each, origins)), None
-        )
+        rows = Rows(origins, keys, marks, prod(values.shape[1:]), tables.is_one_recording(values))
+        sources = [*making.sources, *([] if note.rows is None else [note.rows])]
+        source = next((each for each in sources if _matches(each, origins)), None)
         if source is not None:
-            rows = _derived(rows, source, lambda: making.marks() | note.marks)
-            if tables.is_frame(table):
-                kept = {name: own for name, own in source.by_column.items() if name in table}
-                rows = replace(rows, by_column=kept)
+            rows = _derived(rows, source, making.marks | note.marks)
         elif (origins == _UNKNOWN).any():
-            rows = self._rooted(rows, values, sources, making.marks() | note.marks, making)
+            rows = self._rooted(rows, values, replace(making, marks=making.marks | note.marks))
+        if earlier := source or making.parents or note.rows:
+            kept = earlier.by_column.items() if tables.is_frame(table) else ()
+            by_column = {name: own for name, own in kept if name in table}
+            rows = replace(rows, by_column=by_column, made_at=earlier.made_at)
         if not is_vague:
             self.remember(rows)
         if source is None and (chunks := tables.uci_chunks(table)):
             self.chunks.update(zip(rows.origins.tolist(), chunks, strict=True))
         return self.assign(table, rows)
+
+    def by_content(self, table: Any) -> Rows | None:
+        """The table's rows, if every one that says anything has been seen before."""
+        values = tables.numbers(table)
+        keys = tables.row_keys(table, values)
+        is_told = keys != tables.BLANK
+        is_known = self.look_up(keys)[0][is_told] >= 0
+        is_whole = len(is_known) and is_known.mean() > _NEARLY_ALL and not _is_vague(values, keys)
+        return self.settle(table, Making()) if is_whole else None
 
     def look_up(self, keys: NDArray[np.int64]) -> tuple[Origins, NDArray[np.object_]]:
         size = len(keys)
@@ -159,11 +193,19 @@ class Ledger:
             self._origins.pop(key, None)
             self._marks.pop(key, None)
 
-    def new_origins(
-        self, count: int, marks: Marks, parents: Origins | None = None, is_synthetic: bool = False
-    ) -> Origins:
+    def alias(self, one: Origins, other: Origins) -> None:
+        if len(one) > 1 and not np.array_equal(one, other):
+            self.aliases[hash(one.tobytes() + other.tobytes())] = one, other
+
+    def new_origins(self, count: int, making: Making, which: Any = slice(None)) -> Origins:
+        """Origins for new rows. `which` says which rows of the table they are."""
         start = self.roots[-1].start + self.roots[-1].count if self.roots else 0
-        self.roots.append(Root(start, count, parents, marks, is_synthetic))
+        parents = None if making.parents is None else making.parents.origins
+        has_one = parents is not None and making.positions is not None
+        parent_of = parents[making.positions[which]] if has_one else None  # type: ignore[index]
+        marks = making.marks | (making.parents.all_marks if making.parents else NO_MARKS)
+        root = Root(start, count, parents, marks, making.is_synthetic, parent_of, making.is_of_groups)
+        self.roots.append(root)
         self._starts.append(start)
         return np.arange(start, start + count)
 
@@ -173,34 +215,39 @@ class Ledger:
     def roots_of(self, origins: Origins) -> list[Root]:
         return [self.roots[number] for number in distinct(self.root_numbers(origins))]
 
+    def parents_of(self, origins: Origins) -> Origins:
+        """For each row the one row that it was cut from, or NO_ORIGIN."""
+        parents, numbers = np.full(len(origins), NO_ORIGIN), self.root_numbers(origins)
+        for number in distinct(numbers):
+            if (root := self.roots[number]).parent_of is not None:
+                own = numbers == number
+                parents[own] = root.parent_of[origins[own] - root.start]
+        return parents
+
     def without_synthetic(self, origins: Origins) -> Origins:
         for root in self.roots_of(origins):
             if root.is_synthetic:
                 origins = origins[(origins < root.start) | (origins >= root.start + root.count)]
         return origins
 
-    def _with_parents(self, sources: list[Rows]) -> Iterator[Rows]:
-        """The sources, then what they were cut from: reshaping to samples and back is common."""
-        yield from sources
-        for source in sources:
-            if len(source) and source.origins[0] >= 0:
-                root = self.roots[bisect_right(self._starts, source.origins[0]) - 1]
-                if root.parents is not None and root.count == len(source):
-                    blank = np.zeros(len(root.parents), np.int64)
-                    yield Rows(root.parents, blank, np.full(len(blank), NO_MARKS, object), 0)
-
-    def _rooted(
-        self, rows: Rows, values: NDArray, sources: list[Rows], marks: Marks, making: Making
-    ) -> Rows:
+    def _rooted(self, rows: Rows, values: NDArray, making: Making) -> Rows:
         new = np.flatnonzero(rows.origins == _UNKNOWN)
-        largest = max(sources, key=lambda source: len(source) * source.width, default=None)
-        parents = None if largest is None else largest.origins
         origins, own_marks = rows.origins.copy(), rows.marks.copy()
-        origins[new] = self.new_origins(len(new), marks, parents, making.is_synthetic)
-        own_marks[new] = marks
+        origins[new] = self.new_origins(len(new), making, new)
+        if making.parents is not None and making.positions is not None:
+            own_marks[new] = making.parents.marked(making.marks).marks[making.positions[new]]
+        else:
+            own_marks[new] = self.roots[-1].marks
         if len(new) <= _MOST_ROWS_BY_CONTENT:
             _join_copies(origins, new, rows.keys, values)
         return replace(rows, origins=origins, marks=own_marks)
+
+
+def _is_vague(values: NDArray, keys: NDArray[np.int64]) -> bool:
+    """Values such as one channel's samples recur by chance, and identify nothing."""
+    tried = keys[:_ROWS_TRIED]
+    is_narrow = prod(values.shape[1:]) < _FEWEST_TELLING_VALUES
+    return is_narrow and len(set(tried.tolist())) < 0.95 * len(tried)
 
 
 def _matches(source: Rows, origins: Origins) -> bool:
@@ -208,19 +255,14 @@ def _matches(source: Rows, origins: Origins) -> bool:
     if len(source) != len(origins):
         return False
     known = (origins >= 0) & (source.origins != NO_ORIGIN)
-    return known.mean() < 0.5 or np.mean(source.origins[known] == origins[known]) > 0.9
+    return known.mean() < 0.5 or np.mean(source.origins[known] == origins[known]) > _NEARLY_ALL
 
 
-def _derived(rows: Rows, source: Rows, marks: Callable[[], Marks]) -> Rows:
+def _derived(rows: Rows, source: Rows, marks: Marks) -> Rows:
+    """A row that is as it was owes nothing to the step."""
     changed = np.flatnonzero(rows.keys != source.keys)
     own = source.marks.copy()
-    if len(changed):
-        made = source.take(changed).marked(marks()).marks
-        earlier = rows.marks[changed]
-        # Content that was also made with fewer fits owes nothing to the others.
-        fits = {each: sum(isinstance(m, Fit) for m in each) for each in {*made, *earlier}}
-        fewer = np.fromiter(map(fits.get, earlier), int) < np.fromiter(map(fits.get, made), int)
-        own[changed] = np.where(fewer & (rows.origins[changed] >= 0), earlier, made)
+    own[changed] = source.take(changed).marked(marks).marks
     return replace(rows, origins=source.origins, marks=own)
 
 

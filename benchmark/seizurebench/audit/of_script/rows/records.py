@@ -1,7 +1,8 @@
 """What the audit writes down while the code runs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import Any, Literal, NamedTuple
 
@@ -12,13 +13,14 @@ from numpy.typing import NDArray
 Origins = NDArray[np.int64]
 NO_ORIGIN = -1
 
-#: What a value depends on: fits, evaluations, and the two marks below.
+#: What a value depends on: any `Fit`, `Look` or `Score`, and the two marks below.
 Marks = frozenset[object]
 NO_MARKS: Marks = frozenset()
 SHUFFLED = "a random order"
 DRAWN = "random numbers"
 
-_clock = count()
+#: Orders all that happens in an audit.
+clock = count()
 
 
 class Place(NamedTuple):
@@ -46,13 +48,15 @@ class Rows:
     is_one_recording: bool = False
     #: Of a frame: the marks of columns that were assigned one by one.
     by_column: dict[Any, Marks] = field(default_factory=dict)
+    #: The line that gave the table the columns that it has.
+    made_at: Place | None = None
 
     def __len__(self) -> int:
         return len(self.origins)
 
     def take(self, index: Any) -> "Rows":
         parts = self.origins[index], self.keys[index], self.marks[index]
-        return Rows(*parts, self.width, self.is_one_recording, self.by_column)
+        return Rows(*parts, self.width, self.is_one_recording, self.by_column, self.made_at)
 
     def marked(self, marks: Marks) -> "Rows":
         if not marks:
@@ -60,14 +64,25 @@ class Rows:
         joined = {own: own | marks for own in set(self.marks)}
         return replace(self, marks=marks_array(map(joined.__getitem__, self.marks), len(self)))
 
-    @property
+    @cached_property
     def all_marks(self) -> Marks:
-        return NO_MARKS.union(*set(self.marks))
+        return NO_MARKS.union(*set(self.marks), *self.by_column.values())
+
+    @staticmethod
+    def of(origins: Origins, width: int = 1) -> "Rows":
+        """Rows whose content has not been read."""
+        count = len(origins)
+        return Rows(origins, np.zeros(count, np.int64), np.full(count, NO_MARKS, object), width)
 
     @staticmethod
     def joined(parts: Sequence["Rows"]) -> "Rows":
+        by_column: dict[Any, Marks] = {}
+        for part in parts:
+            for name, marks in part.by_column.items():
+                by_column[name] = by_column.get(name, NO_MARKS) | marks
         return replace(
             parts[0],
+            by_column=by_column,
             origins=np.concatenate([part.origins for part in parts]),
             keys=np.concatenate([part.keys for part in parts]),
             marks=np.concatenate([part.marks for part in parts]),
@@ -84,6 +99,10 @@ class Root:
     parents: Origins | None
     marks: Marks
     is_synthetic: bool = False
+    #: The one parent of each row, where that is known.
+    parent_of: Origins | None = None
+    #: Whether each row sums up one of the script's own groups.
+    is_of_groups: bool = False
 
 
 @dataclass(eq=False)
@@ -120,10 +139,14 @@ class Sample:
 
 @dataclass(eq=False, kw_only=True)
 class Fit:
-    """Something that learnt from rows: a library's step, a model, or a statistic taken by hand."""
+    """Something that learnt from rows: a library's step, a model, or a statistic taken by hand.
+
+    A `filter` kept rows by such a statistic. An `unknown` step took in the rows, and could not be
+    shown to treat them apart or together.
+    """
 
     name: str
-    kind: Literal["step", "statistic", "resampler", "model", "search"]
+    kind: Literal["step", "statistic", "filter", "unknown", "resampler", "model", "search"]
     place: Place | None
     origins: Origins
     uses_labels: bool = False
@@ -131,7 +154,22 @@ class Fit:
     is_one_recording: bool = False
     #: Of a resampler: the rows that it gave.
     output: Origins | None = None
-    time: int = field(default_factory=_clock.__next__)
+    #: Whether it is of whole numbers in one column, which may be ids and not measurements.
+    is_of_ids: bool = False
+    #: Whether all its rows are parts of one row of another table, as a clip's channels are.
+    is_within_row: bool = False
+    chooses_columns: bool = False
+    estimator: Any = None
+    #: Of a library's step: what it was given, with which to fit it again.
+    given: Sample | None = None
+    #: The marks of the validation scores that the estimator has kept.
+    history: Marks = NO_MARKS
+    time: int = field(default_factory=clock.__next__)
+
+    def marks_of(self, attribute: str) -> Marks:
+        """What one of the estimator's attributes or methods owes to this fit."""
+        is_history = "evals_result" in attribute or "history" in attribute
+        return self.history if is_history else frozenset([self])
 
 
 @dataclass(eq=False, kw_only=True)
@@ -147,16 +185,64 @@ class Training(Fit):
     inherited: Marks = NO_MARKS
     #: How many models this stands for, as a search tries many.
     candidates: int = 1
-    estimator: Any = None
-    #: Of a Keras model: the arguments with which to train a copy.
+    #: The same for two models of one kind and the same settings.
+    settings: str | None = None
+    #: Of a network: the arguments with which to train a copy.
     fit_options: dict[str, Any] | None = None
 
 
 @dataclass(eq=False)
-class Output:
-    """Marks what a network gave. Its training is known only once its batches are sorted."""
+class Look:
+    """Marks what a model gave for some rows, in one state of its training.
 
-    training: Training | None = None
+    Of a network's batch, the evaluation is known only once the batches are sorted.
+    """
+
+    evaluation: "Evaluation | None" = None
+    state: Any = None
+    is_scored: bool = False
+    #: Whether the code that received it was being followed.
+    is_followed: bool = True
+    #: Whether it stands for all epochs, as a library's history of scores does.
+    is_curve: bool = False
+
+
+@dataclass(frozen=True)
+class Score:
+    """Marks a value that sums up predictions."""
+
+    looks: frozenset[Look]
+    place: Place | None = None
+    #: Digests of the rows or labels, and of the predictions. Thresholds differ in the second.
+    of_rows: int = 0
+    of_predictions: int = 0
+    uses_labels: bool = True
+
+
+@dataclass(frozen=True)
+class Choice:
+    """A place where code acted on scores.
+
+    It picked the `best` of them, `tuned` predictions with one, left a loop on one (`stop`), took
+    a `branch` on one, or `handed` one to a library that may do any of that.
+    """
+
+    kind: Literal["best", "tuned", "stop", "branch", "handed"]
+    place: Place
+    scores: frozenset[Score]
+    #: The function that was handed the scores.
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Metric:
+    """How the script scored a model, with the value that it got, if that was seen."""
+
+    name: str
+    function: Callable[..., float]
+    #: Whether it takes probabilities or margins, and not classes.
+    takes_scores: bool = False
+    value: float | None = None
 
 
 @dataclass(eq=False, kw_only=True)
@@ -171,16 +257,21 @@ class Evaluation:
     trained: Origins
     recent: Origins
     samples_trained: int
-    phase: int
+    #: The model's latest state when it was applied to these rows, and all of them.
+    state: Any = None
+    states: set[Any] = field(default_factory=set)
     #: Whether the outputs were compared with labels.
     is_scored: bool = False
     #: Whether it is one of a search's own folds.
     is_of_search: bool = False
     #: How the outcome steers training, if a library's callback does that.
     steers: str | None = None
-    #: After how many phases of training these rows were evaluated.
-    rounds: int = 1
-    time: int = field(default_factory=_clock.__next__)
+    #: How often a library has scored these rows within one fit.
+    epochs: int = 0
+    #: Whether what became of its outputs was followed.
+    is_followed: bool = False
+    metrics: list[Metric] = field(default_factory=list)
+    time: int = field(default_factory=clock.__next__)
 
 
 def distinct(origins: Origins) -> Origins:

@@ -14,7 +14,12 @@ Keys = NDArray[np.int64]
 BLANK = 0
 
 _MOST_VALUES_A_ROW = 1 << 13
-_VALUES_AT_ONCE = 1 << 17
+#: A short row may be another in a different order. A longer one in a different order is the same
+#: window, transposed.
+_MOST_VALUES_IN_ORDER = 128
+MOST_CLASSES = 20
+_CELLS_TRIED, _LABELS_TRIED = 64, 2000
+_VALUES_AT_ONCE = 1 << 15
 _NUMBERS = (int, float, np.number)
 _NAMES = (str, PurePath)
 _UCI_ID = re.compile(r"X(\d+)\.(V\d+(?:\.\d+)?)")
@@ -28,6 +33,10 @@ def is_frame(value: Any) -> bool:
 def is_series(value: Any) -> bool:
     pandas = sys.modules.get("pandas")
     return isinstance(value, getattr(pandas, "Series", ()))
+
+
+def is_tensor(value: Any) -> bool:
+    return isinstance(value, getattr(sys.modules.get("torch"), "Tensor", ()))
 
 
 def is_array(value: Any) -> bool:
@@ -53,6 +62,14 @@ def is_table(value: Any) -> bool:
     if len(value.shape) == 1 and isinstance(value, np.ndarray) and value.dtype.kind in "OU":
         return len(value) > 1 and _are_rows(value)
     return len(value.shape) >= 2
+
+
+def shape_of(value: Any) -> tuple[int, ...] | None:
+    """The shape of an array, tensor, frame or column, and None for anything else."""
+    if is_array(value) or is_tensor(value) or is_frame(value) or is_series(value):
+        return tuple(value.shape)
+    is_index = isinstance(value, getattr(sys.modules.get("pandas"), "Index", ()))
+    return value.shape if is_index else None
 
 
 def length(table: Any) -> int:
@@ -87,7 +104,7 @@ def numbers(table: Any) -> NDArray:
 
 
 def row_keys(table: Any, values: NDArray) -> Keys:
-    """A key for each row that survives reshaping, a cast to float32 and, if short, transposing."""
+    """A key for each row that survives reshaping and a cast to float32."""
     keys = _keys_of_numbers(values)
     for column in _texts(table):
         keys ^= np.fromiter(map(hash, column), np.int64, len(keys))
@@ -121,9 +138,10 @@ def state_of(value: Any) -> object:
         return value.shape, value.flat[:: max(value.size // 23, 1) | 1].tobytes()
     if isinstance(value, list | tuple):
         return len(value), *map(id, value[:: max(len(value) // 5, 1)])
-    if is_frame(value):
-        return value.shape, tuple(value.index[:3])
-    return getattr(value, "_version", None)
+    if is_frame(value) or is_series(value):
+        return value.shape, id(value.index)
+    # A tensor that was made under `torch.inference_mode` counts no changes.
+    return value._version if is_tensor(value) and not value.is_inference() else None
 
 
 def is_one_recording(values: NDArray) -> bool:
@@ -187,10 +205,39 @@ def _keys_of_numbers(values: NDArray) -> Keys:
         # Adding zero turns -0.0 into 0.0.
         part = np.add(part, 0, dtype=np.float32, order="C", casting="unsafe")
         bits = part.view(np.uint32)
-        plain = bits.sum(axis=1, dtype=np.uint64)
-        is_flat = (plain == bits[:, 0] * np.uint64(bits.shape[1])) & (width > 1)
-        bits ^= bits >> np.uint32(15)
-        bits *= np.uint32(0x2C1B3C6D)
-        mixed = bits.sum(axis=1, dtype=np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-        keys[start : start + step] = np.where(is_flat, np.uint64(BLANK), plain + mixed)
+        is_flat = (bits == bits[:, :1]).all(axis=1) & (width > 1)
+        # Whole numbers have few bits that differ, so each value is spread over all 64 before the
+        # sum. One multiplication would not do: a sum of products is the product of the sum.
+        mixed = bits * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(29)
+        mixed *= np.uint64(0xBF58476D1CE4E5B9)
+        mixed ^= mixed >> np.uint64(32)
+        if width <= _MOST_VALUES_IN_ORDER:
+            mixed *= np.arange(1, 2 * width, 2, dtype=np.uint64)
+        keys[start : start + step] = np.where(is_flat, np.uint64(BLANK), mixed.sum(axis=1))
     return keys.view(np.int64)
+
+
+def is_blank(table: Any) -> bool:
+    """Whether an array holds one value throughout, as one does that is yet to be filled."""
+    if not is_array(table) or hasattr(table, "toarray"):
+        return False
+    array = as_array(table)
+    some = array.flat[:: max(array.size // _CELLS_TRIED, 1) | 1]
+    return array.size > 1 and bool((some == some[0]).all()) and bool((array == some[0]).all())
+
+
+def has_few_values(values: NDArray) -> bool:
+    """Whether these may be classes: a few whole numbers, or texts."""
+    some = values.ravel()[:: max(values.size // _LABELS_TRIED, 1)]
+    is_whole = some.dtype.kind not in "fc" or not np.nan_to_num(some.real % 1).any()
+    return is_whole and len(set(some.tolist())) <= MOST_CLASSES
+
+
+def as_labels(labels: Any, count: int) -> NDArray | None:
+    is_listed = isinstance(labels, list | tuple) and len(labels) == count
+    if not is_listed and tuple(getattr(labels, "shape", ())[:1]) != (count,):
+        return None
+    array = as_array(labels)
+    # An autoencoder's target is its input.
+    return np.array(array) if array.ndim <= 2 and array[:1].size <= MOST_CLASSES else None

@@ -1,0 +1,175 @@
+"""Notes where predictions meet labels, and what the code then does with the scores.
+
+Whether that was a choice among several looks at one test set is left to `checks.steering`, which
+knows which rows were the test set.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from seizurebench.audit.of_script.following.experiments import as_numbers
+from seizurebench.audit.of_script.following.traces import Operand, marks_of
+from seizurebench.audit.of_script.rows import tables
+from seizurebench.audit.of_script.rows.records import (
+    NO_MARKS,
+    Choice,
+    Look,
+    Marks,
+    Metric,
+    Place,
+    Score,
+)
+
+#: Marks the outcome of comparing a score by size with something other than zero.
+COMPARED = "a comparison of scores"
+#: The functions of Python, NumPy, pandas and torch that pick an extreme, by their own names.
+_PICK = {
+    *("max", "min", "amax", "amin", "nanmax", "nanmin", "maximum", "minimum", "fmax", "fmin"),
+    *("argmax", "argmin", "nanargmax", "nanargmin", "idxmax", "idxmin"),
+    *("nlargest", "nsmallest", "topk"),
+}
+_ORDER = {"sorted", "sort", "argsort", "sort_values", "rank"}
+_TAKE_FIRST = {"head", "tail", "pop", "next", "first", "last"}
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Marks scores that were put in order. Showing all of them is no choice, but taking one is."""
+
+    scores: frozenset[Score]
+
+
+class Choices:
+    def __init__(self) -> None:
+        self.made: dict[Choice, None] = {}
+        #: The scores that were computed from labels, to count the thresholds that were tried.
+        self.scores: set[Score] = set()
+
+    def note(self, kind: Any, place: Place, marks: Marks, name: str = "") -> None:
+        if scores := scores_in(marks):
+            self.made[Choice(kind, place, scores, name)] = None
+
+    def scoring(
+        self, result: Any, operands: Sequence[Operand], place: Place, is_elementwise: bool
+    ) -> Score | None:
+        """The score, if the operation compared predictions with labels."""
+        for predicted in (each for each in operands if looks_in(each.trace.all_marks)):
+            count = _count(predicted.value)
+            truth = next((each for each in operands if _are_labels(each, count)), None)
+            if truth and (is_elementwise or _count(result) != count or not tables.is_frame(result)):
+                return self._score(predicted, truth.value, place)
+        return None
+
+    def summary(self, operands: Sequence[Operand], place: Place) -> Marks:
+        """Predictions that are summed up without labels, as those of one class may be."""
+        for each in operands:
+            marks = each.trace.all_marks
+            if (looks := looks_in(marks)) and not scores_in(marks) and each.trace.rows is not None:
+                of_rows = hash(each.trace.rows.origins.tobytes())
+                return frozenset([Score(looks, place, of_rows, _digest(each.value), False)])
+        return NO_MARKS
+
+    def note_metric(
+        self, score: Score, function: Callable[..., Any], operands: Sequence[Operand],
+        kwargs: dict[str, Any], value: Any,
+    ) -> None:
+        """Remember a metric of scikit-learn's, with which to score an honest refit."""
+        is_number = isinstance(value, float | np.floating)
+        if not (is_number and function.__module__.startswith("sklearn.metrics")):
+            return
+        predicted = next(each.value for each in operands if looks_in(each.trace.all_marks))
+        numbers = as_numbers(predicted)
+        takes_scores = numbers is not None and bool((numbers % 1).any())
+        kept = {name: kwargs[name] for name in ("average", "beta", "multi_class") if name in kwargs}
+        metric = Metric(function.__name__, partial(function, **kept), takes_scores, float(value))
+        for look in score.looks:
+            if look.evaluation:
+                look.evaluation.metrics.append(metric)
+
+    def applied(self, result: Any, operands: Sequence[Operand], place: Place) -> Marks:
+        """Predictions that are cut or weighted by a number which was derived from their labels."""
+        count = _count(result)
+        has_rows = [each for each in operands if count > 1 and _count(each.value) == count]
+        marks = marks_of(each.trace for each in has_rows)
+        if not looks_in(marks) or any(score.uses_labels for score in scores_in(marks)):
+            return NO_MARKS
+        numbers = marks_of(each.trace for each in operands if _count(each.value) != count)
+        scores = frozenset(score for score in scores_in(numbers) if score.uses_labels)
+        return frozenset([Choice("tuned", place, scores)]) if scores else NO_MARKS
+
+    def compared(self, operands: Sequence[Operand], place: Place) -> Marks:
+        """Two values were compared by size."""
+        scored = [each for each in operands if scores_in(each.trace.all_marks)]
+        if len(scored) > 1:
+            self.note("best", place, marks_of(each.trace for each in scored))
+        is_guard = any(isinstance(each.value, int | float) and not each.value for each in operands
+                       if not scores_in(each.trace.all_marks))
+        return frozenset([COMPARED]) if scored and not is_guard else NO_MARKS
+
+    def called(self, name: str, marks: Marks, place: Place) -> Marks:
+        """A function of Python, NumPy, pandas or torch was given values with these marks."""
+        if name in _PICK:
+            self.note("best", place, marks)
+        elif name in _TAKE_FIRST:
+            self.took_one(marks, place)
+        elif name in _ORDER and (scores := scores_in(marks)):
+            return frozenset([Ranking(scores)])
+        return NO_MARKS
+
+    def took_one(self, marks: Marks, place: Place) -> None:
+        for ranking in (mark for mark in marks if isinstance(mark, Ranking)):
+            self.note("best", place, ranking.scores)
+
+    def only_drawn(self, place: Place) -> None:
+        """An extreme that is taken within a call that draws sets the limit of an axis."""
+        for choice in [each for each in self.made if (each.kind, each.place) == ("best", place)]:
+            del self.made[choice]
+
+    def _score(self, predicted: Operand, labels: Any, place: Place) -> Score:
+        marks = predicted.trace.all_marks
+        looks, rows = looks_in(marks), predicted.trace.rows
+        of_rows = _digest(labels) if rows is None else hash(rows.origins.tobytes())
+        score = Score(looks, place, of_rows, _digest(predicted.value))
+        self.scores.add(score)
+        self.made.update(dict.fromkeys(mark for mark in marks if isinstance(mark, Choice)))
+        for look in looks:
+            look.is_scored = True
+            if evaluation := look.evaluation:
+                evaluation.is_scored = True
+                sample = evaluation.sample
+                is_whole = len(looks) == 1 and len(sample.rows) == _count(labels)
+                if is_whole and sample.labels is None:
+                    sample.labels = tables.as_labels(labels, len(sample.rows))
+        return score
+
+
+def looks_in(marks: Marks) -> frozenset[Look]:
+    return frozenset(mark for mark in marks if isinstance(mark, Look))
+
+
+def scores_in(marks: Marks) -> frozenset[Score]:
+    return frozenset(mark for mark in marks if isinstance(mark, Score))
+
+
+def _count(value: Any) -> int:
+    """How many rows a value has. A number has one, and what is no data has none."""
+    if isinstance(value, list | tuple):
+        return len(value)
+    shape = tables.shape_of(value)
+    return shape[0] if shape else int(shape is not None or np.isscalar(value))
+
+
+def _are_labels(operand: Operand, count: int) -> bool:
+    if not count or _count(operand.value) != count or looks_in(operand.trace.all_marks):
+        return False
+    numbers = as_numbers([operand.value] if isinstance(operand.value, str) else operand.value)
+    return numbers is not None and numbers.ndim <= 2 and tables.has_few_values(numbers)
+
+
+def _digest(value: Any) -> int:
+    numbers = as_numbers(value)
+    return 0 if numbers is None else hash(np.asarray(numbers, float).tobytes())

@@ -1,0 +1,74 @@
+"""Follows pandas' groups and rolling windows, which say themselves which rows they take together."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seizurebench.audit.of_script.following.call import Call
+from seizurebench.audit.of_script.following.operations import Operations
+from seizurebench.audit.of_script.following.traces import Operand, Trace, Traces
+from seizurebench.audit.of_script.rows import tables
+from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.records import NO_MARKS, Fit, Marks, Rows, distinct
+
+#: More groups than this are windows or records, and each is a row of what comes after.
+_MOST_GROUPS = 500
+#: These give the rows' order or number within their group, whatever their values are.
+_COUNTING = ("size", "count", "ngroup", "cumcount")
+
+
+def is_helper(value: Any) -> bool:
+    """Whether it is an object that stands for a frame, as its groups or its `.str` do."""
+    return type(value).__module__.startswith("pandas") and tables.shape_of(value) is None
+
+
+def follow(
+    operations: Operations, traces: Traces, call: Call, result: Any, marks: Marks
+) -> Trace | None:
+    """The trace of what a method of such an object gave. None for any other call."""
+    if call.receiver is None or not is_helper(call.receiver.value) or not tables.shape_of(result):
+        return None
+    helper, rows, ledger = call.receiver.value, call.receiver.trace.rows, traces.ledger
+    if rows is None:
+        return None
+    if call.name in _COUNTING:
+        return Trace()
+    source = [Operand(getattr(helper, "obj", None), call.receiver.trace)]
+    if hasattr(helper, "ngroup") and not hasattr(helper, "asfreq"):
+        if tables.is_table(result) and tables.is_table(helper.obj):
+            ledger.known(helper.obj)
+            if (same := ledger.by_content(result)) is not None:
+                same = replace(same, by_column=rows.by_column)
+                return operations.derive(result, {0: same}, marks, source, call.site.place)
+        rows = _with_fits_of_groups(helper, rows, call)
+    if len(result) == len(rows):
+        index = getattr(result, "index", None)
+        own = getattr(getattr(helper, "obj", None), "index", index)
+        if index is not None and not index.equals(own):
+            order = own.get_indexer(index.get_level_values(-1)) if own.is_unique else [-1]
+            rows = rows.take(order) if min(order) >= 0 else rows.marked(rows.all_marks)
+        return operations.derive(result, {0: rows}, marks, source, call.site.place)
+    making = Making(marks=marks, parents=rows, is_of_groups=hasattr(helper, "ngroup"))
+    if not tables.is_table(result):
+        return traces.put(result, Trace(marks=marks | rows.all_marks))
+    return operations.derive(result, {0: ledger.settle(result, making)}, NO_MARKS, source, call.site.place)
+
+
+def _with_fits_of_groups(grouped: Any, rows: Rows, call: Call) -> Rows:
+    if grouped.ngroups > _MOST_GROUPS:
+        return rows
+    values = grouped.obj
+    is_of_labels = tables.is_series(values) and tables.has_few_values(values.to_numpy())
+    marks = rows.marks.copy()
+    for positions in grouped.indices.values():
+        fit = Fit(
+            name=f"groupby and {call.name}",
+            kind="statistic",
+            place=call.site.place,
+            origins=distinct(rows.origins[positions]),
+            uses_labels=is_of_labels and call.name not in ("first", "last", "max", "min"),
+            is_of_ids=is_of_labels,
+        )
+        marks[positions] = rows.take(np.asarray(positions)).marked(frozenset([fit])).marks
+    return replace(rows, marks=marks)

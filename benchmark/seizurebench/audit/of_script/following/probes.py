@@ -1,0 +1,508 @@
+"""What rewritten code calls: each probe is shown a value, notes its trace, and gives it back."""
+
+import ast
+import sys
+import threading
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+from functools import wraps
+from itertools import chain, repeat
+from operator import attrgetter, matmul
+from types import CodeType, FunctionType
+from typing import Any
+
+from seizurebench.audit.of_script.following import groups
+from seizurebench.audit.of_script.following.call import Call
+from seizurebench.audit.of_script.following.calls import Calls
+from seizurebench.audit.of_script.following.choices import COMPARED, looks_in
+from seizurebench.audit.of_script.following.instrument import (
+    PROBES,
+    Rewriter,
+    Site,
+    assigned_names,
+    parameters,
+)
+from seizurebench.audit.of_script.following.moves import Moves
+from seizurebench.audit.of_script.following.operations import Operations
+from seizurebench.audit.of_script.following.source import Source
+from seizurebench.audit.of_script.following.traces import (
+    CALLABLES,
+    NOTHING,
+    SHARED,
+    Item,
+    Operand,
+    Trace,
+    marks_of,
+    shared_pieces,
+)
+from seizurebench.audit.of_script.following.twins import Twins
+from seizurebench.audit.of_script.following.variables import Variables
+from seizurebench.audit.of_script.following.watcher import Watcher
+from seizurebench.audit.of_script.rows import tables
+from seizurebench.audit.of_script.rows.records import NO_MARKS
+
+#: A loop is followed for so many turns when it first runs, and for fewer each later time. A turn
+#: in which a model is newly trained, applied or scored is free, up to the third number.
+_FIRST_TURNS, _LATER_TURNS, _MOST_TURNS = 16, 2, 400
+#: The turns of a branch that a hot loop rarely takes, and the calls of a function that is passed
+#: to a library.
+_RARE_TURNS, _CALLBACK_CALLS = 3, 16
+#: Calls that lie deeper are recursion.
+_DEEPEST_CALL = 24
+_MOST_CALLS_AT_A_SITE = 1000
+#: These read a function's code, and must get it as it was written.
+_COMPILERS = ("numba", "tensorflow", "keras", "tf_keras", "jax", "torch", "inspect", "dis")
+_SIZES = ("shape", "ndim", "size", "dtype", "dtypes", "device", "empty", "nbytes")
+_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
+
+
+def _probe(method: Callable[..., None]) -> Callable[..., Any]:
+    """A probe gives back its last argument. An error in it leaves the code's line unchecked."""
+
+    @wraps(method)
+    def probe(self: "Probes", number: int, *values: Any) -> Any:
+        if self._is_following():
+            site = self._sites[number]
+            with self._watcher.recording("This line", site.place):
+                method(self, site, *values)
+        return values[-1] if values else None
+
+    return probe
+
+
+class Inert:
+    """Stands in for the probes in another process, and follows nothing."""
+
+    def __init__(self) -> None:
+        self.is_followed: dict[int, bool] = defaultdict(bool)
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return lambda number, *values: values[-1] if values and name != "enter" else None
+
+
+class Probes:
+    def __init__(self, watcher: Watcher) -> None:
+        #: By site, whether the present turn of a loop is followed.
+        self.is_followed: dict[int, bool] = defaultdict(lambda: True)
+        #: Called with each class that the code uses, and with None after an import.
+        self.on_class: Callable[[type | None], None] = lambda _: None
+        #: Makes of a loop's iterator one that may end early.
+        self.shorten: Callable[[Any, Iterator[Any]], Iterator[Any]] = lambda _, turns: turns
+        self._watcher, self._traces, self._choices = watcher, watcher.traces, watcher.record.choices
+        self._sites: list[Site] = []
+        self._operations = Operations(watcher.traces)
+        self._moves = Moves(watcher.traces, self._operations)
+        self._calls = Calls(watcher, self._operations, watcher.record.choices)
+        self._variables = Variables(watcher, self._operations)
+        self.twins = Twins(watcher.sources, self._sites, self)
+        self._pending: list[Call] = watcher.calls
+        self._turns_left: dict[int, int] = defaultdict(lambda: _RARE_TURNS)
+        self._open_loops = 0
+        self._is_over = False
+        watcher.follow = self._follow
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Inert, ()
+
+    def rewrite(self, source: Source, body: list[ast.stmt], namespace: dict[str, Any]) -> ast.Module:
+        """These statements of the source, followed, to be run in this namespace."""
+        namespace[PROBES] = self
+        return Rewriter(source, self._sites).module(body)
+
+    def compile(self, source: Source, filename: str, namespace: dict[str, Any]) -> CodeType:
+        self._watcher.sources.add(filename, source)
+        tree = self.rewrite(source, source.tree.body, namespace)
+        return compile(tree, filename, "exec", dont_inherit=True)
+
+    def stop(self) -> None:
+        self._is_over = True
+        self.twins.take_back()
+
+    def _follow(self, called: Any, calls: int) -> bool:
+        function = self.twins.function_of(called)
+        return function is not None and self.twins.lend(function, calls)
+
+    def _is_following(self) -> bool:
+        watcher = self._watcher
+        is_own_thread = threading.get_ident() == watcher.thread or watcher.is_attending
+        return is_own_thread and watcher.is_idle and not (self._is_over or watcher.is_forked)
+
+    @_probe
+    def value(self, site: Site, value: Any) -> None:
+        site.value, site.trace = value, NOTHING
+        try:
+            site.trace = self._trace(site, value)
+        finally:
+            if not (site.starts and isinstance(site.node, ast.Attribute)):
+                site.release()
+        if site.starts:
+            self._pending.append(Call(site.starts, value, frame_identity=id(sys._getframe(2))))
+        if site.completes:
+            self._prepare(site.completes)
+
+    @_probe
+    def finish(self, site: Site, value: Any) -> None:
+        site.release()
+        self._end_statement(site)
+
+    @_probe
+    def imported(self, site: Site) -> None:
+        self.on_class(None)
+
+    @_probe
+    def assigned(self, site: Site, *values: Any) -> None:
+        node, names = site.node, dict(zip(assigned_names(site.node), values, strict=True))
+        given = Operand(*site.take(getattr(node, "value", None)))
+        if isinstance(node, ast.AugAssign) and isinstance(node.target, ast.Name):
+            before, result = Operand(*site.take(node.target)), values[0]
+            if isinstance(result, list):
+                self._moves.extend(result, given)
+                given = Operand(result, self._traces.of(result))
+            else:
+                # The rows of a table that was changed in place are those that it had.
+                trace = self._operator(site, result, [before, given], type(node.op))
+                self._operations.changed_in_place(result, trace.marks)
+                given = Operand(result, trace)
+        for target in getattr(node, "targets", None) or [node.target]:
+            self._variables.assign(site, target, given, names)
+        self._note_branches(site)
+        site.release()
+        self._end_statement(site)
+
+    def enter(self, number: int, *values: Any) -> None:
+        """A followed function has been called with these arguments."""
+        self.twins.entered(sys._getframe(1).f_code)
+        self._bind_arguments(number, *values)
+
+    @_probe
+    def _bind_arguments(self, site: Site, *values: Any) -> None:
+        passed = self._pending[-1].all_given if self._pending else []
+        for name, value in zip(parameters(site.node), values, strict=True):
+            same = next((each.trace for each in passed if each.value is value), None)
+            self._variables.bind(site, name, Operand(value, same or self._traces.of(value)))
+
+    @_probe
+    def give(self, site: Site, value: Any) -> None:
+        """A function returns or yields this value."""
+        trace = site.take(site.node)[1]
+        if self._pending and len(self._pending[-1].returned) < _MOST_TURNS:
+            self._pending[-1].returned.append(Operand(value, trace))
+        if tables.is_table(value):
+            self._variables.read_table(Operand(value, trace))
+        site.release()
+
+    @_probe
+    def branch(self, site: Site, outcome: Any) -> None:
+        site.marks = site.take(site.node)[1].all_marks
+        self._variables.govern(site)
+        if COMPARED in site.marks and site.leaves_loop:
+            self._choices.note("stop", site.place, site.marks)
+        site.release()
+
+    @_probe
+    def collect(self, site: Site, value: Any) -> None:
+        """A comprehension gives this item."""
+        assert site.completes is not None
+        items = site.completes.findings.setdefault("items", [])
+        added = Operand(value, site.take(site.node)[1])
+        if tables.is_table(value) and not isinstance(value, list | tuple):
+            added = Operand(value, self._variables.read_table(added))
+        items.append(Item(len(items), self._moves.as_item(added)))
+        site.release()
+
+    def each(self, number: int, iterable: Iterable[Any]) -> Iterable[Any]:
+        """What a loop goes through. Its first turns are followed."""
+        site = self._sites[number]
+        self.is_followed[number] = False
+        if not self._is_following():
+            return iterable
+        trace = NOTHING
+        with self._watcher.recording("This line", site.place):
+            trace = self._traces.complete(iterable, site.take(site.node.iter)[1])
+            site.release()
+            if site.starts:
+                site.starts.findings["items"] = []
+        turns = self.shorten(iterable, iter(iterable))
+        return chain.from_iterable(self._turns(site, iterable, turns, trace))
+
+    def _turns(self, site: Site, whole: Any, turns: Iterator[Any], trace: Trace) -> Iterator[Any]:
+        self.start(site.number)
+        self._open_loops += 1
+        try:
+            for position, item in enumerate(map(next, repeat(turns))):
+                if self._is_following():
+                    with self._watcher.recording("This line", site.place):
+                        own = self._variables.loop_item(item, whole, trace, position)
+                        self._variables.assign(site, site.node.target, Operand(item, own), {})
+                is_followed = self.turn(site.number)
+                yield (item,)
+                if not is_followed:
+                    yield map(next, repeat(turns))
+                    return
+        finally:
+            self._open_loops -= 1
+
+    def start(self, number: int) -> None:
+        site = self._sites[number]
+        self._turns_left[number] = _LATER_TURNS if site.runs else _FIRST_TURNS
+        self.is_followed[number], site.findings["news"] = True, self._watcher.news
+
+    def turn(self, number: int) -> bool:
+        """Whether the turn that starts now is followed."""
+        site, news = self._sites[number], self._watcher.news
+        site.runs += 1
+        if news == site.findings.get("news") or site.runs > _MOST_TURNS:
+            self._turns_left[number] -= 1
+        site.findings["news"] = news
+        self.is_followed[number] = self._turns_left[number] >= 0
+        return self.is_followed[number]
+
+    def rare(self, number: int) -> bool:
+        self._turns_left[number] -= 1
+        self.is_followed[number] = self._turns_left[number] > 0
+        return True
+
+    def _end_statement(self, site: Site) -> None:
+        self._watcher.ledger.sweep()
+        self._watcher.after_step()
+        if len(site.scopes) == 1 and not self._open_loops:
+            # Calls that ended in an error never gave a value.
+            frame = id(sys._getframe(3))
+            self._pending[:] = [call for call in self._pending if call.frame_identity != frame]
+
+    def _trace(self, site: Site, value: Any) -> Trace:
+        node = site.node
+        match node:
+            case ast.Name():
+                return self._variables.read(site, node.id, value)
+            case ast.Call():
+                return self._called(site, value)
+            case ast.Attribute():
+                return self._attribute(site, value)
+            case ast.Subscript():
+                return self._indexed(site, value)
+            case ast.BinOp() | ast.Compare() | ast.UnaryOp():
+                children = (each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr))
+                operands = [Operand(*site.take(each)) for each in children]
+                operator = node.ops[0] if isinstance(node, ast.Compare) else node.op
+                return self._operator(site, value, operands, type(operator))
+            case ast.List() | ast.Tuple() if not any(isinstance(e, ast.Starred) for e in node.elts):
+                members = tuple(site.take(each)[1] for each in node.elts)
+                if isinstance(node, ast.List):
+                    self._watcher.ledger.note(value).items = [Item(*each) for each in enumerate(members)]
+                    return NOTHING
+                own = [each for each in members if not each.axes]
+                trace = Trace(pieces=shared_pieces(members), marks=marks_of(own), members=members)
+                return self._traces.put(value, trace) if any(m is not NOTHING for m in members) else NOTHING
+            case ast.ListComp() | ast.SetComp() | ast.DictComp() | ast.GeneratorExp():
+                items = site.findings.get("items", [])
+                governing = NO_MARKS.union(*(each.marks for each in site.controls))
+                if isinstance(node, ast.DictComp | ast.SetComp):
+                    governing |= marks_of(item.trace for item in items if not item.trace.axes)
+                else:
+                    self._watcher.ledger.note(value).items = items
+                return self._traces.put(value, Trace(marks=governing - {COMPARED}))
+            case ast.NamedExpr():
+                given = Operand(*site.take(node.value))
+                self._variables.bind(site, node.target.id, given)
+                return given.trace
+            case ast.Lambda() | ast.Yield() | ast.YieldFrom() | ast.Await():
+                return self._traces.of(value)
+        return self._built(site, value)
+
+    def _built(self, site: Site, value: Any) -> Trace:
+        """The trace of a text, slice or container, or of one of several alternatives."""
+        parts = [Operand(part.value, part.trace) for part in site.parts.values() if part.trace]
+        same = next((each.trace for each in parts if each.value is value), None)
+        if same is not None and isinstance(site.node, ast.IfExp | ast.BoolOp):
+            others = (each.trace for each in parts if each.value is not value)
+            return same.marked(marks_of(others)) if isinstance(value, (*SHARED, float)) else same
+        if isinstance(site.node, ast.Dict):
+            for key, entry in zip(site.node.keys, site.node.values, strict=True):
+                if key is not None:
+                    holder, name = Operand(value, NOTHING), Operand(*site.take(key))
+                    self._operations.store(holder, name, Operand(*site.take(entry)), site.place)
+            parts = [Operand(*site.take(v)) for k, v in zip(site.node.keys, site.node.values, strict=True) if k is None]
+        traces = [self._traces.complete(*each) for each in parts]
+        marks = marks_of(each for each in traces if not each.axes)
+        pieces = shared_pieces(traces)
+        return self._traces.put(value, Trace(pieces=pieces, marks=marks)) if marks or pieces else NOTHING
+
+    def _operator(self, site: Site, value: Any, operands: list[Operand], operator: type) -> Trace:
+        if operator in (ast.Is, ast.IsNot):
+            return NOTHING
+        if isinstance(value, list) and operator is ast.Add:
+            grown: list[Any] = []
+            for each in operands:
+                grown += each.value
+                self._moves.extend(grown, each)
+            note = self._watcher.ledger.find(grown)
+            self._watcher.ledger.note(value).items = note.items if note else None
+            return NOTHING
+        if operator is ast.MatMult:
+            return self._as_call(site, value, matmul, operands)
+        operands = [Operand(each.value, self._completed(each, value)) for each in operands]
+        if all(each.trace is NOTHING for each in operands):
+            return NOTHING
+        marks = NO_MARKS
+        everything = marks_of(each.trace for each in operands)
+        is_one_value = not tables.shape_of(value)
+        if operator in _ORDERINGS and is_one_value:
+            marks = self._choices.compared(operands, site.place)
+        elif looks_in(everything):
+            is_with_constant = any(isinstance(each, ast.Constant) for each in ast.iter_child_nodes(site.node))
+            may_score = not is_one_value or (operator in (ast.Eq, ast.NotEq) and not is_with_constant)
+            score = self._choices.scoring(value, operands, site.place, True) if may_score else None
+            marks = frozenset([score]) if score else self._choices.applied(value, operands, site.place)
+        trace = self._operations.combine(value, operands, site.place)
+        return self._traces.put(value, trace.marked(marks)) if marks else trace
+
+    def _completed(self, operand: Operand, result: Any) -> Trace:
+        if operand.value is result:
+            note = self._watcher.ledger.find(result)
+            if operand.trace.rows is None and note and note.rows is not None and note.items is None:
+                return replace(operand.trace, rows=note.rows)
+        return self._traces.complete(*operand)
+
+    def _attribute(self, site: Site, value: Any) -> Trace:
+        owner, name = Operand(*site.take(site.node.value)), site.node.attr
+        if isinstance(value, CALLABLES) and site.starts:
+            return NOTHING
+        if tables.shape_of(owner.value) is None and not groups.is_helper(owner.value):
+            return self._variables.attribute(owner, name, value)
+        trace = self._traces.complete(*owner)
+        if name in _SIZES or trace is NOTHING or isinstance(value, CALLABLES):
+            return NOTHING
+        if tables.is_frame(owner.value) and name == "columns":
+            # The names owe nothing to the values, but something to how the columns were chosen.
+            marks = trace.all_marks if trace.rows is None else trace.marks | _choosing(trace.all_marks)
+            return Trace(marks=marks)
+        if groups.is_helper(value) or (name == "index" and trace.rows is not None):
+            return self._traces.put(value, trace) if name != "index" else Trace(marks=trace.all_marks)
+        if tables.is_frame(owner.value) and tables.is_series(value) and name in owner.value:
+            return self._operations.index(value, owner, Operand(name, NOTHING), site.place, False)
+        return self._as_call(site, value, _getter(name), [Operand(owner.value, trace)])
+
+    def _indexed(self, site: Site, value: Any) -> Trace:
+        owner, key = Operand(*site.take(site.node.value)), Operand(*site.take(site.node.slice))
+        keys = key.value if isinstance(key.value, tuple) else (key.value,)
+        if isinstance(keys[0], int):
+            self._choices.took_one(self._traces.complete(*owner).all_marks, site.place)
+        is_indexer = type(owner.value).__module__ == "pandas.core.indexing"
+        if groups.is_helper(owner.value) and not is_indexer:
+            return self._traces.put(value, owner.trace)
+        if is_indexer or tables.shape_of(owner.value) or isinstance(owner.value, dict | list | tuple):
+            return self._operations.index(value, owner, key, site.place, self._open_loops > 0)
+        if type(owner.value).__module__.startswith("numpy.lib"):
+            return self._as_call(site, value, owner.value.__getitem__, [key])
+        if self._watcher.ledger.find(value):
+            return self._traces.of(value)
+        return self._traces.put(value, Trace(pieces=owner.trace.pieces, marks=owner.trace.marks))
+
+    def _as_call(self, site: Site, value: Any, function: Any, operands: list[Operand]) -> Trace:
+        call = Call(site, function, args=operands)
+        self._calls.prepare(call)
+        return self._calls.finish(call, value)
+
+    def _call_at(self, site: Site) -> Call | None:
+        while self._pending and any(call.site is site for call in self._pending):
+            if self._pending[-1].site is site:
+                return self._pending[-1]
+            self._pending.pop()
+        return None
+
+    def _prepare(self, site: Site) -> None:
+        """All arguments of a call have their values."""
+        call, node = self._call_at(site), site.node
+        if call is None:
+            return
+        if isinstance(node.func, ast.Attribute):
+            owner = Operand(*site.parts[node.func].take(node.func.value))
+            site.parts[node.func].release()
+            if not isinstance(owner.value, (type, type(sys))):
+                call.receiver = owner
+                self.on_class(type(owner.value))
+        self._read_arguments(call, site)
+        self.on_class(call.function if isinstance(call.function, type) else None)
+        site.runs, call.is_made = site.runs + 1, True
+        function = self.twins.function_of(call.function)
+        is_network = function and function.__name__ == "forward" and hasattr(getattr(call.function, "__self__", None), "parameters")
+        is_hot = site.runs > _MOST_CALLS_AT_A_SITE or len(self._pending) > _DEEPEST_CALL
+        if function and not (is_network or is_hot) and self.twins.lend(function):
+            call.own_function = function
+            return
+        self._calls.prepare(call)
+        for each in call.all_given:
+            if isinstance(each.value, CALLABLES) and (own := self.twins.function_of(each.value)):
+                if call.is_of(_COMPILERS):
+                    self.twins.take_back(own)
+                elif site.runs <= _CALLBACK_CALLS:
+                    self.twins.lend(own, _CALLBACK_CALLS if site.runs == 1 else _LATER_TURNS)
+
+    def _read_arguments(self, call: Call, site: Site) -> None:
+        for each in site.node.args:
+            if not isinstance(each, ast.Starred):
+                call.args.append(Operand(*site.take(each)))
+                continue
+            whole, trace = site.take(each.value)
+            if isinstance(whole, list | tuple):
+                items = enumerate(whole[:_MOST_TURNS])
+                call.args += [Operand(v, self._operations.item(v, whole, trace, n)) for n, v in items]
+            elif tables.shape_of(whole):
+                # Unpacking an array makes new objects, which only the array's trace can explain.
+                call.args.append(Operand(whole, trace))
+                call.unpacked = self._traces.complete(whole, trace).all_marks
+        for keyword in site.node.keywords:
+            value, trace = site.take(keyword.value)
+            if keyword.arg:
+                call.kwargs[keyword.arg] = Operand(value, trace)
+            elif isinstance(value, dict):
+                for name, entry in value.items():
+                    key = Operand(name, NOTHING)
+                    own = self._operations.index(entry, Operand(value, trace), key, site.place, False)
+                    call.kwargs[name] = Operand(entry, own)
+
+    def _called(self, site: Site, value: Any) -> Trace:
+        call = self._call_at(site)
+        if call is None:
+            return self._traces.of(value)
+        self._pending.pop()
+        if not call.only_shows and call.own_function is None and value is None:
+            self._note_branches(site)
+        if call.own_function is None:
+            return self._calls.finish(call, value)
+        if call.given:
+            call.operands = call.all_given
+            return self._calls.finish(call, value)
+        if not isinstance(value, Iterator):
+            self.twins.take_back(call.own_function)
+        returned = next((each.trace for each in reversed(call.returned) if each.value is value), NOTHING)
+        trace = self._traces.of(value) if self._watcher.ledger.find(value) else returned
+        if trace is NOTHING and tables.shape_of(value) is None and not hasattr(value, "__dict__"):
+            # It was returned from a turn that was not followed, or counted up in one.
+            trace = Trace(pieces=shared_pieces([each.trace for each in call.all_given]))
+        pieces = trace.pieces or shared_pieces([each.trace for each in call.all_given])
+        if pieces is not trace.pieces or call.unpacked:
+            trace = self._traces.put(value, replace(trace, pieces=pieces).marked(call.unpacked))
+        return trace
+
+    def _note_branches(self, site: Site) -> None:
+        """Something other than showing is done because a score passed a limit."""
+        for test in site.controls:
+            if COMPARED in test.marks:
+                self._choices.note("branch", test.place, test.marks)
+
+
+def _getter(name: str) -> FunctionType:
+    def get(owner: Any) -> Any:
+        return attrgetter(name)(owner)
+
+    get.__name__, get.__module__ = name, "operator"
+    return get  # type: ignore[return-value]
+
+
+def _choosing(marks: Any) -> Any:
+    return frozenset(m for m in marks if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False))

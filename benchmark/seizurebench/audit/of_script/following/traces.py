@@ -1,0 +1,318 @@
+"""What is known of a value: which rows it holds, which it was taken from, and what shaped it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import prod
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from seizurebench.audit.of_script.rows import tables
+from seizurebench.audit.of_script.rows.ledger import Ledger, Making, Note
+from seizurebench.audit.of_script.rows.records import NO_MARKS, SHUFFLED, Fit, Marks, Rows
+
+#: Python shares these between unrelated variables, so only a variable can hold their trace.
+SHARED = (type(None), int, str, bytes, np.bool_, type, ModuleType, range, slice, np.dtype)
+CALLABLES = (FunctionType, MethodType, BuiltinFunctionType, np.ufunc)
+#: Of a container that was not seen to be filled, so many items are looked at.
+ITEMS_READ = 32
+#: A shorter list of numbers is one example's features, and a longer one may be a column.
+_SHORTEST_COLUMN = 16
+
+
+class Piece(NamedTuple):
+    """A row of a table, or a slice of it that starts at that row."""
+
+    source: Rows
+    position: int
+    is_row: bool = True
+
+    def is_same(self, other: "Piece") -> bool:
+        origins = self.source.origins[self.position], other.source.origins[other.position]
+        return self.is_row == other.is_row and origins[0] == origins[1]
+
+
+@dataclass(frozen=True, slots=True)
+class Trace:
+    #: The rows along the first axis.
+    rows: Rows | None = None
+    #: Rows that now lie along another axis, as after transposing, with that axis.
+    crossed: tuple[int, Rows] | None = None
+    #: The pieces that the value was computed from alone, as a record and then a window of it.
+    pieces: tuple[Piece, ...] = ()
+    marks: Marks = NO_MARKS
+    #: The traces of a tuple's items, or of what a `zip` goes through.
+    members: tuple["Trace", ...] | None = None
+    #: Of a loop's index: all that the loop goes through, and the number of this turn.
+    turn: tuple[Any, int] | None = None
+
+    @property
+    def axes(self) -> dict[int, Rows]:
+        found = {} if self.rows is None else {0: self.rows}
+        return found | dict([self.crossed]) if self.crossed else found
+
+    @property
+    def all_marks(self) -> Marks:
+        return self.marks.union(*(rows.all_marks for rows in self.axes.values()))
+
+    def marked(self, marks: Marks) -> "Trace":
+        return self if marks <= self.marks else replace(self, marks=self.marks | marks)
+
+
+NOTHING = Trace()
+
+
+class Operand(NamedTuple):
+    value: Any
+    trace: Trace
+
+
+class Held(NamedTuple):
+    """What a variable, attribute or key was last seen to hold. It does not keep that alive."""
+
+    identity: int
+    trace: Trace
+
+
+class Item(NamedTuple):
+    """Something that a list or array was filled with, and the rows that it went to."""
+
+    positions: Any
+    trace: Trace
+
+
+class Traces:
+    """Keeps traces by the identity of their objects, in the ledger's notes."""
+
+    def __init__(self, ledger: Ledger) -> None:
+        self.ledger = ledger
+
+    def of(self, value: Any) -> Trace:
+        """What is already known. `complete` finds out the rest."""
+        note = self.ledger.find(value)
+        if note is None:
+            return NOTHING
+        trace = note.trace or NOTHING
+        rows = note.rows if self.ledger.current(value) else None
+        return Trace(rows, trace.crossed, trace.pieces, note.marks, trace.members)
+
+    def recall(self, held: Held | None, value: Any) -> Trace:
+        """The trace of a variable's value. One set in a hot loop owes what earlier ones did."""
+        if self.ledger.find(value) or held is None or isinstance(value, (ModuleType, *CALLABLES)):
+            return self.of(value)
+        if held.identity == id(value):
+            return held.trace
+        return self.put(value, Trace(marks=held.trace.marks))
+
+    def hold(self, value: Any, trace: Trace) -> Held:
+        is_noted = self.ledger.find(value) is not None
+        return Held(id(value), Trace(marks=trace.all_marks) if is_noted else trace)
+
+    def put(self, value: Any, trace: Trace) -> Trace:
+        """Record a new value's trace."""
+        if trace is NOTHING or isinstance(value, (*SHARED, *CALLABLES)) or _is_empty_tuple(value):
+            return trace
+        note = self.ledger.note(value)
+        if (rows := trace.rows) is not None and note.rows is not rows:
+            if shape := tables.shape_of(value):
+                rows = replace(rows, width=prod(shape[1:]))
+            self.ledger.assign(value, rows, is_read=False)
+            trace = replace(trace, rows=rows)
+        note.marks, note.trace = trace.marks, replace(trace, rows=None)
+        return trace
+
+    def complete(self, value: Any, trace: Trace) -> Trace:
+        """The trace with the rows of a table that is new, was filled, or has changed unseen."""
+        if trace.rows is not None or isinstance(value, (*SHARED, float, np.generic)):
+            return trace
+        note = self.ledger.find(value)
+        if self.ledger.current(value):
+            return self.of(value).marked(trace.marks)
+        if isinstance(value, list | tuple) or (note and note.items is not None):
+            return self._gathered(value, trace, note)
+        if isinstance(value, dict):
+            held = [each.trace for each in note.parts.values()] if note else []
+            return trace.marked(marks_of([*held, *map(self.of, islice(value.values(), ITEMS_READ))]))
+        if not tables.is_table(value) or tables.is_blank(value):
+            return trace
+        making = Making(marks=trace.marks)
+        if trace.pieces and (piece := trace.pieces[-1]).is_row:
+            row = piece.source.take([piece.position])
+            positions = np.zeros(tables.length(value), np.intp)
+            making = Making([row], trace.marks, row, positions)
+        return replace(trace, rows=self.ledger.settle(value, making), marks=NO_MARKS)
+
+    def rows(self, table: Any) -> Rows:
+        """The rows of a table with all that has shaped them, as a model gets them."""
+        trace = self.complete(table, self.of(table))
+        rows = self.ledger.rows(table, Making(marks=trace.marks))
+        crossed = trace.crossed[1].all_marks if trace.crossed else NO_MARKS
+        return rows.marked(crossed.union(*rows.by_column.values()))
+
+    def fill(self, holder: Any, positions: Any, trace: Trace) -> None:
+        note = self.ledger.note(holder)
+        note.items = [] if note.items is None else note.items
+        note.items.append(Item(positions, trace))
+        note.rows = None
+
+    def reached_by(self, value: Any, depth: int = 3) -> Marks:
+        """What has shaped the constants that a function or an object could apply to rows."""
+        if not depth or isinstance(value, SHARED):
+            return NO_MARKS
+        note = self.ledger.find(value)
+        marks = note.marks if note else NO_MARKS
+        if note and note.fit:
+            return marks | {note.fit} if note.fit.kind == "step" else NO_MARKS
+        if tables.shape_of(value) is not None or (note and note.rows is not None):
+            # A statistic that has been applied has rows of its own, but is small beside a table.
+            has_few = note and note.rows is not None and len(note.rows) < _SHORTEST_COLUMN
+            return marks | note.rows.all_marks if note and note.rows and has_few else marks
+        held = [each.trace.marks for each in note.parts.values()] if note else []
+        inner = (self.reached_by(each, depth - 1) for each in islice(_within(value), 4 * ITEMS_READ))
+        return marks.union(*held, *inner)
+
+    def _gathered(self, holder: Any, trace: Trace, note: Note | None) -> Trace:
+        """The trace of a list or array, from those of its items that were followed."""
+        items = note.items if note else None
+        if items is None:
+            first = enumerate(holder[:ITEMS_READ])
+            items = [Item(position, self.of(each)) for position, each in first]
+        items = [item for item in items if item.trace is not NOTHING]
+        traces = [item.trace for item in items]
+        marks = trace.marks | marks_of(traces)
+        count = tables.length(holder) if isinstance(holder, list | tuple) or tables.shape_of(holder) else 0
+        pieces = shared_pieces(traces) if len(traces) > 1 or count == 1 else ()
+        gathered = Trace(None, _common_rows(items), pieces or trace.pieces, marks, trace.members)
+        is_table = tables.is_table(holder)
+        if not count or (tables.shape_of(holder) and not items and tables.is_blank(holder)):
+            return gathered
+        if (rows := _tiled(items, count)) is not None:
+            return self.put(holder, replace(gathered, rows=rows, marks=trace.marks))
+        making = _making(items, count, marks, len(pieces))
+        if making.parents is None and pieces and pieces[-1].is_row:
+            row = pieces[-1].source.take([pieces[-1].position])
+            making = Making([row] if count == 1 else [], marks, row, np.zeros(count, np.intp))
+        if is_table:
+            self.put(holder, replace(gathered, marks=NO_MARKS))
+            return replace(gathered, rows=self.ledger.settle(holder, making), marks=NO_MARKS)
+        if making.sources:
+            rows = making.sources[0]
+        elif count >= _SHORTEST_COLUMN and isinstance(holder[0], float | np.floating):
+            rows = Rows.of(self.ledger.new_origins(count, making))
+            making = replace(making, marks=marks)
+        else:
+            return gathered
+        return self.put(holder, replace(gathered, rows=rows, marks=making.marks))
+
+
+def marks_of(traces: Iterable[Trace]) -> Marks:
+    return NO_MARKS.union(*(trace.all_marks for trace in traces))
+
+
+def fits_in(marks: Marks) -> list[Fit]:
+    return [mark for mark in marks if isinstance(mark, Fit)]
+
+
+def shared_pieces(traces: Sequence[Trace]) -> tuple[Piece, ...]:
+    """The pieces that all of the values which have any were taken from."""
+    chains = [trace.pieces for trace in traces if trace.pieces]
+    if len(chains) <= 1:
+        return chains[0] if chains else ()
+    longest = max(chains, key=len)
+    for depth, piece in enumerate(longest):
+        if not all(piece.is_same(chain[depth]) for chain in chains if len(chain) > depth):
+            return longest[:depth]
+    return longest
+
+
+def _common_rows(items: list[Item]) -> tuple[int, Rows] | None:
+    """Items that all have the same rows are columns, and those rows lie along the second axis."""
+    found = [item.trace.rows for item in items if np.ndim(item.positions) == 0]
+    first = found[0] if found else None
+    if first is None or any(each is None or len(each) != len(first) for each in found):
+        return None
+    is_same = all(np.array_equal(each.origins, first.origins) for each in found if each)
+    return (1, first) if is_same else None
+
+
+def _tiled(items: list[Item], count: int) -> Rows | None:
+    """The rows of a holder that was filled throughout with blocks of known rows."""
+    blocks = [
+        (item.positions, item.trace.rows.marked(item.trace.marks))
+        for item in items
+        if item.trace.rows is not None and np.shape(item.positions) == (len(item.trace.rows),)
+    ]
+    if not blocks:
+        return None
+    order = np.full(count, -1)
+    positions = np.concatenate([positions for positions, _ in blocks])
+    if positions.max() >= count:
+        return None
+    order[positions] = np.arange(len(positions))
+    if (order < 0).any():
+        return None
+    rows = Rows.joined([rows for _, rows in blocks]).take(order)
+    # Where columns were filled one by one, each row owes something to every block.
+    return rows.marked(marks_of(item.trace for item in items)) if len(positions) > count else rows
+
+
+def _making(items: list[Item], count: int, marks: Marks, shared: int) -> Making:
+    """How a holder's rows follow a table's, going by the items of the turns that were followed."""
+    fallback = Making(marks=marks)
+    placed = [item for item in items if np.size(item.positions) and item.positions is not None]
+    for depth in reversed(range(shared, max((len(item.trace.pieces) for item in placed), default=0))):
+        pieces = [(np.min(p), trace.pieces[depth]) for p, trace in placed if len(trace.pieces) > depth]
+        sources = {id(piece.source.origins): piece.source for _, piece in pieces}
+        starts = dict(zip(sources, np.cumsum([0, *map(len, sources.values())]), strict=False))
+        joined = Rows.joined(list(sources.values()))
+        joined = replace(joined.marked(NO_MARKS.union(*joined.by_column.values())), by_column={})
+        taken = [starts[id(piece.source.origins)] + piece.position for _, piece in pieces]
+        each, rest = divmod(count, len(joined))
+        is_even = each and not rest and all(piece.is_row for _, piece in pieces)
+        own = marks - joined.all_marks
+        if is_even and all(p // each == row for (p, _), row in zip(pieces, taken, strict=True)):
+            if each == 1:
+                return Making([joined], own)
+            return Making([], own | order_marks(joined), joined, np.arange(count) // each)
+        is_in_order = bool((np.diff(taken) >= 0).all())
+        fallback = Making([], marks | (order_marks(joined) if is_in_order else {SHUFFLED}), joined)
+    return fallback
+
+
+def order_marks(rows: Rows) -> Marks:
+    """Rows that are cut from a shuffled table start out in a random order."""
+    falls = np.diff(rows.origins) < 0
+    return frozenset([SHUFFLED]) if len(falls) and falls.mean() > 0.25 else NO_MARKS
+
+
+def _within(value: Any) -> Iterator[Any]:
+    """What a container or object holds, and the variables that its functions name."""
+    if isinstance(value, dict | list | tuple):
+        yield from value.values() if isinstance(value, dict) else value
+    elif isinstance(value, MethodType):
+        yield from (value.__self__, value.__func__)
+    elif isinstance(value, FunctionType):
+        yield from named_by(value)
+    elif isinstance(held := getattr(value, "__dict__", None), dict):
+        yield from held.values()
+        yield from (each for each in vars(type(value)).values() if isinstance(each, FunctionType))
+
+
+def named_by(function: FunctionType) -> Iterator[Any]:
+    """The values of a function's defaults, and of the outer variables that it names."""
+    yield from function.__defaults__ or ()
+    for cell in function.__closure__ or ():
+        try:
+            yield cell.cell_contents
+        except ValueError:
+            continue
+    codes = [function.__code__]
+    for code in codes:
+        codes += [each for each in code.co_consts if isinstance(each, CodeType)]
+        yield from (function.__globals__[n] for n in code.co_names if n in function.__globals__)
+
+
+def _is_empty_tuple(value: Any) -> bool:
+    return isinstance(value, tuple) and not value
