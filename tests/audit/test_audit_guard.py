@@ -148,3 +148,59 @@ with sb.audit.guard() as watch:
     variables = dict(globals())
     exec(code, variables)
     assert "RFE" in variables["watch"].report.leaks[0].message
+
+
+def _centred(rows):
+    from numpy import mean as anything
+
+    return rows - anything(rows, axis=0)
+
+
+def test_the_block_runs_once_and_its_variables_and_errors_come_out():
+    runs, total = [], 1
+    with pytest.raises(KeyError), sb.audit.guard() as watch:
+        runs.append(len([total for _ in range(2)]))
+        total += 1
+        cross_val_score(LogisticRegression(), _centred(X), Y, cv=2)
+        raise KeyError
+    assert (runs, total) == ([2], 2) and "__seizurebench__" not in _centred.__code__.co_names
+    assert watch.report.leaks[0].code == "return rows - anything(rows, axis=0)"
+
+
+def test_a_block_that_cannot_be_followed_is_not_cleared():
+    def scores():
+        with sb.audit.guard() as watch:
+            cross_val_score(LogisticRegression(), X / X.std(axis=0), Y, cv=2)
+            return watch
+
+    assert scores().report.verdict == "inconclusive"
+
+
+def test_an_error_in_following_a_line_leaves_it_unchecked():
+    class Shy(list):
+        def __iter__(self):
+            raise RuntimeError("no")
+
+    with sb.audit.guard() as watch:
+        limit = Shy([2])[0]
+        cross_val_score(LogisticRegression(), X, Y, cv=limit)
+    (gap,) = watch.report.findings
+    assert watch.report.verdict == "inconclusive" and gap.code == "limit = Shy([2])[0]"
+
+
+def test_an_experiment_leaves_no_trace():
+    calls = []
+
+    def noting(row):
+        calls.append(1)
+        return row.sum()
+
+    def run():
+        np.random.seed(0)
+        noisy = np.apply_along_axis(lambda row: row + np.random.rand(), 1, X)
+        return noisy.sum(), np.apply_along_axis(noting, 1, X).sum(), np.random.rand()
+
+    alone = run()
+    with sb.audit.guard():
+        audited = run()
+    assert audited == alone and len(calls) == 2 * len(X)

@@ -166,7 +166,7 @@ def test_the_sheet_clears_only_what_was_checked():
     }
     safe = sb.audit.split(safe_table())
     told = {code: status for code, status in statuses(safe).items() if status != "not checkable"}
-    assert told == {"L3.1": "found", "L3.2": "cleared"}
+    assert told == {"L3.1": "warning", "L3.2": "cleared"}
     assert all(row.evidence for row in safe.sheet) and "new people" in safe.sheet[6].evidence[-1]
     leaky = sb.audit.split(planted("group")).sheet[6]
     assert leaky.status == "found" and "1 group is on both sides" in leaky.evidence[0]

@@ -23,7 +23,7 @@ from seizurebench.audit.of_script.hooks.installing import watching
 from seizurebench.audit.of_script.hooks.patching import Patches
 from seizurebench.audit.of_script.notebook import read_cells
 from seizurebench.audit.of_script.options import Options
-from seizurebench.audit.of_script.paths import PathMap
+from seizurebench.audit.of_script.paths import OWN_OPENERS, PathMap
 from seizurebench.audit.of_script.rows.records import Place
 
 #: The findings so far are saved this often, in case the process is killed, but so seldom that it
@@ -66,6 +66,9 @@ class Run:
             hooks.when_imported("matplotlib", _keep_off_screen)
             paths = PathMap(data, self._report_path.parent, self._record.notes)
             paths.install(hooks.patches)
+            for library in OWN_OPENERS:
+                hooks.when_imported(library, paths.install_in)
+            hooks.patch_new_libraries()
             self._execute()
         if not watcher.is_forked:
             self._finish()

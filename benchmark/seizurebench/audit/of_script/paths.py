@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property, wraps
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from seizurebench.audit.of_script.hooks.patching import Patches
@@ -19,6 +20,13 @@ _FOREIGN = re.compile(r"/|[A-Za-z]:/|\.\./")
 #: Python and its libraries probe for many files that are rightly missing.
 _OF_THE_SYSTEM = re.compile(r"/(proc|sys|dev|etc|usr|opt|lib|var|run)\b|.*(-packages/|/\.\w)")
 _MOST_NOTES = 5
+#: The libraries that open files without Python's `open`: the function or class, and the position
+#: of the path among its arguments.
+OWN_OPENERS = {
+    "numpy.lib._datasource": ("open", 0),
+    "h5py": ("File", 1),
+    "pyedflib": ("EdfReader", 1),
+}
 
 
 class PathMap:
@@ -33,6 +41,21 @@ class PathMap:
         for name in ("stat", "lstat", "listdir", "scandir", "chdir", "access"):
             patches.replace(os, name, self._mapping(getattr(os, name), writes=False))
         patches.replace(os, "mkdir", self._mapping(os.mkdir, writes=True))
+
+    def install_in(self, patches: Patches, module: ModuleType) -> None:
+        """For a library of `OWN_OPENERS`."""
+        name, position = OWN_OPENERS[module.__name__]
+        owner, name = (getattr(module, name), "__init__") if position else (module, name)
+        original = vars(owner)[name]
+
+        @wraps(original)
+        def opening(*args: Any, **options: Any) -> Any:
+            mode = options.get("mode", next(iter(args[position + 1 :]), "r"))
+            writes = isinstance(mode, str) and bool(set(mode) & set("wax+"))
+            path = [self.mapped(each, writes, is_opened=True) for each in args[position:][:1]]
+            return original(*args[:position], *path, *args[position + 1 :], **options)
+
+        patches.replace(owner, name, opening)
 
     def mapped(self, path: Any, writes: bool = False, is_opened: bool = False) -> Any:
         """The path itself, unless it is missing here and stands for one that is not."""

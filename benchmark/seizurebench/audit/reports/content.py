@@ -1,4 +1,4 @@
-"""What an audit found. A report holds scores and findings, and no label, signal or path."""
+"""What an audit found. A report holds scores and findings, and no label or signal."""
 
 import textwrap
 from collections.abc import Callable, Iterable
@@ -118,16 +118,17 @@ class ReportContent(BaseModel):
         if self._has_old_intervals:
             return ["Run the audit again."]
         if self.failure:
-            return ["Mend the error, and run the audit again."]
+            own = [f.fix for f in self.findings if f.check == "coverage" and f.fix]
+            return own[:1] or ["Mend the error, and run the audit again."]
         return advice_on(self.kind, self._unmet, self.findings)
 
     @computed_field  # type: ignore[prop-decorator]
     @property
     def sheet(self) -> list[SheetRow]:
-        """Kapoor and Narayanan's eight kinds of leakage: found, cleared or not checkable."""
-        # What passed before a crash says nothing of the code that never ran.
-        passed = {} if self.failure else self.passed
-        return sheet_rows(self.findings, passed, self._required)
+        """Kapoor and Narayanan's eight kinds of leakage: each with its status."""
+        # What passed says nothing of code that never ran, or was not followed.
+        passed = {} if self.failure or "coverage" in self._unmet else self.passed
+        return sheet_rows(self.findings, passed, self._required, self.verdict == "leak")
 
     @property
     def _required(self) -> list[str]:
@@ -260,6 +261,9 @@ class ReportContent(BaseModel):
                 break_on_hyphens=False,
             )
 
+        def listing(code: str | None) -> list[str]:
+            return [textwrap.indent(code, " " * 15)] if code else []
+
         sizes = ", ".join(f"{name}: {size:,}" for name, size in self.sizes.items())
         heading = f"{self.title} ({sizes})" if sizes else self.title
         blocks = [[f"{heading}. Verdict: {self.verdict}"]]
@@ -267,14 +271,18 @@ class ReportContent(BaseModel):
         if self.splits:
             header = (str(self.metric), "true labels", "fake seizures")
             blocks.append([f"{a:<32}{b:<26}{c}" for a, b, c in [header, *self.score_rows()]])
-        if self.refit:
-            blocks.append([entry("REFIT", self.refit.sentence)])
+        cost = [entry("REFIT", self.refit.sentence)] if self.refit else []
         if self.failure:
             blocks.append([entry("FAILED", self.failure)])
         for finding in self.findings:
+            if finding.severity != "leak":
+                blocks, cost = [*blocks, cost], []
             lines = [entry(finding.severity.upper(), f"{finding.heading}: {finding.message}")]
+            lines += listing(finding.code)
             lines += [entry("", f"- {example}") for example in finding.examples]
-            blocks.append([*lines, entry("", f"Fix: {finding.fix}")] if finding.fix else lines)
+            lines += [entry("", f"Fix: {finding.fix}")] if finding.fix else []
+            blocks.append([*lines, *listing(finding.replacement)])
+        blocks.append(cost)
         passes = [entry("passed", f"{check}: {text}") for check, text in self.passed.items()]
         blocks += [passes + [entry("note", note) for note in self.notes], [self.conclusion]]
         return "\n\n".join("\n".join(lines) for lines in blocks if lines)

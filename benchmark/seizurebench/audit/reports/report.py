@@ -58,7 +58,7 @@ class Report(ReportContent):
     shortcuts : dict
         Of a data audit: the AUC of each shortcut, by subject.
     refit : Refit or None
-        Of a script audit: its estimator's score under its own split and on unbroken blocks.
+        Of a script audit: its model's score as the script has it, and without the leak.
 
     Attributes
     ----------

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 
 from seizurebench.leakage.findings import Finding
 
-Status = Literal["found", "cleared", "not checkable"]
+Status = Literal["found", "warning", "cleared", "not checkable"]
 
 
 class SheetRow(BaseModel):
@@ -82,7 +82,7 @@ _KINDS = (
     _Kind(
         "L2",
         "Model uses features that are not legitimate",
-        _SHORTCUTS,
+        ("label", *_SHORTCUTS),
         (),
         "No program can clear this: say why each feature would be known when the model is used.",
     ),
@@ -115,9 +115,13 @@ _KINDS = (
 
 
 def sheet_rows(
-    findings: Sequence[Finding], passed: Mapping[str, str], required: Sequence[str]
+    findings: Sequence[Finding], passed: Mapping[str, str], required: Sequence[str], is_leak: bool
 ) -> list[SheetRow]:
-    return [_row(kind, findings, passed, required) for kind in _KINDS]
+    """Nothing is `found` unless the verdict is a leak, so that the sheet and the banner agree."""
+    rows = [_row(kind, findings, passed, required) for kind in _KINDS]
+    for row in rows:
+        row.status = "warning" if row.status == "found" and not is_leak else row.status
+    return rows
 
 
 def _row(

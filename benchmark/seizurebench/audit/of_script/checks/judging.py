@@ -73,7 +73,7 @@ class Judgement:
         record, final = self._record, trials.final
         leaking = {trial: leaking_fits(trial, record.ledger) for trial in final}
         for trial, fits in leaking.items():
-            if known := [fit for fit in fits if fit.kind != "unknown"]:
+            if known := [fit for fit in fits if fit.kind not in ("unknown", "running")]:
                 self._leaks.fits[trial] = known
         findings = [
             *check_labels(final),
@@ -101,11 +101,15 @@ class Judgement:
             yield Passed("selection", "No features were chosen on a row that was later tested.")
 
     def _nothing_scored(self, trials: Trials) -> Iterator[Finding]:
-        """Test rows that are predicted, where the only score is of training rows."""
-        scored = [trial for trial in trials.on_training if trial.is_scored]
-        if scored and not any(trial.is_scored for trial in trials.final):
+        """Test rows that are predicted, where the only score, if any, is of training rows."""
+        if any(trial.is_scored for trial in trials.final):
+            return
+        if scored := [trial for trial in trials.on_training if trial.is_scored]:
             message = "The only score is of training rows. Test rows are predicted, and never scored."
             yield found("test-set", "warning", scored[-1].evaluation.place, message, _SCORE_A_TEST)
+        else:
+            message = "These rows are predicted, and were not seen to be compared with labels."
+            yield found("test-set", "unchecked", trials.final[0].evaluation.place, message, _SCORE_A_TEST)
 
     def _validations(self, trials: Trials) -> Iterator[Finding]:
         """A first test set that a second one stands behind may still be reported by its author."""

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
-from seizurebench.audit.of_script.rows.records import Look
+from seizurebench.audit.of_script.rows.records import Fit, Look, Origins, Sample
 from seizurebench.leakage.findings import Finding
 from seizurebench.leakage.likeness import spread_out
 from seizurebench.leakage.neighbours import class_numbers
@@ -29,17 +29,26 @@ def check_labels(trials: list[Trial]) -> Iterator[Finding]:
         if any(isinstance(mark, Look) for mark in sample.rows.all_marks):
             continue
         classes = class_numbers(sample.labels, len(sample.rows))
-        table = sample.table.reshape(len(sample.table), -1) if sample.rows.width <= _MOST_COLUMNS else None
-        rows = np.arange(len(sample.rows)) if sample.index is None else sample.index
-        column = None if table is None or not classes.any() else _giving_away(table, rows, classes)
-        if table is not None and column is not None:
-            message = (
-                f"Column {column + 1:,} of the {table.shape[1]:,} that {training.name} is trained on"
-                f"{at(training.place)} gives the label of every row. The label is among the inputs."
-            )
-            fix = "Take the inputs by name, without the label or the column that it was made from."
-            yield found(CHECK, "leak", sample.rows.made_at or training.place, message, fix)
-            return
+        # A step such as PCA spreads the label over all columns, so its input is looked at too.
+        steps = [m for m in sample.rows.all_marks if isinstance(m, Fit) and m.kind == "step"]
+        for fit in (training, *sorted(steps, key=lambda each: each.time)):
+            given = fit.given or sample
+            if (column := _label_column(given, sample.rows.origins, classes)) is not None:
+                message = (
+                    f"Column {column + 1:,} of the {given.rows.width:,} that {fit.name} is given"
+                    f"{at(fit.place)} tells the label of every row. The label is among the inputs."
+                )
+                fix = "Take the inputs by name, without the label or the column that it was made from."
+                yield found(CHECK, "leak", given.rows.made_at or fit.place, message, fix)
+                return
+
+
+def _label_column(given: Sample, origins: Origins, classes: NDArray) -> int | None:
+    _, own, labelled = np.intersect1d(given.rows.origins, origins, return_indices=True)
+    if given.table is None or given.rows.width > _MOST_COLUMNS or len(set(classes[labelled])) < 2:
+        return None
+    rows = own if given.index is None else given.index[own]
+    return _giving_away(given.table.reshape(len(given.table), -1), rows, classes[labelled])
 
 
 def _giving_away(table: NDArray, rows: NDArray, classes: NDArray) -> int | None:

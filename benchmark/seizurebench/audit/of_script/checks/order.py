@@ -232,6 +232,8 @@ def _doubt(layout: Layout, evidence: list[Evidence], ledger: Ledger) -> str | No
 def _met(layout: Layout, ledger: Ledger) -> bool:
     """Whether test rows come from tables that training rows come from too."""
     roots = ledger.root_numbers(layout.origins)
+    if any(join.issuperset(distinct(roots).tolist()) for join in ledger.joins):
+        return True
     shared = np.concatenate([np.isin(roots[test], roots[train]) for train, test in layout.folds])
     return bool(shared.mean() >= 0.5)
 

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seizurebench.audit.of_script.checks.intervals import score_with_interval
 from seizurebench.audit.of_script.checks.learners import Learner, Outputs, learner_of
 from seizurebench.audit.of_script.checks.order import Layout, by_rows_used, lay_out
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
@@ -25,12 +26,7 @@ from seizurebench.leakage.neighbours import Fold
 _MOST_FOLDS, _MOST_FOLDS_OF_A_NETWORK = 5, 2
 #: With fewer test rows than this, the script's own split gives no figure worth comparing.
 _FEWEST_TESTED = 20
-#: The interval leaves out each of so many stretches of the tested rows in turn.
-_STRETCHES = 10
-#: Student's t at 97.5%, with one degree of freedom fewer than there are stretches.
-_T_QUANTILE = 2.262
 _ROWS_CHECKED = 32
-_LOWER_IS_BETTER = ("loss", "error")
 
 
 @dataclass
@@ -44,8 +40,11 @@ class Leaks:
 
 
 def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
-    """The two scores, or why there are none. A fit that is under way cannot be stopped, so the
-    work is done in a thread, which is left behind when its time is up."""
+    """The two scores, or why there are none.
+
+    A fit that is under way cannot be stopped, so the work is done in a thread, which is left
+    behind when its time is up.
+    """
     results: list[Refit | str] = []
     cancelled = threading.Event()
 
@@ -55,8 +54,8 @@ def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
             try:
                 results.append(_compare(leaks, watcher.ledger, cancelled.is_set))
             except Exception as error:
-                reason = f"{type(error).__name__}: {str(error).strip().splitlines()[:1]}"
-                results.append(f"The model could not be refitted ({reason.translate({91: None, 93: None})}).")
+                reason = ": ".join([type(error).__name__, *str(error).strip().splitlines()[:1]])
+                results.append(f"The model could not be refitted ({reason}).")
 
     thread = threading.Thread(target=work, daemon=True)
     thread.start()
@@ -109,7 +108,8 @@ def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> 
             if is_cancelled():
                 raise TimeoutError
             outputs.append(learn(values[train], layout.classes[train], values[test]))
-        return _score(metric, layout.classes, [test for _, test in folds], outputs)
+        given = [each.scores if metric.takes_scores else each.classes for each in outputs]
+        return score_with_interval(metric, layout.classes, [test for _, test in folds], given)
 
     leaky = _as_scored(trials, metric) if steps and steps.has_resampler else None
     leaky = scored(learner, layout.values, own)[0] if leaky is None else leaky
@@ -141,7 +141,7 @@ def _reported(trials: list[Trial]) -> list[Trial]:
     values = [_as_scored(same, first) if first else None for same in candidates]
     if first is None or None in values:
         return candidates[-1]
-    sign = -1 if first.name.endswith(_LOWER_IS_BETTER) else 1
+    sign = -1 if first.is_a_loss else 1
     return max(zip(values[::-1], candidates[::-1], strict=True), key=lambda pair: sign * pair[0])[1]  # type: ignore[operator]
 
 
@@ -188,43 +188,6 @@ def _folds(blocks: NDArray, chosen: NDArray) -> list[Fold]:
     return [(np.flatnonzero((blocks != b) & (blocks >= 0)), np.flatnonzero(blocks == b)) for b in chosen]
 
 
-def _score(
-    metric: Metric, classes: NDArray, tests: list[NDArray], outputs: list[Outputs]
-) -> tuple[float, Interval | None]:
-    """The mean over folds, with a 95% interval by a jackknife over stretches of the tested rows.
-
-    Rows of one recording are right or wrong together, so they are left out together.
-    """
-    tested = np.sort(np.concatenate(tests))
-    stretches = np.zeros(len(classes), int)
-    sizes = []
-    for each in np.unique(classes[tested]):
-        own = np.unique(tested[classes[tested] == each])
-        stretches[own] = np.arange(len(own)) * _STRETCHES // len(own)
-        sizes.append(len(own))
-    given = [each.scores if metric.takes_scores else each.classes for each in outputs]
-    is_pooled = min(len(np.unique(classes[test])) for test in tests) < len(sizes)
-    if is_pooled or not metric.takes_scores:
-        tests, given = [np.concatenate(tests)], [np.concatenate(given)]
-
-    def without(stretch: int) -> float:
-        kept = [stretches[test] != stretch for test in tests]
-        folds = zip(tests, given, kept, strict=True)
-        return float(np.mean([metric.function(classes[t][k], own[k]) for t, own, k in folds]))
-
-    value = without(-1)
-    left_out = np.array([without(each) for each in range(_STRETCHES)]) if min(sizes) >= _STRETCHES else None
-    if left_out is None or not np.isfinite(left_out).all() or left_out.std() == 0:
-        return value, None
-    error = left_out.std() * (_STRETCHES - 1) ** 0.5
-    if not 0 < value < 1 or metric.name.endswith(_LOWER_IS_BETTER) or left_out.min() < 0:
-        return value, (value - _T_QUANTILE * error, value + _T_QUANTILE * error)
-    # On the scale of log odds, since a score near 1 can fall much further than it can rise.
-    odds, reach = np.log(value / (1 - value)), _T_QUANTILE * error / (value * (1 - value))
-    low, high = 1 / (1 + np.exp(-(odds + np.array([-reach, reach]))))
-    return value, (float(low), float(high))
-
-
 @dataclass
 class _Steps:
     """The library's steps between the rows as they were loaded and the model."""
@@ -232,10 +195,13 @@ class _Steps:
     fits: list[Fit]
     #: The rows of the layout as the first step got them.
     values: NDArray
+    #: The shape of a row as the model gets it.
+    shape: tuple[int, ...]
 
     @property
     def names(self) -> str:
-        return " and ".join(dict.fromkeys(fit.name for fit in self.fits))
+        *others, last = dict.fromkeys(fit.name for fit in self.fits)
+        return " and ".join(filter(None, [", ".join(others), last]))
 
     @property
     def has_resampler(self) -> bool:
@@ -256,8 +222,6 @@ class _Steps:
             return learner(np.reshape(X, (len(X), *shape)), y, np.reshape(tested, (len(tested), *shape)))
 
         return learn
-
-    shape: tuple[int, ...] = ()
 
 
 def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:

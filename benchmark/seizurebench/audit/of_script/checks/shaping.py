@@ -53,11 +53,41 @@ def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
     inherited = {fit for fit in _fits(training.inherited if training else NO_MARKS) if not fit.is_of_ids}
     fits = _shaping(trial) | inherited
     for fit in sorted(fits - {training}, key=lambda each: each.time):
+        if fit.kind == "running":
+            leaking |= {fit: rows} if len(rows := _reaching_trained(fit, trial)) else {}
+            continue
         learnt = _learnt(fit, trial.tested, ledger)
         is_plain = fit.uses_labels or fit.chooses_columns or fit in inherited or sample is None
         if len(learnt) and (is_plain or not _is_within_record(fit, fits, trial, ledger)):
             leaking[fit] = learnt
-    return leaking
+    return _chosen_by_class(trial) | leaking
+
+
+def _reaching_trained(fit: Fit, trial: Trial) -> Origins:
+    """The tested rows from which a running step may reach a training row."""
+    assert fit.sequence is not None
+    trained, is_tested = np.flatnonzero(np.isin(fit.sequence, trial.trained)), np.isin(fit.sequence, trial.tested)
+    last = len(is_tested) if fit.reaches_back and len(trained) else trained.max(initial=0)
+    return distinct(fit.sequence[:last][is_tested[:last]])
+
+
+def _chosen_by_class(trial: Trial) -> dict[Fit, Origins]:
+    """Fits of which each shapes the tested rows of one class. Those rows then show their label."""
+    tested, sample = trial.test_sample, trial.training_sample
+    if tested.labels is None or sample is None or len(kinds := set(tested.rows.marks)) < 2:
+        return {}
+    classes = class_numbers(tested.labels, len(tested.rows))
+    numbers = {marks: number for number, marks in enumerate(kinds)}
+    kind_of = np.fromiter(map(numbers.get, tested.rows.marks), int, len(classes))
+    chosen: dict[Fit, Origins] = {}
+    for fit in _fits(tested.rows.all_marks) if classes.any() and len(kinds) <= _MOST_CLASSES else ():
+        shaped = np.isin(kind_of, [number for marks, number in numbers.items() if fit in marks])
+        is_of_class = shaped.any() and np.array_equal(shaped, classes == classes[shaped][0])
+        # A test set may hold one record of each class, and then each is scaled like all records.
+        siblings = {hash(f.origins.tobytes()) for f in _fits(sample.rows.all_marks) if f.place == fit.place}
+        if is_of_class and len(siblings) <= classes.max() + 1 and not fit.is_within_row:
+            chosen[fit], fit.is_for_one_class = distinct(tested.rows.origins[shaped]), True
+    return chosen
 
 
 def check_shaping(leaking: dict[Trial, dict[Fit, Origins]], record: Record) -> Iterator[Finding]:
@@ -114,7 +144,8 @@ def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
 def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
     """A step that shaped the model's rows, and whose own rows cannot be matched with theirs."""
     fits = [fit for fit in _shaping(trial) if not (fit.is_within_row or fit.is_one_recording or fit.is_of_ids)]
-    by_line = Counter(fit.place for fit in {(f.place, hash(f.origins.tobytes())): f for f in fits}.values())
+    different = {(fit.place, hash(fit.origins.tobytes())) for fit in _shaping(trial)}
+    by_line = Counter(place for place, _ in different)
     used = np.concatenate([trial.trained, trial.tested])
     for fit in sorted(fits, key=lambda each: each.time):
         is_large = len(fit.origins) * by_line[fit.place] >= _NEARLY_ALL * len(used)
@@ -131,7 +162,7 @@ def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
 
 
 def _named(fit: Fit) -> str:
-    is_function = fit.kind in ("statistic", "filter", "unknown") and " " not in fit.name
+    is_function = fit.kind in ("statistic", "filter", "running", "unknown") and " " not in fit.name
     return f"`{fit.name}`" if is_function else fit.name
 
 
@@ -162,7 +193,8 @@ def _is_within_record(fit: Fit, fits: set[Fit], trial: Trial, ledger: Ledger) ->
     if is_sizeable and not has_siblings and _share_shaped(fit, sample.rows) >= _NEARLY_ALL:
         return False
     if len(learnt):
-        return not _is_of_one_class(learnt, trial)
+        fit.is_for_one_class = _is_of_one_class(learnt, trial)
+        return not fit.is_for_one_class
     if fit.is_within_row or fit.kind == "filter":
         return True
     # Fitted on test rows alone: sound only if the training rows were treated record by record.
@@ -199,12 +231,19 @@ def _finding(fits: dict[Fit, list[Origins]]) -> Finding:
     learnt = {fit: distinct(np.concatenate(rows)) for fit, rows in fits.items()}
     count = len(distinct(np.concatenate(list(learnt.values()))))
     name = " and ".join(dict.fromkeys(map(_named, fits)))
+    if first.kind == "running":
+        message = f"{name} runs along the rows, and carries tested rows into the training rows beside them."
+        return found(CHECK, "unchecked", first.place, message, _FIXES["unknown"], count=count)
     if first.kind == "unknown":
         message = (
             f"{counted(count, 'tested row')} went into {name}, which then shaped the model or its "
             "rows. The audit cannot show that it treats each row apart."
         )
         return found(CHECK, "unchecked", first.place, message, _FIXES["unknown"], count=count)
+    if any(fit.is_for_one_class for fit in fits):
+        message = f"Each class has its own {name}, which writes the label into {counted(count, 'tested row')}."
+        fix = "Fit one for all classes, on the training rows alone."
+        return found(CHECK, "leak", first.place, message, fix, count=count)
     step = "selection" if any(fit.uses_labels or fit.chooses_columns for fit in fits) else None
     return found(
         CHECK,

@@ -41,6 +41,9 @@ def find_choices(trials: list[Trial], record: Record) -> None:
         seen = [each for each in seen if each[2].is_mostly_unseen]
         if choice.kind == "best":
             chosen = _compared(seen)
+            # The best point of a curve is a tuned threshold, but an equal error rate is a metric.
+            for trial in (trial for score, _, trial in seen if score.is_curve):
+                trial.doubt = "an extreme is taken over thresholds", choice.place
         else:
             again = [trial for *_, trial in seen if choice.kind == "tuned" or looks[trial.split[1]] > 1]
             chosen = dict.fromkeys(again, _how(choice))
@@ -80,7 +83,8 @@ def check_steering(trials: list[Trial], inner: list[Trial], record: Record) -> I
         if times > 1 and not any(each.is_followed for trial in group for each in trial.evaluations):
             doubt = doubt or ("what becomes of the scores was not followed", group[0].evaluation.place)
         if doubt:
-            message = f"The test rows are scored {times:,} times, and {doubt[0]}."
+            often = f"{times:,} times" if times > 1 else "at many thresholds"
+            message = f"The test rows are scored {often}, and {doubt[0]}."
             yield found(CHECK, "unchecked", doubt[1], message, _FIX, count=times)
     yield from _many_looks(trials, looks)
 
@@ -127,7 +131,9 @@ def _compared(seen: list[tuple[Score, Look, Trial]]) -> dict[Trial, str]:
         states[trial].add(look.state)
         scores[trial].add(score)
         if look.is_curve or len(states[trial]) > 1:
-            chosen[trial] = "the choice of epoch" if look.state != 0 else "the choice of settings"
+            phases = {each[0] if isinstance(each, tuple) else each for each in states[trial]}
+            is_over_time = len(phases) > 1 or (look.is_curve and look.state is None)
+            chosen[trial] = "the choice of epoch" if is_over_time else "the choice of settings"
         elif len(variants[look, score.place, score.of_rows]) > 1:
             chosen[trial] = "the choice of threshold"
     by_set: dict[int, list[Trial]] = defaultdict(list)

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from types import FunctionType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
 from seizurebench.audit.of_script.following.instrument import Site
 from seizurebench.audit.of_script.following.traces import Operand
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks, Rows
+from seizurebench.audit.of_script.rows.records import Marks, Rows
 
 #: Libraries that draw or record what they are given, and give nothing back to a model.
 _SHOWING = (
@@ -36,8 +36,8 @@ class Call:
     given: tuple[Rows | None, Marks] | None = None
     #: Its arguments and their parts, as they were before the call.
     operands: list[Operand] = field(default_factory=list)
-    #: The marks of an array that was unpacked into arguments.
-    unpacked: Marks = NO_MARKS
+    #: A list or array that was unpacked into arguments.
+    unpacked: Operand | None = None
 
     @property
     def name(self) -> str:
@@ -48,6 +48,8 @@ class Call:
     @property
     def library(self) -> str:
         owner = getattr(self.function, "__self__", None)
+        if isinstance(self.function, MethodType):
+            return str(getattr(self.function.__func__, "__module__", None) or type(owner).__module__)
         if owner is not None and not isinstance(owner, ModuleType):
             return str((owner if isinstance(owner, type) else type(owner)).__module__)
         is_named = isinstance(self.function, type) or hasattr(self.function, "__name__")

@@ -30,7 +30,7 @@ from seizurebench.audit.of_script.following.experiments import (
     leaves,
 )
 from seizurebench.audit.of_script.following.moves import Moves
-from seizurebench.audit.of_script.following.operations import Operations
+from seizurebench.audit.of_script.following.operations import Operations, running_step
 from seizurebench.audit.of_script.following.traces import (
     CALLABLES,
     NOTHING,
@@ -101,7 +101,9 @@ class Calls:
         operands = [self._after(each) for each in call.operands]
         marks = self._constants(call, operands)
         everything = marks | marks_of(each.trace for each in operands)
-        if scores_in(everything):
+        # `head` of a short table shows all of it.
+        is_whole = call.name == "head" and call.receiver and len(result) == len(call.receiver.value)
+        if scores_in(everything) and not is_whole:
             marks |= self._scores_given(call, everything)
         if (lazy := self._iterator(call, result, marks)) is not None:
             return lazy
@@ -117,7 +119,8 @@ class Calls:
             self._changed(call, operands, marks)
             return self._traces.of(result)
         if any(result is each.value for each in operands):
-            return next(each.trace for each in operands if each.value is result).marked(marks)
+            same = next(each.trace for each in operands if each.value is result).marked(marks)
+            return self._traces.put(result, same) if "out" in call.kwargs else same
         parts = leaves(result)
         if len(parts) == 1 and parts[0] is result:
             return self._leaf(call, result, 0, operands, marks, {})
@@ -133,8 +136,11 @@ class Calls:
         """The trace of a result, or of one of the arrays that it consists of."""
         place = call.site.place
         with_rows = [each for each in operands if each.trace.axes]
-        if self._ledger.current(result) or self._watcher.fit_of(result):
+        if self._watcher.fit_of(result):
             return self._traces.of(result)
+        if self._ledger.current(result):
+            pieces = shared_pieces([each.trace for each in operands])
+            return self._traces.put(result, replace(self._traces.of(result), pieces=pieces))
         is_data = _is_data(result)
         if call.name.startswith("empty") or call.name in ("zeros_like", "ones_like"):
             return NOTHING
@@ -146,32 +152,39 @@ class Calls:
         if call.is_of(_CARRYING) and not tables.is_table(result):
             is_split = call.is_of(["sklearn"]) and is_data
             return self._traces.put(result, Trace(marks=marks | ({SHUFFLED} if is_split else NO_MARKS)))
+        if all(groups.is_helper(each.value) for each in with_rows) and not tables.shape_of(result):
+            return self._traces.put(result, with_rows[0].trace.marked(marks) if groups.is_helper(result) else NOTHING)
         if (grouped := groups.follow(self._operations, self._traces, call, result, marks)) is not None:
             return grouped
         if not is_data:
             return self._object(call, result, with_rows, marks)
         if _is_a_size(result, with_rows):
             return NOTHING
-        if (moved := self._moves.follow(result, with_rows, marks, place)) is not None:
+        if (moved := self._moves.follow(result, operands, marks, place)) is not None:
             return moved
         axes: dict[int, Rows] = {}
         parents = None
         pooled: dict[Effect, list[Rows]] = {}
         for found, axis_of in _by_length(_innermost(with_rows)):
-            rows = self._operations.side_by_side(found, axis_of)
-            effect, axis = self._outcome(call, result, number, found, axis_of, tried)
+            effect, axis, reaches_back = self._outcome(call, result, number, found, axis_of, tried)
+            each_rows = [each.trace.axes[own] for each, own in zip(found, axis_of, strict=True)]
+            rows = Rows.joined(each_rows) if axis is None else self._operations.side_by_side(found, axis_of)
             if effect is not Effect.APART and axis in (0, None) and tables.is_table(result):
                 if (moved := self._moves.reordered(result, found, marks, place)) is not None:
                     return moved
-            if axis is not None and axis not in axes:
+            if effect is Effect.LOCAL and axis is not None:
+                marks |= {running_step(call.name, place, rows, reaches_back)}
+            if effect is Effect.APART and axis and 0 in axes and _is_another_table(found, with_rows):
+                # Each of its rows gives a column, as in the distances between two tables.
+                pooled.setdefault(Effect.TOGETHER, []).extend(each_rows)
+                marks |= rows.all_marks
+            elif axis is not None and axis not in axes:
                 axes[axis] = rows
             elif effect is not Effect.NONE:
                 marks |= rows.all_marks
                 parents = rows if effect is Effect.LOCAL else parents
             if effect in (Effect.TOGETHER, Effect.UNKNOWN) and not all(map(_is_label_like, found)):
-                pooled.setdefault(effect, []).extend(
-                    each.trace.axes[own] for each, own in zip(found, axis_of, strict=True)
-                )
+                pooled.setdefault(effect, []).extend(each_rows)
         for effect, parts in pooled.items():
             is_within = len(axes) > sum(any(p.origins is r.origins for p in parts) for r in axes.values())
             marks |= {self._fit(call, effect, parts, operands, is_within)}
@@ -196,6 +209,8 @@ class Calls:
             return Outcome(Effect.LOCAL if axis is None else Effect.APART, axis)
         if all(map(_is_label_like, found)) and not (axis is None and prod(shape) > 1):
             return Outcome(Effect.TOGETHER, axis)
+        if not shape and call.is_of(_COMPUTING) and any(isinstance(e.value, Iterator) for e in found):
+            return Outcome(Effect.TOGETHER)
         if _is_random(call) or _is_item_by_item(call, count, axis):
             return Outcome(Effect.NONE if axis is None else Effect.APART, axis)
         scalars = [each.value for each in call.all_given if isinstance(each.value, str | int | None)]
@@ -276,7 +291,8 @@ class Calls:
 
     def _object(self, call: Call, result: Any, with_rows: list[Operand], marks: Marks) -> Trace:
         """An object that holds rows, or has learnt from them."""
-        if isinstance(result, str | bytes | set | PurePath | type):
+        is_container = call.is_of(["builtins", "itertools", "collections"])
+        if is_container or isinstance(result, str | bytes | set | PurePath | type):
             return self._traces.put(result, Trace(marks=marks))
         if type(result).__module__.startswith(("pandas", "pyarrow")):
             return self._traces.put(result, with_rows[0].trace.marked(marks))
@@ -332,9 +348,10 @@ class Calls:
 
     def _scores_given(self, call: Call, marks: Marks) -> Marks:
         place = call.site.place
+        is_asked_for = bool(scores_in(marks_of(each.trace for each in call.returned)))
         if call.is_of(["torch.optim"]):
             self._choices.note("stop", place, marks, type(call.all_given[0].value).__name__)
-        elif call.is_of(_COMPUTING):
+        elif call.is_of(_COMPUTING) and not (is_asked_for and call.is_of(["scipy"])):
             return self._choices.called(call.name, marks, place)
         elif not call.is_of(_CARRYING) and not isinstance(call.function, type):
             self._choices.note("handed", place, marks, call.name)
@@ -346,7 +363,11 @@ class Calls:
         traces = [replace(each.trace, turn=each.trace.turn or (each.value, 0)) for each in given]
         if not traces:
             return None
-        if call.function is zip:
+        if call.function is zip and call.unpacked and (rows := call.unpacked.trace.rows):
+            # `zip(*table)` goes through the columns.
+            columns = Rows.of(self._ledger.new_origins(len(call.unpacked.value[0]), Making()))
+            trace = Trace(columns, (1, rows), marks=call.unpacked.trace.marks)
+        elif call.function is zip:
             trace = Trace(members=tuple(traces[: len(call.args)]), marks=marks)
         elif call.function is enumerate:
             trace = Trace(members=(NOTHING, traces[0]), marks=marks)
@@ -400,7 +421,8 @@ class Calls:
     def _constants(self, call: Call, operands: list[Operand]) -> Marks:
         """What has shaped the call apart from the rows: statistics, fits, and its callbacks."""
         marks = NO_MARKS.union(*(each.trace.marks for each in operands))
-        marks |= marks_of(each.trace for each in call.returned if not each.trace.pieces and not each.trace.axes) - frozenset(fits_in(marks_of(each.trace for each in call.returned)))
+        # What a callback does to the rows is found by experiment. Its scores are not.
+        marks |= scores_in(marks_of(each.trace for each in call.returned))
         for function in _functions(call):
             if self._watcher.sources.is_users(function.__code__.co_filename):
                 marks |= self._traces.reached_by(function)
@@ -488,6 +510,13 @@ def _is_item_by_item(call: Call, count: int, axis: int | None) -> bool:
     is_lazy = any(isinstance(each.value, Iterator) for each in call.args)
     is_pool = call.is_of(["multiprocessing", "concurrent.futures"])
     return axis == 0 and (is_lazy or is_pool)
+
+
+def _is_another_table(found: list[Operand], operands: list[Operand]) -> bool:
+    """Whether these have one axis of rows, and are not merely another axis of an earlier operand."""
+    return len(operands) > len(found) and all(
+        tables.is_table(each.value) and tables.shape_of(each.value) and each.trace.crossed is None for each in found
+    )
 
 
 def _innermost(operands: list[Operand]) -> list[Operand]:

@@ -61,7 +61,7 @@ class Choices:
             count = _count(predicted.value)
             truth = next((each for each in operands if _are_labels(each, count)), None)
             if truth and (is_elementwise or _count(result) != count or not tables.is_frame(result)):
-                return self._score(predicted, truth.value, place)
+                return self._score(predicted, truth.value, place, _is_curve(result, predicted.value, truth.value))
         return None
 
     def summary(self, operands: Sequence[Operand], place: Place) -> Marks:
@@ -87,8 +87,7 @@ class Choices:
         kept = {name: kwargs[name] for name in ("average", "beta", "multi_class") if name in kwargs}
         metric = Metric(function.__name__, partial(function, **kept), takes_scores, float(value))
         for look in score.looks:
-            if look.evaluation:
-                look.evaluation.metrics.append(metric)
+            (look.evaluation or look).metrics.append(metric)
 
     def applied(self, result: Any, operands: Sequence[Operand], place: Place) -> Marks:
         """Predictions that are cut or weighted by a number which was derived from their labels."""
@@ -129,11 +128,11 @@ class Choices:
         for choice in [each for each in self.made if (each.kind, each.place) == ("best", place)]:
             del self.made[choice]
 
-    def _score(self, predicted: Operand, labels: Any, place: Place) -> Score:
+    def _score(self, predicted: Operand, labels: Any, place: Place, is_curve: bool) -> Score:
         marks = predicted.trace.all_marks
         looks, rows = looks_in(marks), predicted.trace.rows
         of_rows = _digest(labels) if rows is None else hash(rows.origins.tobytes())
-        score = Score(looks, place, of_rows, _digest(predicted.value))
+        score = Score(looks, place, of_rows, _digest(predicted.value), is_curve=is_curve)
         self.scores.add(score)
         self.made.update(dict.fromkeys(mark for mark in marks if isinstance(mark, Choice)))
         for look in looks:
@@ -144,6 +143,8 @@ class Choices:
                 is_whole = len(looks) == 1 and len(sample.rows) == _count(labels)
                 if is_whole and sample.labels is None:
                     sample.labels = tables.as_labels(labels, len(sample.rows))
+            else:
+                look.labels = tables.as_labels(labels, _count(labels))
         return score
 
 
@@ -168,6 +169,17 @@ def _are_labels(operand: Operand, count: int) -> bool:
         return False
     numbers = as_numbers([operand.value] if isinstance(operand.value, str) else operand.value)
     return numbers is not None and numbers.ndim <= 2 and tables.has_few_values(numbers)
+
+
+def _is_curve(result: Any, predicted: Any, labels: Any) -> bool:
+    """Whether margins gave several long arrays, or many columns of classes were each compared."""
+    outputs = as_numbers(predicted)
+    if outputs is None or tables.is_tensor(predicted):
+        return False
+    if isinstance(result, tuple):
+        return all(len(tables.shape_of(each) or ()) == 1 for each in result) and not tables.has_few_values(outputs)
+    is_wide = outputs.ndim == 2 and outputs.shape[1] > 1 and np.size(labels) == len(outputs)
+    return is_wide and tables.has_few_values(outputs) and tables.shape_of(result) == outputs.shape
 
 
 def _digest(value: Any) -> int:

@@ -48,6 +48,8 @@ class Outcome(NamedTuple):
     effect: Effect
     #: The result's axis that has one entry for each row.
     axis: int | None = None
+    #: Of a local effect: whether rows shape those before them.
+    reaches_back: bool = False
 
 
 class Experiment:
@@ -107,7 +109,7 @@ class Experiment:
             margin = block.start // 2
             if not changed[: max(margin, 1)].any():
                 is_apart = not np.delete(changed, block).any()
-                return Outcome(Effect.APART if is_apart else Effect.LOCAL, axis)
+                return Outcome(Effect.APART if is_apart else Effect.LOCAL, axis, bool(changed[: block.start].any()))
         elif changed.mean() < _LOCAL_SHARE:
             return Outcome(Effect.LOCAL)
         again = self._run("again", number, None)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seizurebench.audit.of_script.following.call import Call
-from seizurebench.audit.of_script.following.operations import Operations
+from seizurebench.audit.of_script.following.operations import Operations, running_step
 from seizurebench.audit.of_script.following.traces import Operand, Trace, Traces
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Making
@@ -42,6 +42,8 @@ def follow(
                 same = replace(same, by_column=rows.by_column)
                 return operations.derive(result, {0: same}, marks, source, call.site.place)
         rows = _with_fits_of_groups(helper, rows, call)
+    elif hasattr(helper, "min_periods") and "Groupby" not in type(helper).__name__:
+        marks |= {running_step(call.name, call.site.place, rows, bool(getattr(helper, "center", False)))}
     if len(result) == len(rows):
         index = getattr(result, "index", None)
         own = getattr(getattr(helper, "obj", None), "index", index)

@@ -235,9 +235,10 @@ class Rewriter:
 
     def _comprehension(self, site: Site, node: Any) -> None:
         controls, is_followed, generators = self._controls, [], []
-        for generator in map(copy, node.generators):
+        for original in node.generators:
+            generator = copy(original)
             if not generator.is_async:
-                loop = self._site(generator)
+                loop = self._site(original)
                 loop.place, loop.starts = site.place, None if generators else site
                 each = _probe("each", loop, node, self._part(loop, generator.iter))
                 generator.iter = _either(is_followed, each, generator.iter)

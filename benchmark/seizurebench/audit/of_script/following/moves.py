@@ -22,11 +22,13 @@ from seizurebench.audit.of_script.following.traces import (
 )
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks, Place, Rows
+from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks, Place, Rows, distinct
 
 _CELLS_COMPARED = 24
 #: Narrower rows are single samples, which are not worth knowing by their content.
 _NARROWEST_WINDOW = 4
+#: Fewer tables may be the two sides of a split, for each of two classes.
+_FEWEST_FILES = 5
 _MOST_TABLES_JOINED = 3000
 
 
@@ -43,7 +45,7 @@ class Moves:
             if (rows := self._joined(result, operand, marks)) is not None:
                 whole = Operand(operand.value[0], replace(operand.trace, rows=rows))
                 return self._operations.derive(result, {0: rows}, NO_MARKS, [whole], place)
-            if _has_same_values(result, operand.value, is_strict=bool(fits_in(marks - operand.trace.marks))):
+            if operand.trace.axes and _has_same_values(result, operand.value, is_strict=bool(fits_in(marks - operand.trace.marks))):
                 return self._reshaped(result, shape, operand, place, marks)
         return None
 
@@ -121,7 +123,10 @@ class Moves:
             if own.rows is None:
                 return None
             found.append(own.rows.marked(own.marks | (own.crossed[1].all_marks if own.crossed else NO_MARKS)))
-        return Rows.joined(found)
+        rows = Rows.joined(found)
+        if len(found) >= _FEWEST_FILES:
+            self._ledger.joins.add(frozenset(distinct(self._ledger.root_numbers(rows.origins)).tolist()))
+        return rows
 
     def _reshaped(
         self, result: Any, shape: tuple[int, ...], operand: Operand, place: Place, marks: Marks

@@ -166,27 +166,35 @@ class Operations:
         """The trace of what a loop or an unpacking takes from `whole` at this position."""
         if trace.members is not None and isinstance(whole, tuple | list):
             own = trace.members[position] if position < len(trace.members) else NOTHING
-            return own if own is not NOTHING or not self._ledger.find(value) else self._traces.of(value)
+            return self._as_part_of(trace, value, self._traces.of(value) if self._ledger.find(value) else own)
         if trace.members is not None and isinstance(value, tuple):
             pairs = zip(value, trace.members, strict=False)
             members = tuple(self.item(each, None, member, position) for each, member in pairs)
             return Trace(members=members, marks=marks_of(members))
         is_noted = self._ledger.find(value) is not None
         own = self._traces.of(value)
-        if trace.rows is None or position >= len(trace.rows):
+        count = len(whole) if isinstance(whole, list | tuple) or tables.shape_of(whole) else None
+        if trace.rows is None or position >= len(trace.rows) or count not in (None, len(trace.rows)):
             if isinstance(value, int | np.integer):
                 indices = trace.turn[0] if trace.turn else whole
                 return Trace(pieces=trace.pieces, marks=trace.marks, turn=(indices, position))
             if is_noted or tables.is_table(value) and not tables.shape_of(whole):
-                return own
+                return self._as_part_of(trace, value, own)
             return self._traces.put(value, Trace(pieces=trace.pieces, marks=trace.marks))
         pieces = (*trace.pieces, Piece(trace.rows, position))[:_MOST_PIECES]
         marks = trace.marks.union(trace.rows.marks[position], *trace.rows.by_column.values())
         if is_noted:
             return self._traces.put(value, replace(own, pieces=pieces))
         rows = trace.crossed[1] if trace.crossed and trace.crossed[0] == 1 else None
-        rows = rows if rows and (tables.shape_of(value) or ())[:1] == (len(rows),) else None
+        shape = (len(value),) if isinstance(value, list | tuple) else tables.shape_of(value) or ()
+        rows = rows if rows and shape[:1] == (len(rows),) else None
         return self._traces.put(value, Trace(rows, pieces=pieces, marks=marks))
+
+    def _as_part_of(self, whole: Trace, value: Any, own: Trace) -> Trace:
+        """The window in a pair of window and label is a piece of what the pair is."""
+        if len(shared_pieces([whole, own])) >= len(whole.pieces) <= len(own.pieces):
+            return own
+        return self._traces.put(value, replace(own, pieces=whole.pieces))
 
     def store(self, holder: Operand, key: Operand, stored: Operand, place: Place) -> None:
         """Take note of `holder[key] = stored`."""
@@ -280,6 +288,13 @@ class Operations:
                 self._reordered.clear()
             self._reordered[identity] = indices, rows, rows.take(order)
         return Piece(self._reordered[identity][2], turn)
+
+
+def running_step(name: str, place: Place, rows: Rows, reaches_back: bool) -> Fit:
+    origins, is_one_recording = distinct(rows.origins), rows.is_one_recording
+    fit = Fit(name=name, kind="running", place=place, origins=origins, is_one_recording=is_one_recording)
+    fit.sequence, fit.reaches_back = rows.origins, reaches_back
+    return fit
 
 
 def _standing(rows: Rows, roots_of: Any) -> tuple[float, int]:
@@ -387,6 +402,6 @@ def _filters(key: Trace, mask: Any, kept: Rows, place: Place) -> Marks:
     filters = (
         replace(fit, kind="filter", origins=np.intersect1d(fit.origins, kept.origins))
         for fit in fits_in(marks)
-        if not fit.is_of_ids and fit.kind != "unknown"
+        if not fit.is_of_ids and fit.kind not in ("unknown", "running")
     )
     return frozenset(filters)

@@ -9,7 +9,7 @@ from dataclasses import replace
 from functools import wraps
 from itertools import chain, repeat
 from operator import attrgetter, matmul
-from types import CodeType, FunctionType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from seizurebench.audit.of_script.following import groups
@@ -139,7 +139,9 @@ class Probes:
             if not (site.starts and isinstance(site.node, ast.Attribute)):
                 site.release()
         if site.starts:
-            self._pending.append(Call(site.starts, value, frame_identity=id(sys._getframe(2))))
+            is_object = not isinstance(value, (type, *CALLABLES)) and site.trace is not NOTHING
+            itself = Operand(value, site.trace) if is_object else None
+            self._pending.append(Call(site.starts, value, itself, frame_identity=id(sys._getframe(2))))
         if site.completes:
             self._prepare(site.completes)
 
@@ -389,8 +391,8 @@ class Probes:
     def _indexed(self, site: Site, value: Any) -> Trace:
         owner, key = Operand(*site.take(site.node.value)), Operand(*site.take(site.node.slice))
         keys = key.value if isinstance(key.value, tuple) else (key.value,)
-        if isinstance(keys[0], int):
-            self._choices.took_one(self._traces.complete(*owner).all_marks, site.place)
+        if isinstance(keys[0], int) or (isinstance(keys[0], slice) and keys[0].step is None):
+            self._choices.took_one(owner.trace.marks, site.place)
         is_indexer = type(owner.value).__module__ == "pandas.core.indexing"
         if groups.is_helper(owner.value) and not is_indexer:
             return self._traces.put(value, owner.trace)
@@ -422,7 +424,7 @@ class Probes:
         if isinstance(node.func, ast.Attribute):
             owner = Operand(*site.parts[node.func].take(node.func.value))
             site.parts[node.func].release()
-            if not isinstance(owner.value, (type, type(sys))):
+            if call.receiver is None and not isinstance(owner.value, type | ModuleType):
                 call.receiver = owner
                 self.on_class(type(owner.value))
         self._read_arguments(call, site)
@@ -448,13 +450,14 @@ class Probes:
                 call.args.append(Operand(*site.take(each)))
                 continue
             whole, trace = site.take(each.value)
+            trace = self._traces.complete(whole, trace)
+            call.unpacked = Operand(whole, trace)
             if isinstance(whole, list | tuple):
                 items = enumerate(whole[:_MOST_TURNS])
                 call.args += [Operand(v, self._operations.item(v, whole, trace, n)) for n, v in items]
             elif tables.shape_of(whole):
                 # Unpacking an array makes new objects, which only the array's trace can explain.
                 call.args.append(Operand(whole, trace))
-                call.unpacked = self._traces.complete(whole, trace).all_marks
         for keyword in site.node.keywords:
             value, trace = site.take(keyword.value)
             if keyword.arg:
@@ -472,6 +475,9 @@ class Probes:
         self._pending.pop()
         if not call.only_shows and call.own_function is None and value is None:
             self._note_branches(site)
+        if call.function is exec or (call.function is eval and tables.is_table(value)):
+            message = "Code that is run from a text cannot be followed."
+            self._watcher.add_gap(message, "Write it out in the script.", site.place)
         if call.own_function is None:
             return self._calls.finish(call, value)
         if call.given:
@@ -485,8 +491,10 @@ class Probes:
             # It was returned from a turn that was not followed, or counted up in one.
             trace = Trace(pieces=shared_pieces([each.trace for each in call.all_given]))
         pieces = trace.pieces or shared_pieces([each.trace for each in call.all_given])
-        if pieces is not trace.pieces or call.unpacked:
-            trace = self._traces.put(value, replace(trace, pieces=pieces).marked(call.unpacked))
+        is_array = call.unpacked and tables.shape_of(call.unpacked.value)
+        marks = call.unpacked.trace.all_marks if call.unpacked and is_array else NO_MARKS
+        if pieces is not trace.pieces or marks:
+            trace = self._traces.put(value, replace(trace, pieces=pieces).marked(marks))
         return trace
 
     def _note_branches(self, site: Site) -> None:

@@ -177,7 +177,7 @@ class Traces:
         """The trace of a list or array, from those of its items that were followed."""
         items = note.items if note else None
         if items is None:
-            first = enumerate(holder[:ITEMS_READ])
+            first = enumerate(islice(holder, ITEMS_READ))
             items = [Item(position, self.of(each)) for position, each in first]
         items = [item for item in items if item.trace is not NOTHING]
         traces = [item.trace for item in items]

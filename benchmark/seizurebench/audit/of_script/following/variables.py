@@ -127,6 +127,7 @@ class Variables:
         position = 0
         for target in targets:
             if isinstance(target, ast.Starred):
+                self._watcher.record.choices.took_one(trace.marks, site.place)
                 position += count - len(targets) + 1
                 continue
             value = whole[position] if is_listed else names.get(getattr(target, "id", ""))

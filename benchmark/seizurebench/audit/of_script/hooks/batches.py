@@ -5,6 +5,7 @@ from typing import Any
 
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.epochs import EpochLimit
+from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
     NO_MARKS,
     Look,
@@ -116,6 +117,9 @@ class Batches:
     def _record(self, run: list[Batch], learning: set[Network]) -> None:
         """A network that is tried before it has learnt anything is not being tested."""
         first = run[0]
+        for batch in run:
+            if batch.sample.labels is None:
+                batch.sample.labels = tables.as_labels(batch.output.labels, len(batch.sample.rows))
         sample = Sample.joined(_without_repeats(run))
         if first.is_trained_on:
             place = self.watcher.sources.place(*first.stack[-1]) if first.stack else None
@@ -135,6 +139,10 @@ class Batches:
                 is_scored=any(look.is_scored for look in followed) if followed else may_be_scored,
                 is_followed=bool(followed),
             )
+            for look in followed[:1]:
+                evaluation.metrics += look.metrics
+                if evaluation.sample.labels is None and look.labels is not None:
+                    evaluation.sample.labels = tables.as_labels(look.labels, len(evaluation.sample.rows))
             for batch in run:
                 batch.output.evaluation, batch.output.state = evaluation, evaluation.state
 

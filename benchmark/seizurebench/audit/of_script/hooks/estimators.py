@@ -21,7 +21,8 @@ from seizurebench.audit.of_script.rows.records import (
 )
 
 _FITS = ("fit", "partial_fit", "fit_transform", "fit_predict")
-_PREDICTS = ("predict", "predict_proba", "predict_log_proba", "decision_function", "score")
+_PREDICTS = ("predict", "predict_proba", "predict_log_proba", "decision_function", "score",
+"staged_predict", "staged_predict_proba", "staged_score")
 _LEARN_NOTHING = {
     *("FunctionTransformer", "PolynomialFeatures", "Normalizer", "Binarizer", "RBFSampler"),
     *("OneHotEncoder", "OrdinalEncoder", "LabelEncoder", "LabelBinarizer", "DictVectorizer"),
@@ -143,7 +144,7 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
         fit = next((each for each in reversed(watcher.record.fits) if each.name == name), None)
     marks = _marks(fit)
     if fit is None or isinstance(fit, Training):
-        evaluation = watcher.evaluate(fit, sample, is_scored=is_score)
+        evaluation = watcher.evaluate(fit, sample, is_scored=is_score, state=_state(fit, call))
         marks = watcher.outputs_of(evaluation, is_score)
         if is_score and (metric := splitting.metric_of(vars(estimator).get("scoring"), returned)):
             evaluation.metrics.append(metric)
@@ -176,6 +177,15 @@ def _resample(watcher: Watcher, call: Call) -> Handling:
             given=sample,
         )
         watcher.record.fits.append(resampler)
+
+
+def _state(fit: Fit | None, call: Call) -> tuple[int, int] | None:
+    """A model gives other outputs once it has learnt more, or is asked with other settings."""
+    is_whole = fit is not None and fit.name == type(call.args[0]).__name__
+    settings = splitting.settings_of(call.args[0]) if is_whole else getattr(fit, "settings", None)
+    asked = {n: v for n, v in call.kwargs.items() if isinstance(v, int | float | tuple) and n != "verbose"}
+    is_same = not asked and settings == getattr(fit, "settings", None)
+    return None if is_same or not isinstance(fit, Training) else (fit.phase, hash(f"{settings}{asked}"))
 
 
 def _inherited(watcher: Watcher, estimator: Any) -> Marks:

@@ -82,7 +82,7 @@ class Hooks:
             self._patch_class(used)
 
     def when_imported(self, name: str, patch: Callable[[Patches, ModuleType], None]) -> None:
-        self._waiting[name] = patch
+        self._waiting[name], self._module_count = patch, 0
 
     def patch_variables(self, frame: FrameType) -> None:
         """For code whose statements cannot be read: every class that it can reach by name."""
@@ -115,7 +115,7 @@ class Hooks:
         self._classes.add(candidate)
         is_network = hasattr(candidate, "train_on_batch") or hasattr(candidate, "named_parameters")
         has_methods = any(hasattr(candidate, name) for name in _ESTIMATOR_METHODS)
-        is_network |= hasattr(candidate, "fit_loop") or hasattr(candidate, "lightning_module")
+        is_network |= hasattr(candidate, "lightning_module")
         can_fit = hasattr(candidate, "fit") or hasattr(candidate, "fit_resample")
         if can_fit and not is_network and (has_methods or hasattr(candidate, "get_params")):
             estimators.watch_class(self.patches, candidate)

@@ -55,7 +55,7 @@ class Trainers:
 
 def _steering(trainer: Any) -> str | None:
     """The callbacks and schedulers that act on something that was not logged in training."""
-    logged = trainer.fit_loop._results.values()
+    logged = trainer.fit_loop.epoch_loop._results.values()
     of_training = {each.meta.name + end for each in logged for end in ("", "_step", "_epoch")
                    if "train" in each.meta.fx and each.meta.fx.endswith("step")}
     watching = [(each, getattr(each, "monitor", None)) for each in trainer.callbacks]

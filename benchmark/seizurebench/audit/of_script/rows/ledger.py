@@ -77,6 +77,8 @@ class Ledger:
         self.chunks: dict[int, tuple[str, int]] = {}
         #: Pairs of origins that stood side by side, as a table and its labels do.
         self.aliases: dict[int, tuple[Origins, Origins]] = {}
+        #: The roots of each table that was joined from many, as from a file for each patient.
+        self.joins: set[frozenset[int]] = set()
         self._starts: list[int] = []
         self._origins: dict[int, int] = {}
         self._marks: dict[int, Marks] = {}
@@ -119,7 +121,9 @@ class Ledger:
         note = self.current(table)
         if note is None or note.rows is None:
             return None
-        if not note.is_read:
+        if note.is_read and note.marks:
+            self.remember(self.assign(table, note.rows.marked(note.marks)))
+        elif not note.is_read:
             values = tables.numbers(table)
             keys = tables.row_keys(table, values)
             read = replace(note.rows, keys=keys, is_one_recording=tables.is_one_recording(values))
@@ -151,7 +155,7 @@ class Ledger:
         if source is not None:
             rows = _derived(rows, source, making.marks | note.marks)
         elif (origins == _UNKNOWN).any():
-            rows = self._rooted(rows, values, replace(making, marks=making.marks | note.marks))
+            rows = self._rooted(rows, values, replace(making, marks=making.marks | note.marks), tables.order_of_names(table))
         if earlier := source or making.parents or note.rows:
             kept = earlier.by_column.items() if tables.is_frame(table) else ()
             by_column = {name: own for name, own in kept if name in table}
@@ -230,9 +234,11 @@ class Ledger:
                 origins = origins[(origins < root.start) | (origins >= root.start + root.count)]
         return origins
 
-    def _rooted(self, rows: Rows, values: NDArray, making: Making) -> Rows:
+    def _rooted(self, rows: Rows, values: NDArray, making: Making, order: NDArray | None) -> Rows:
         new = np.flatnonzero(rows.origins == _UNKNOWN)
         origins, own_marks = rows.origins.copy(), rows.marks.copy()
+        # Files are numbered by their names, since a folder lists them in any order.
+        new = new if order is None else order[np.isin(order, new)]
         origins[new] = self.new_origins(len(new), making, new)
         if making.parents is not None and making.positions is not None:
             own_marks[new] = making.parents.marked(making.marks).marks[making.positions[new]]

@@ -141,12 +141,13 @@ class Sample:
 class Fit:
     """Something that learnt from rows: a library's step, a model, or a statistic taken by hand.
 
-    A `filter` kept rows by such a statistic. An `unknown` step took in the rows, and could not be
-    shown to treat them apart or together.
+    A `filter` kept rows by such a statistic. A `running` step, such as a moving mean, lets each
+    row shape the rows beside it. An `unknown` step took in the rows, and could not be shown to
+    treat them apart or together.
     """
 
     name: str
-    kind: Literal["step", "statistic", "filter", "unknown", "resampler", "model", "search"]
+    kind: Literal["step", "statistic", "filter", "running", "unknown", "resampler", "model", "search"]
     place: Place | None
     origins: Origins
     uses_labels: bool = False
@@ -158,7 +159,11 @@ class Fit:
     is_of_ids: bool = False
     #: Whether all its rows are parts of one row of another table, as a clip's channels are.
     is_within_row: bool = False
+    #: Of a running step: its rows in their order, and whether a row reaches those before it.
+    sequence: Origins | None = None
+    reaches_back: bool = False
     chooses_columns: bool = False
+    is_for_one_class: bool = False
     estimator: Any = None
     #: Of a library's step: what it was given, with which to fit it again.
     given: Sample | None = None
@@ -205,6 +210,9 @@ class Look:
     is_followed: bool = True
     #: Whether it stands for all epochs, as a library's history of scores does.
     is_curve: bool = False
+    #: What it was scored against and by, until its evaluation is known.
+    labels: NDArray | None = None
+    metrics: list["Metric"] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -217,6 +225,8 @@ class Score:
     of_rows: int = 0
     of_predictions: int = 0
     uses_labels: bool = True
+    #: Whether it has an entry for each of many thresholds, as a ROC curve does.
+    is_curve: bool = False
 
 
 @dataclass(frozen=True)
@@ -243,6 +253,10 @@ class Metric:
     #: Whether it takes probabilities or margins, and not classes.
     takes_scores: bool = False
     value: float | None = None
+
+    @property
+    def is_a_loss(self) -> bool:
+        return self.name.endswith(("loss", "error"))
 
 
 @dataclass(eq=False, kw_only=True)

@@ -68,8 +68,9 @@ def shape_of(value: Any) -> tuple[int, ...] | None:
     """The shape of an array, tensor, frame or column, and None for anything else."""
     if is_array(value) or is_tensor(value) or is_frame(value) or is_series(value):
         return tuple(value.shape)
-    is_index = isinstance(value, getattr(sys.modules.get("pandas"), "Index", ()))
-    return value.shape if is_index else None
+    extensions = sys.modules.get("pandas.api.extensions")
+    is_column = extensions and isinstance(value, (extensions.ExtensionArray, sys.modules["pandas"].Index))
+    return value.shape if is_column else None
 
 
 def length(table: Any) -> int:
@@ -109,6 +110,14 @@ def row_keys(table: Any, values: NDArray) -> Keys:
     for column in _texts(table):
         keys ^= np.fromiter(map(hash, column), np.int64, len(keys))
     return keys
+
+
+def order_of_names(table: Any) -> NDArray[np.intp] | None:
+    """Of a list of names, their order with `clip_2` before `clip_10`. None for any other table."""
+    if len(shape_of(table) or [0]) > 1 or not isinstance(table[0], _NAMES):
+        return None
+    keys = [re.sub(r"\d+", lambda number: number[0].zfill(12), str(name)) for name in table]
+    return np.argsort(keys, kind="stable")
 
 
 def is_distinctive(row: NDArray) -> bool:
@@ -208,12 +217,14 @@ def _keys_of_numbers(values: NDArray) -> Keys:
         is_flat = (bits == bits[:, :1]).all(axis=1) & (width > 1)
         # Whole numbers have few bits that differ, so each value is spread over all 64 before the
         # sum. One multiplication would not do: a sum of products is the product of the sum.
-        mixed = bits * np.uint64(0x9E3779B97F4A7C15)
+        mixed = bits.astype(np.uint64)
+        if width <= _MOST_VALUES_IN_ORDER:
+            mixed += np.arange(1, width + 1, dtype=np.uint64) << np.uint64(32)
+            mixed ^= mixed >> np.uint64(31)
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(29)
         mixed *= np.uint64(0xBF58476D1CE4E5B9)
         mixed ^= mixed >> np.uint64(32)
-        if width <= _MOST_VALUES_IN_ORDER:
-            mixed *= np.arange(1, 2 * width, 2, dtype=np.uint64)
         keys[start : start + step] = np.where(is_flat, np.uint64(BLANK), mixed.sum(axis=1))
     return keys.view(np.int64)
 
