@@ -18,7 +18,9 @@ def test_distinct_rows_of_whole_numbers_have_distinct_keys(width, limit):
     assert (tables.row_keys(rows, rows.astype(np.float32)[:, :, None]) == keys).all()
 
 
-@pytest.mark.parametrize(("is_auc", "records", "gap"), [(False, 40, 1), (False, 100, 3), (True, 40, 1)])
+@pytest.mark.parametrize(
+    ("is_auc", "records", "gap"), [(False, 40, 1), (False, 100, 3), (True, 40, 1)]
+)
 def test_the_interval_holds_its_level_on_windows_of_records(is_auc, records, gap):
     """Ten windows share most of a record's score. The truth follows from the normal law."""
     from scipy.stats import norm

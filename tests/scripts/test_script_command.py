@@ -204,8 +204,12 @@ print("ended at", epoch, start)
 
 
 def test_a_slow_refit_is_dropped_with_a_note():
-    slow = LEAKY.replace("class Nearest:", "from sklearn.base import BaseEstimator\nclass Nearest(BaseEstimator):")
-    slow = slow.replace("X, y\n", "X, y\n        time.sleep(60 * hasattr(sys, 'is_over'))\n        return self\n")
+    slow = LEAKY.replace(
+        "class Nearest:", "from sklearn.base import BaseEstimator\nclass Nearest(BaseEstimator):"
+    )
+    slow = slow.replace(
+        "X, y\n", "X, y\n        time.sleep(60 * hasattr(sys, 'is_over'))\n        return self\n"
+    )
     report = sb.audit.script(written(f"import time\n{slow}sys.is_over = True"), refit_seconds=0.5)
     assert report.refit is None and report.failure is None and report.verdict == "leak"
     assert "dropped after 0.5 seconds" in report.notes[0]
@@ -214,7 +218,9 @@ def test_a_slow_refit_is_dropped_with_a_note():
 def test_patients_on_both_sides_warn_and_leak_if_new_people_are_claimed(cli):
     sound = LEAKY.replace("np.random.rand(400) < 0.3", "np.arange(400) // 10 % 4 == 0")
     name = written(sound + "who = np.arange(400) // 40\n")
-    assert cli("audit", "script", name, "--cross-subject", "--json").json["verdict"] == "inconclusive"
+    assert (
+        cli("audit", "script", name, "--cross-subject", "--json").json["verdict"] == "inconclusive"
+    )
     warned = cli("audit", "script", name, "--column", "who", "--json").json
     assert warned["verdict"] == "clear" and "10 people are" in warned["findings"][0]["message"]
     done = cli("audit", "script", name, "--column", "subject=who", "--cross-subject")

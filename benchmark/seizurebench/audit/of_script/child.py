@@ -60,7 +60,9 @@ class Run:
         os._exit = exit_at_once
         signal.signal(signal.SIGTERM, self._on_termination)
         data = Path(self._options.data) if self._options.data else None
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), OwnModules(self._probes, watcher.sources))
+        sys.meta_path.insert(
+            sys.meta_path.index(PathFinder), OwnModules(self._probes, watcher.sources)
+        )
         sys.meta_path.append(Colab(data, self._record.notes))
         with watching(watcher, self._probes, self._options.max_epochs) as hooks:
             hooks.when_imported("matplotlib", _keep_off_screen)
@@ -104,7 +106,11 @@ class Run:
             if isinstance(error, SyntaxError):
                 place = Place(self._path.name, notebook.cell, error.lineno or 1)
             if self._note_error(error, place) and len(self._failures) <= _MOST_FAILURES_LISTED:
-                lost = "The rest of the cell did not run" if has_ended_cell else "The import was left out"
+                lost = (
+                    "The rest of the cell did not run"
+                    if has_ended_cell
+                    else "The import was left out"
+                )
                 message = f"{_described(error)}. {lost}, so whatever needs it is unchecked."
                 self._watcher.add_gap(message, _advice(error), place)
 
@@ -150,14 +156,18 @@ class Run:
         if (is_first or started >= self._next_save) and self._progress() != self._judged_at:
             self._save(self._judge(is_running=True).report, _UNFINISHED)
             spent = time.monotonic() - started
-            self._next_save = time.monotonic() + max(_SAVE_EVERY_SECONDS, _RUNNING_TO_SAVING * spent)
+            self._next_save = time.monotonic() + max(
+                _SAVE_EVERY_SECONDS, _RUNNING_TO_SAVING * spent
+            )
 
     def _progress(self) -> tuple[int, ...]:
         """Changes with all that a judgement rests on."""
         record = self._record
         scored = sum(each.is_scored for each in record.evaluations)
         labelled = sum(each.sample.labels is not None for each in record.evaluations)
-        counts = map(len, (record.gaps, record.choices.made, record.choices.scores, record.people.found))
+        counts = map(
+            len, (record.gaps, record.choices.made, record.choices.scores, record.people.found)
+        )
         return record.model_calls, scored, labelled, self._watcher.trained_elsewhere, *counts
 
     def _finish(self) -> None:
@@ -215,7 +225,10 @@ def _print_traceback(error: BaseException) -> None:
     entry = error.__traceback__
     while entry:
         filename = entry.tb_frame.f_code.co_filename
-        if not filename.startswith(str(Path(__file__).parent)) and "IPython" not in Path(filename).parts:
+        if (
+            not filename.startswith(str(Path(__file__).parent))
+            and "IPython" not in Path(filename).parts
+        ):
             entries.append(entry)
         entry = entry.tb_next
     for entry in reversed(entries):

@@ -52,7 +52,9 @@ class Guard:
         return judgement.report
 
     def _judge(self) -> Judgement:
-        return Judgement(self._watcher, Report(kind="pipeline", target="the guarded code"), Options())
+        return Judgement(
+            self._watcher, Report(kind="pipeline", target="the guarded code"), Options()
+        )
 
 
 @contextmanager

@@ -120,7 +120,9 @@ class PathMap:
         if note not in self._notes:
             self._told += 1
             more = "More paths were mapped in the same way."
-            self._notes += [note] if self._told <= _MOST_NOTES else [more] * (more not in self._notes)
+            self._notes += (
+                [note] if self._told <= _MOST_NOTES else [more] * (more not in self._notes)
+            )
 
     def _opening(self, original: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(original)

@@ -133,7 +133,10 @@ class _Shell(InteractiveShell):
 
 def _going_on(node: ast.stmt) -> ast.stmt:
     """A package that is missing does not keep the rest of a cell of imports from running."""
-    if not isinstance(node, ast.Import | ast.ImportFrom) or getattr(node, "module", "") == "__future__":
+    if (
+        not isinstance(node, ast.Import | ast.ImportFrom)
+        or getattr(node, "module", "") == "__future__"
+    ):
         return node
     tried: Any = ast.parse(f"try: pass\nexcept ImportError: {_ON_FAILED_IMPORT}()").body[0]
     for each in ast.walk(tried):

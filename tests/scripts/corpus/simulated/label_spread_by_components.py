@@ -1,6 +1,7 @@
 import toy
-from sklearn.naive_bayes import GaussianNB
 from sklearn.decomposition import PCA
+from sklearn.naive_bayes import GaussianNB
+
 table = toy.frame()
 X = table.iloc[:, :7].values  # fault
 steps = PCA(5).fit(X[:300])

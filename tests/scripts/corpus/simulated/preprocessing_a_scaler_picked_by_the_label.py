@@ -1,6 +1,7 @@
 import toy
 from sklearn.naive_bayes import GaussianNB
 from sklearn.preprocessing import MinMaxScaler
+
 X_train, X_test, y_train, y_test = toy.split()
 for label in (0, 1):
     scaler = MinMaxScaler().fit(X_train[y_train == label])  # fault

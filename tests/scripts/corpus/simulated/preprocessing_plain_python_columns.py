@@ -1,7 +1,7 @@
 import toy
+from sklearn.model_selection import GroupKFold, cross_val_score
 from sklearn.naive_bayes import GaussianNB
-from sklearn.model_selection import GroupKFold
-from sklearn.model_selection import cross_val_score
+
 X, y, recording = toy.windows()
 rows = X.tolist()
 means = [sum(column) / len(column) for column in zip(*rows, strict=True)]  # fault

@@ -37,7 +37,11 @@ def score_with_interval(
         return float(np.mean([metric.function(classes[t][k], own[k]) for t, own, k in folds]))
 
     value = without(-1)
-    left_out = np.array([without(each) for each in range(_STRETCHES)]) if min(sizes) >= _STRETCHES else None
+    left_out = (
+        np.array([without(each) for each in range(_STRETCHES)])
+        if min(sizes) >= _STRETCHES
+        else None
+    )
     if left_out is None or not np.isfinite(left_out).all() or left_out.std() == 0:
         return value, None
     error = left_out.std() * (_STRETCHES - 1) ** 0.5
@@ -47,5 +51,3 @@ def score_with_interval(
     odds, reach = np.log(value / (1 - value)), _T_QUANTILE * error / (value * (1 - value))
     low, high = 1 / (1 + np.exp(-(odds + np.array([-reach, reach]))))
     return value, (float(low), float(high))
-
-

@@ -46,9 +46,14 @@ class Judgement:
             find_choices(every, self._record)
             trials = sort_trials(every, self._record)
             outcomes = _without_repeats([*self._outcomes(trials), *self._gaps(trials)])
-            report.add(with_code(o, self._record) if isinstance(o, Finding) else o for o in outcomes)
+            report.add(
+                with_code(o, self._record) if isinstance(o, Finding) else o for o in outcomes
+            )
         found = {outcome.check for outcome in outcomes}
-        report.required = [*_REQUIRED, *(each for each in ("test-set", "coverage") if each in found)]
+        report.required = [
+            *_REQUIRED,
+            *(each for each in ("test-set", "coverage") if each in found),
+        ]
         if options.cross_subject:
             report.required.append("person")
         models = [fit for fit in self._record.fits if fit.kind in ("model", "search")]
@@ -105,11 +110,15 @@ class Judgement:
         if any(trial.is_scored for trial in trials.final):
             return
         if scored := [trial for trial in trials.on_training if trial.is_scored]:
-            message = "The only score is of training rows. Test rows are predicted, and never scored."
+            message = (
+                "The only score is of training rows. Test rows are predicted, and never scored."
+            )
             yield found("test-set", "warning", scored[-1].evaluation.place, message, _SCORE_A_TEST)
         else:
             message = "These rows are predicted, and were not seen to be compared with labels."
-            yield found("test-set", "unchecked", trials.final[0].evaluation.place, message, _SCORE_A_TEST)
+            yield found(
+                "test-set", "unchecked", trials.final[0].evaluation.place, message, _SCORE_A_TEST
+            )
 
     def _validations(self, trials: Trials) -> Iterator[Finding]:
         """A first test set that a second one stands behind may still be reported by its author."""
@@ -163,6 +172,10 @@ def _without_repeats(outcomes: list[Outcome]) -> list[Outcome]:
     """Several models on one split share its faults."""
     first: dict[tuple[str, str, str], Outcome] = {}
     for outcome in outcomes:
-        place = getattr(outcome, "heading", "") if outcome.check in ("preprocessing", "coverage") else ""
+        place = (
+            getattr(outcome, "heading", "")
+            if outcome.check in ("preprocessing", "coverage")
+            else ""
+        )
         first.setdefault((outcome.check, outcome.message, place), outcome)
     return list(first.values())

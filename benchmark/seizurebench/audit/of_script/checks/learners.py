@@ -72,7 +72,9 @@ def _keras_network(training: Training) -> Learner:
     return learn
 
 
-def _torch_network(untrained: Any, options: dict[str, Any], is_cancelled: Callable[[], bool]) -> Learner:
+def _torch_network(
+    untrained: Any, options: dict[str, Any], is_cancelled: Callable[[], bool]
+) -> Learner:
     torch = sys.modules["torch"]
     kind, settings = options["optimiser"]
     loss = options["loss"]
@@ -81,7 +83,11 @@ def _torch_network(untrained: Any, options: dict[str, Any], is_cancelled: Callab
     def learn(X: NDArray, y: NDArray, tested: NDArray) -> Outputs:
         network = deepcopy(untrained).train()
         weight = next(network.parameters())
-        optimiser = kind(network.parameters())if "lr" not in settings else kind(network.parameters(), lr=settings["lr"])
+        optimiser = (
+            kind(network.parameters())
+            if "lr" not in settings
+            else kind(network.parameters(), lr=settings["lr"])
+        )
         for group in optimiser.param_groups:
             group.update(settings)
         inputs, targets = torch.as_tensor(X).to(weight), torch.as_tensor(y).to(weight.device)
@@ -93,7 +99,9 @@ def _torch_network(untrained: Any, options: dict[str, Any], is_cancelled: Callab
             waiting = waiting if len(waiting) >= size else generator.permutation(len(X))
             batch, waiting = waiting[:size], waiting[size:]
             outputs = network(inputs[batch])
-            wanted = targets[batch].to(outputs).reshape(outputs.shape) if is_binary else targets[batch]
+            wanted = (
+                targets[batch].to(outputs).reshape(outputs.shape) if is_binary else targets[batch]
+            )
             optimiser.zero_grad()
             loss(outputs, wanted).backward()
             optimiser.step()

@@ -107,7 +107,11 @@ def _by_name(trials: list[Trial], ledger: Ledger) -> Outcome | None:
     affected: set[int] = set()
     for trial in trials[:50]:
         trained, tested = (ledger.without_synthetic(side) for side in (trial.trained, trial.tested))
-        while len(tested) and int(tested[0]) not in ledger.chunks and ledger.parents_of(tested).min() >= 0:
+        while (
+            len(tested)
+            and int(tested[0]) not in ledger.chunks
+            and ledger.parents_of(tested).min() >= 0
+        ):
             trained, tested = ledger.parents_of(trained), ledger.parents_of(tested)
         if not all(origin in ledger.chunks for origin in (*trained.tolist(), *tested.tolist())):
             return None
@@ -173,8 +177,17 @@ def _is_grouped(trial: Trial, record: Record) -> bool:
     if any(np.array_equal(distinct(each.rows.origins), trial.applied) for each in record.held_out):
         return False
     for size, origins, has_repeats in record.grouped:
-        is_known = origins is not None and np.isin(record.ledger.root_numbers(trial.applied), record.ledger.root_numbers(origins)).any()
-        is_same = np.isin(trial.applied, origins).all() if is_known else size == len(trial.evaluation.sample.rows)  # type: ignore[arg-type]
+        is_known = (
+            origins is not None
+            and np.isin(
+                record.ledger.root_numbers(trial.applied), record.ledger.root_numbers(origins)
+            ).any()
+        )
+        is_same = (
+            np.isin(trial.applied, origins).all()
+            if is_known
+            else size == len(trial.evaluation.sample.rows)
+        )  # type: ignore[arg-type]
         if is_same and (has_repeats or is_of_groups or not _is_numbering(trial, record)):
             return True
     return False
@@ -192,13 +205,22 @@ def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
     is_parted = any(np.isin(records[test], records[train]).any() for train, test in layout.folds)
     if names[0] < 0 or is_parted or len(names) == len(records):
         return None
-    folds = [tuple(np.flatnonzero(np.isin(names, records[side])) for side in fold) for fold in layout.folds]
-    whole = Layout(names, layout.values[first], layout.classes[first], layout.is_labelled[first], folds)  # type: ignore[arg-type]
+    folds = [
+        tuple(np.flatnonzero(np.isin(names, records[side])) for side in fold)
+        for fold in layout.folds
+    ]
+    whole = Layout(
+        names, layout.values[first], layout.classes[first], layout.is_labelled[first], folds
+    )  # type: ignore[arg-type]
     evidence = neighbours.measure(whole.values, whole.folds, whole.classes, names)
     outcome = neighbours.judge(evidence)
     if isinstance(outcome, Finding) and outcome.severity == "leak":
         return outcome
-    if _doubt(whole, evidence, ledger) or neighbours.alike(evidence) and isinstance(outcome, Finding):
+    if (
+        _doubt(whole, evidence, ledger)
+        or neighbours.alike(evidence)
+        and isinstance(outcome, Finding)
+    ):
         return None
     return Passed(CHECK, "Records are split first, and only then cut into windows.")
 

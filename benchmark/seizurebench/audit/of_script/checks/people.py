@@ -23,10 +23,14 @@ def check_people(trials: list[Trial], record: Record, is_claimed: bool) -> Itera
     if not trials or not (is_claimed or record.people.found or record.people.column):
         return
     ledger = record.ledger
-    used = ledger.without_synthetic(distinct(np.concatenate([p for t in trials for p in (t.trained, t.tested)])))
+    used = ledger.without_synthetic(
+        distinct(np.concatenate([p for t in trials for p in (t.trained, t.tested)]))
+    )
     columns = dict(record.people.found)
     if record.people.column and np.ndim(record.people.variable) == 1:
-        columns.setdefault(record.people.column, [(None, np.asarray(record.people.variable).astype(str))])  # type: ignore[list-item]
+        columns.setdefault(
+            record.people.column, [(None, np.asarray(record.people.variable).astype(str))]
+        )  # type: ignore[list-item]
     named = ((name, _people_of(used, parts, ledger)) for name, parts in columns.items())
     name, people = next(((n, each) for n, each in named if (each != _UNKNOWN).all()), ("", None))
     if people is None:
@@ -36,7 +40,9 @@ def check_people(trials: list[Trial], record: Record, is_claimed: bool) -> Itera
     shared: set[str] = set()
     first, is_one_each = None, True
     for trial in trials:
-        trained, tested = (set(people[np.isin(used, side)]) for side in (trial.trained, trial.tested))
+        trained, tested = (
+            set(people[np.isin(used, side)]) for side in (trial.trained, trial.tested)
+        )
         shared |= trained & tested
         first = first or (trial if trained & tested else None)
         is_one_each &= len(trained | tested) == 1
@@ -48,7 +54,11 @@ def check_people(trials: list[Trial], record: Record, is_claimed: bool) -> Itera
             "on both sides of the split, so the score says nothing of new people."
         )
         fix = f"Pass the column `{name}` as `groups` to GroupKFold or GroupShuffleSplit."
-        fix = fix if is_claimed else f"If the claim is about new people: p{fix[1:]} --cross-subject checks that."
+        fix = (
+            fix
+            if is_claimed
+            else f"If the claim is about new people: p{fix[1:]} --cross-subject checks that."
+        )
         severity = "leak" if is_claimed else "warning"
         yield found(CHECK, severity, split_place(first, record), message, fix, count=len(shared))  # type: ignore[arg-type]
 
@@ -60,7 +70,9 @@ def _not_found(record: Record, names: list[str]) -> Outcome:
         message = f"No table of the script has a column `{record.people.column}`, and no variable has that name."
     else:
         message = "No table of the script has a column that names each row's patient."
-    fix = "Name the column, or a variable with each row's patient, as in --column subject=patient_id."
+    fix = (
+        "Name the column, or a variable with each row's patient, as in --column subject=patient_id."
+    )
     return unchecked(CHECK, message, fix)
 
 

@@ -62,9 +62,13 @@ def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
     thread.join(seconds)
     finished = results[:1]
     cancelled.set()
-    return finished[0] if finished else (
-        f"The refit was dropped after {seconds:g} seconds, so there is no honest figure. "
-        "--refit-seconds gives it longer."
+    return (
+        finished[0]
+        if finished
+        else (
+            f"The refit was dropped after {seconds:g} seconds, so there is no honest figure. "
+            "--refit-seconds gives it longer."
+        )
     )
 
 
@@ -90,15 +94,24 @@ def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> 
         if not layout.is_labelled.all() or sum(len(test) for _, test in own) < _FEWEST_TESTED:
             known = layout.is_labelled
             dealt = blocks.copy()
-            dealt[known] = np.random.default_rng(0).permutation(blocks[known]) if is_scattered else blocks[known]
+            dealt[known] = (
+                np.random.default_rng(0).permutation(blocks[known])
+                if is_scattered
+                else blocks[known]
+            )
             honest = own = _folds(dealt, chosen)
             notes.append("A split of the rows whose labels were seen stands in for the script's.")
         if is_scattered:
             honest = _folds(blocks, chosen)
-            notes.insert(0, f"Each class was cut in its order into {count} blocks, and {len(chosen)} were tested.")
+            notes.insert(
+                0,
+                f"Each class was cut in its order into {count} blocks, and {len(chosen)} were tested.",
+            )
     metric = _metric(trials[0], layout)
     if training.fit_options and "steps" in training.fit_options:
-        notes.append("The network got the script's optimiser, loss and number of steps, in a plain loop.")
+        notes.append(
+            "The network got the script's optimiser, loss and number of steps, in a plain loop."
+        )
     if leaking and not steps:
         notes.append("The leak in preprocessing is still in both figures.")
 
@@ -113,7 +126,9 @@ def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> 
 
     leaky = _as_scored(trials, metric) if steps and steps.has_resampler else None
     leaky = scored(learner, layout.values, own)[0] if leaky is None else leaky
-    value, interval = scored(*((steps.before(learner), steps.values) if steps else (learner, layout.values)), honest)
+    value, interval = scored(
+        *((steps.before(learner), steps.values) if steps else (learner, layout.values)), honest
+    )
     mended = ["on unbroken blocks"] * is_scattered
     mended += [f"with {steps.names} fitted on the training rows alone"] if steps else []
     return Refit(
@@ -135,7 +150,11 @@ def _reported(trials: list[Trial]) -> list[Trial]:
             training = trial.evaluation.training
             key = trial.evaluation.stack, training and (training.settings or training.name)
             models.setdefault(key, []).append(trial)
-    usable = [same for same in models.values() if getattr(same[0].evaluation.training, "estimator", None) is not None]
+    usable = [
+        same
+        for same in models.values()
+        if getattr(same[0].evaluation.training, "estimator", None) is not None
+    ]
     candidates = usable or list(models.values())
     first = next((m for same in candidates for m in _metrics(same[0]) if m.value is not None), None)
     values = [_as_scored(same, first) if first else None for same in candidates]
@@ -178,14 +197,20 @@ def _blocks(layout: Layout, ledger: Ledger) -> tuple[NDArray, int]:
     for each in np.unique(layout.classes):
         own = np.flatnonzero((layout.classes == each) & layout.is_labelled)
         places = np.arange(len(own))
-        names, first, numbers = np.unique([records[row] for row in own], return_index=True, return_inverse=True)
+        names, first, numbers = np.unique(
+            [records[row] for row in own], return_index=True, return_inverse=True
+        )
         # Where each row's record is known, it goes whole into the block in which it starts.
-        blocks[own] = (first[numbers] if len(names) >= 2 * count else places) * count // max(len(own), 1)
+        blocks[own] = (
+            (first[numbers] if len(names) >= 2 * count else places) * count // max(len(own), 1)
+        )
     return blocks, count
 
 
 def _folds(blocks: NDArray, chosen: NDArray) -> list[Fold]:
-    return [(np.flatnonzero((blocks != b) & (blocks >= 0)), np.flatnonzero(blocks == b)) for b in chosen]
+    return [
+        (np.flatnonzero((blocks != b) & (blocks >= 0)), np.flatnonzero(blocks == b)) for b in chosen
+    ]
 
 
 @dataclass
@@ -219,7 +244,9 @@ class _Steps:
                     X, y = step.fit_resample(X, y)
                 else:
                     X, tested = step.fit_transform(X, y), step.transform(tested)
-            return learner(np.reshape(X, (len(X), *shape)), y, np.reshape(tested, (len(tested), *shape)))
+            return learner(
+                np.reshape(X, (len(X), *shape)), y, np.reshape(tested, (len(tested), *shape))
+            )
 
         return learn
 
@@ -233,7 +260,11 @@ def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
     later = {m for m in sample.rows.all_marks if isinstance(m, Fit) and m.given and m.time > start}
     fits = sorted({*leaking, *later}, key=lambda fit: fit.time)
     given = fits[0].given
-    if given is None or given.values is None or not np.isin(layout.origins, given.rows.origins).all():
+    if (
+        given is None
+        or given.values is None
+        or not np.isin(layout.origins, given.rows.origins).all()
+    ):
         return None
     order = np.argsort(given.rows.origins)
     values = given.values[order[np.searchsorted(given.rows.origins[order], layout.origins)]]
@@ -241,5 +272,7 @@ def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
     for fit in (fit for fit in fits if fit.kind != "resampler"):
         some = np.asarray(fit.estimator.transform(some))
     wanted = layout.values[:_ROWS_CHECKED]
-    is_same = some.size == wanted.size and np.allclose(some.ravel(), wanted.ravel(), 1e-2, 1e-3, True)
+    is_same = some.size == wanted.size and np.allclose(
+        some.ravel(), wanted.ravel(), 1e-2, 1e-3, True
+    )
     return _Steps(fits, values, layout.values.shape[1:]) if is_same else None

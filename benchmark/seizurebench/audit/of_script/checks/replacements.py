@@ -22,10 +22,15 @@ def with_code(finding: Finding, record: Record) -> Finding:
     """The finding with its `code`, and a `replacement` if it is a leak."""
     if finding.file is None or finding.line is None:
         return finding
-    node, text = record.sources.statement_at(Place(finding.file, finding.cell, finding.line)) or (None, "")
+    node, text = record.sources.statement_at(Place(finding.file, finding.cell, finding.line)) or (
+        None,
+        "",
+    )
     lines = text.split("\n")
     quoted = "\n".join(lines[:_MOST_LINES_QUOTED] + ["..."] * (len(lines) > _MOST_LINES_QUOTED))
-    replacement = _replacement(finding, node, record) if node and finding.severity == "leak" else None
+    replacement = (
+        _replacement(finding, node, record) if node and finding.severity == "leak" else None
+    )
     return finding.model_copy(update={"code": quoted or None, "replacement": replacement})
 
 
@@ -51,11 +56,21 @@ def _split_by_groups(finding: Finding, node: Any, record: Record) -> str:
     else:
         groups = "...  # for each row, the recording that it was cut from"
     call = getattr(node, "value", None)
-    is_split = any(each.place and each.place[1:] == (finding.cell, finding.line) for each in record.held_out)
+    is_split = any(
+        each.place and each.place[1:] == (finding.cell, finding.line) for each in record.held_out
+    )
     is_plain = isinstance(call, ast.Call) and not any(isinstance(a, ast.Starred) for a in call.args)
-    if is_split and is_plain and isinstance(node, ast.Assign) and isinstance(call, ast.Call) and call.args:
+    if (
+        is_split
+        and is_plain
+        and isinstance(node, ast.Assign)
+        and isinstance(call, ast.Call)
+        and call.args
+    ):
         arrays = [ast.unparse(each) for each in call.args]
-        sizes = [ast.unparse(each) for each in call.keywords if each.arg in ("test_size", "train_size")]
+        sizes = [
+            ast.unparse(each) for each in call.keywords if each.arg in ("test_size", "train_size")
+        ]
         size = ", ".join(sizes) or "test_size=0.25"
         targets = ast.unparse(node.targets[0]).strip("()")
         return (
@@ -80,12 +95,18 @@ def _fit_within_training(finding: Finding, node: Any, record: Record) -> str | N
     fit = next((each for each in record.fits if each.place and each.place[1:] == place), None)
     if fit is None:
         return (
-            "# Take this line out. After the split, compute the same from the training rows, as in:\n"
-            "centre, spread = X_train.mean(axis=0), X_train.std(axis=0)\n"
-            "X_train, X_test = (X_train - centre) / spread, (X_test - centre) / spread"
-        ) if finding.step is None and "weights" not in finding.message else None
+            (
+                "# Take this line out. After the split, compute the same from the training rows, as in:\n"
+                "centre, spread = X_train.mean(axis=0), X_train.std(axis=0)\n"
+                "X_train, X_test = (X_train - centre) / spread, (X_test - centre) / spread"
+            )
+            if finding.step is None and "weights" not in finding.message
+            else None
+        )
     if fit.kind in ("search", "model"):
-        return "# After the split:\n" + _on_training_rows(node) if not hasattr(node, "body") else None
+        return (
+            "# After the split:\n" + _on_training_rows(node) if not hasattr(node, "body") else None
+        )
     step = " ".join(repr(fit.estimator).split())
     step = step if len(step) < 100 and "<" not in step else f"{fit.name}(...)"
     library = "imblearn" if fit.kind == "resampler" else "sklearn"

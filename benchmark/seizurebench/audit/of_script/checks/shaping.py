@@ -50,7 +50,9 @@ def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
         met = np.isin(trial.tested, resampler.output) | np.isin(trial.tested, resampler.origins)
         if met.any():
             leaking[resampler] = distinct(np.concatenate([trial.tested[met], trial.shared]))
-    inherited = {fit for fit in _fits(training.inherited if training else NO_MARKS) if not fit.is_of_ids}
+    inherited = {
+        fit for fit in _fits(training.inherited if training else NO_MARKS) if not fit.is_of_ids
+    }
     fits = _shaping(trial) | inherited
     for fit in sorted(fits - {training}, key=lambda each: each.time):
         if fit.kind == "running":
@@ -66,7 +68,10 @@ def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
 def _reaching_trained(fit: Fit, trial: Trial) -> Origins:
     """The tested rows from which a running step may reach a training row."""
     assert fit.sequence is not None
-    trained, is_tested = np.flatnonzero(np.isin(fit.sequence, trial.trained)), np.isin(fit.sequence, trial.tested)
+    trained, is_tested = (
+        np.flatnonzero(np.isin(fit.sequence, trial.trained)),
+        np.isin(fit.sequence, trial.tested),
+    )
     last = len(is_tested) if fit.reaches_back and len(trained) else trained.max(initial=0)
     return distinct(fit.sequence[:last][is_tested[:last]])
 
@@ -80,11 +85,15 @@ def _chosen_by_class(trial: Trial) -> dict[Fit, Origins]:
     numbers = {marks: number for number, marks in enumerate(kinds)}
     kind_of = np.fromiter(map(numbers.get, tested.rows.marks), int, len(classes))
     chosen: dict[Fit, Origins] = {}
-    for fit in _fits(tested.rows.all_marks) if classes.any() and len(kinds) <= _MOST_CLASSES else ():
+    for fit in (
+        _fits(tested.rows.all_marks) if classes.any() and len(kinds) <= _MOST_CLASSES else ()
+    ):
         shaped = np.isin(kind_of, [number for marks, number in numbers.items() if fit in marks])
         is_of_class = shaped.any() and np.array_equal(shaped, classes == classes[shaped][0])
         # A test set may hold one record of each class, and then each is scaled like all records.
-        siblings = {hash(f.origins.tobytes()) for f in _fits(sample.rows.all_marks) if f.place == fit.place}
+        siblings = {
+            hash(f.origins.tobytes()) for f in _fits(sample.rows.all_marks) if f.place == fit.place
+        }
         if is_of_class and len(siblings) <= classes.max() + 1 and not fit.is_within_row:
             chosen[fit], fit.is_for_one_class = distinct(tested.rows.origins[shaped]), True
     return chosen
@@ -99,7 +108,9 @@ def check_shaping(leaking: dict[Trial, dict[Fit, Origins]], record: Record) -> I
     yield from map(_finding, leaks.values())
     if not leaks:
         firsts = [group[0] for group in by_line(leaking)][:_MOST_FOLDS]
-        unseen = (_scaled_unseen(t) or _lost(t, record) or _unplaced(t, record.ledger) for t in firsts)
+        unseen = (
+            _scaled_unseen(t) or _lost(t, record) or _unplaced(t, record.ledger) for t in firsts
+        )
         yield from filter(None, [next(filter(None, unseen), None)])
 
 
@@ -143,15 +154,25 @@ def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
 
 def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
     """A step that shaped the model's rows, and whose own rows cannot be matched with theirs."""
-    fits = [fit for fit in _shaping(trial) if not (fit.is_within_row or fit.is_one_recording or fit.is_of_ids)]
+    fits = [
+        fit
+        for fit in _shaping(trial)
+        if not (fit.is_within_row or fit.is_one_recording or fit.is_of_ids)
+    ]
     different = {(fit.place, hash(fit.origins.tobytes())) for fit in _shaping(trial)}
     by_line = Counter(place for place, _ in different)
     used = np.concatenate([trial.trained, trial.tested])
     for fit in sorted(fits, key=lambda each: each.time):
         is_large = len(fit.origins) * by_line[fit.place] >= _NEARLY_ALL * len(used)
         if is_large and by_line[fit.place] <= _MOST_CLASSES and not len(_learnt(fit, used, ledger)):
-            parents = [root.parents for root in ledger.roots_of(trial.tested) if root.parents is not None]
-            if by_line[fit.place] == 1 and parents and not np.isin(np.concatenate(parents), fit.origins).all():
+            parents = [
+                root.parents for root in ledger.roots_of(trial.tested) if root.parents is not None
+            ]
+            if (
+                by_line[fit.place] == 1
+                and parents
+                and not np.isin(np.concatenate(parents), fit.origins).all()
+            ):
                 continue
             message = (
                 f"{_named(fit)} took {len(fit.origins):,} rows together and shaped the model's rows. "

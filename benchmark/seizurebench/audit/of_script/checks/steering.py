@@ -45,7 +45,9 @@ def find_choices(trials: list[Trial], record: Record) -> None:
             for trial in (trial for score, _, trial in seen if score.is_curve):
                 trial.doubt = "an extreme is taken over thresholds", choice.place
         else:
-            again = [trial for *_, trial in seen if choice.kind == "tuned" or looks[trial.split[1]] > 1]
+            again = [
+                trial for *_, trial in seen if choice.kind == "tuned" or looks[trial.split[1]] > 1
+            ]
             chosen = dict.fromkeys(again, _how(choice))
         for trial, how in chosen.items():
             if choice.kind in ("branch", "handed"):
@@ -81,7 +83,10 @@ def check_steering(trials: list[Trial], inner: list[Trial], record: Record) -> I
         times = max(looks[trial.split[1]] for trial in group)
         doubt = next((trial.doubt for trial in group if trial.doubt), None)
         if times > 1 and not any(each.is_followed for trial in group for each in trial.evaluations):
-            doubt = doubt or ("what becomes of the scores was not followed", group[0].evaluation.place)
+            doubt = doubt or (
+                "what becomes of the scores was not followed",
+                group[0].evaluation.place,
+            )
         if doubt:
             often = f"{times:,} times" if times > 1 else "at many thresholds"
             message = f"The test rows are scored {often}, and {doubt[0]}."
@@ -139,7 +144,9 @@ def _compared(seen: list[tuple[Score, Look, Trial]]) -> dict[Trial, str]:
     by_set: dict[int, list[Trial]] = defaultdict(list)
     for trial in scores:
         by_set[trial.split[1]].append(trial)
-    rivals = [same for same in by_set.values() if len({each.evaluation.training for each in same}) > 1]
+    rivals = [
+        same for same in by_set.values() if len({each.evaluation.training for each in same}) > 1
+    ]
     if not rivals:
         # Folds that are drawn anew for each model differ, and still test the same rows.
         pairs = islice(combinations(scores, 2), _MOST_PAIRS_COMPARED)
@@ -166,8 +173,15 @@ def _many_looks(trials: list[Trial], looks: Counter[int]) -> Iterator[Outcome]:
     if times == 1:
         yield Passed(CHECK, "Each test set is scored once, and steers nothing.")
     else:
-        yield Passed(CHECK, f"A test set is scored {times:,} times, and the code chooses nothing by those scores.")
-    same = {_model(t): getattr(t.evaluation.training, "candidates", 1) for t in trials if t.split[1] == most.split[1]}
+        yield Passed(
+            CHECK,
+            f"A test set is scored {times:,} times, and the code chooses nothing by those scores.",
+        )
+    same = {
+        _model(t): getattr(t.evaluation.training, "candidates", 1)
+        for t in trials
+        if t.split[1] == most.split[1]
+    }
     if (count := sum(same.values())) >= _MANY_MODELS and not any(trial.steers for trial in trials):
         message = f"{count:,} models are scored on one test set, so the best score is optimistic."
         fix = "Choose the model on validation rows, or report every score."

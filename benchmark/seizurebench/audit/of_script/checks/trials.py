@@ -145,7 +145,10 @@ def _trials(record: Record) -> Iterable[Trial]:
         trial = Trial(evaluation, trained, applied, resampler, evaluation.is_scored or is_later)
         trial.evaluations = parts
         if evaluation.steers:
-            trial.steers, trial.steers_at = f"training through {evaluation.steers}", evaluation.place
+            trial.steers, trial.steers_at = (
+                f"training through {evaluation.steers}",
+                evaluation.place,
+            )
         yield trial
 
 
@@ -232,5 +235,10 @@ def _stands_behind(test: Trial, trial: Trial, sets: dict[Trial, tuple[int, int]]
         return test.is_scored
     if test.steers or test.is_of_search:
         # The test set's own fault is reported, and its model's validation set is not blamed.
-        return is_tuning and not test.is_of_search and test.evaluation.time > trial.evaluation.time and test.steers_at != trial.steers_at
+        return (
+            is_tuning
+            and not test.is_of_search
+            and test.evaluation.time > trial.evaluation.time
+            and test.steers_at != trial.steers_at
+        )
     return bool(trial.steers) or (test.is_scored and test.evaluation.time > trial.evaluation.time)

@@ -49,7 +49,9 @@ class Call:
     def library(self) -> str:
         owner = getattr(self.function, "__self__", None)
         if isinstance(self.function, MethodType):
-            return str(getattr(self.function.__func__, "__module__", None) or type(owner).__module__)
+            return str(
+                getattr(self.function.__func__, "__module__", None) or type(owner).__module__
+            )
         if owner is not None and not isinstance(owner, ModuleType):
             return str((owner if isinstance(owner, type) else type(owner)).__module__)
         is_named = isinstance(self.function, type) or hasattr(self.function, "__name__")
@@ -67,5 +69,3 @@ class Call:
     @property
     def all_given(self) -> list[Operand]:
         return [*([self.receiver] if self.receiver else []), *self.args, *self.kwargs.values()]
-
-

@@ -40,7 +40,7 @@ from seizurebench.audit.of_script.following.traces import (
     fits_in,
     marks_of,
     order_marks,
-    shared_pieces,
+    pieces_of,
 )
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
@@ -111,7 +111,9 @@ class Calls:
             is_elementwise = tables.shape_of(result) is not None and not tables.is_frame(result)
             if score := self._choices.scoring(result, operands, place, is_elementwise):
                 self._watcher.news += not tables.is_tensor(result)
-                self._choices.note_metric(score, call.function, operands, _values(call.kwargs), result)
+                self._choices.note_metric(
+                    score, call.function, operands, _values(call.kwargs), result
+                )
                 return self._summed_up(call, result, everything | {score})
             marks |= self._choices.applied(result, operands, place)
         receiver = call.receiver.value if call.receiver else None
@@ -125,13 +127,21 @@ class Calls:
         if len(parts) == 1 and parts[0] is result:
             return self._leaf(call, result, 0, operands, marks, {})
         tried: dict[Any, Experiment] = {}
-        members = [self._leaf(call, each, n, operands, marks, tried) for n, each in enumerate(parts)]
+        members = [
+            self._leaf(call, each, n, operands, marks, tried) for n, each in enumerate(parts)
+        ]
         if isinstance(result, dict):
             return NOTHING
         return self._traces.put(result, Trace(members=tuple(members)))
 
     def _leaf(
-        self, call: Call, result: Any, number: int, operands: list[Operand], marks: Marks, tried: dict
+        self,
+        call: Call,
+        result: Any,
+        number: int,
+        operands: list[Operand],
+        marks: Marks,
+        tried: dict,
     ) -> Trace:
         """The trace of a result, or of one of the arrays that it consists of."""
         place = call.site.place
@@ -139,7 +149,7 @@ class Calls:
         if self._watcher.fit_of(result):
             return self._traces.of(result)
         if self._ledger.current(result):
-            pieces = shared_pieces([each.trace for each in operands])
+            pieces = pieces_of(operands)
             return self._traces.put(result, replace(self._traces.of(result), pieces=pieces))
         is_data = _is_data(result)
         if call.name.startswith("empty") or call.name in ("zeros_like", "ones_like"):
@@ -151,10 +161,16 @@ class Calls:
             return self._without_rows(call, result, operands, marks)
         if call.is_of(_CARRYING) and not tables.is_table(result):
             is_split = call.is_of(["sklearn"]) and is_data
-            return self._traces.put(result, Trace(marks=marks | ({SHUFFLED} if is_split else NO_MARKS)))
+            return self._traces.put(
+                result, Trace(marks=marks | ({SHUFFLED} if is_split else NO_MARKS))
+            )
         if all(groups.is_helper(each.value) for each in with_rows) and not tables.shape_of(result):
-            return self._traces.put(result, with_rows[0].trace.marked(marks) if groups.is_helper(result) else NOTHING)
-        if (grouped := groups.follow(self._operations, self._traces, call, result, marks)) is not None:
+            return self._traces.put(
+                result, with_rows[0].trace.marked(marks) if groups.is_helper(result) else NOTHING
+            )
+        if (
+            grouped := groups.follow(self._operations, self._traces, call, result, marks)
+        ) is not None:
             return grouped
         if not is_data:
             return self._object(call, result, with_rows, marks)
@@ -168,13 +184,22 @@ class Calls:
         for found, axis_of in _by_length(_innermost(with_rows)):
             effect, axis, reaches_back = self._outcome(call, result, number, found, axis_of, tried)
             each_rows = [each.trace.axes[own] for each, own in zip(found, axis_of, strict=True)]
-            rows = Rows.joined(each_rows) if axis is None else self._operations.side_by_side(found, axis_of)
+            rows = (
+                Rows.joined(each_rows)
+                if axis is None
+                else self._operations.side_by_side(found, axis_of)
+            )
             if effect is not Effect.APART and axis in (0, None) and tables.is_table(result):
                 if (moved := self._moves.reordered(result, found, marks, place)) is not None:
                     return moved
             if effect is Effect.LOCAL and axis is not None:
                 marks |= {running_step(call.name, place, rows, reaches_back)}
-            if effect is Effect.APART and axis and 0 in axes and _is_another_table(found, with_rows):
+            if (
+                effect is Effect.APART
+                and axis
+                and 0 in axes
+                and _is_another_table(found, with_rows)
+            ):
                 # Each of its rows gives a column, as in the distances between two tables.
                 pooled.setdefault(Effect.TOGETHER, []).extend(each_rows)
                 marks |= rows.all_marks
@@ -186,7 +211,9 @@ class Calls:
             if effect in (Effect.TOGETHER, Effect.UNKNOWN) and not all(map(_is_label_like, found)):
                 pooled.setdefault(effect, []).extend(each_rows)
         for effect, parts in pooled.items():
-            is_within = len(axes) > sum(any(p.origins is r.origins for p in parts) for r in axes.values())
+            is_within = len(axes) > sum(
+                any(p.origins is r.origins for p in parts) for r in axes.values()
+            )
             marks |= {self._fit(call, effect, parts, operands, is_within)}
         if not axes:
             marks |= self._choices.summary(with_rows, place)
@@ -196,7 +223,13 @@ class Calls:
         return self._operations.derive(result, axes, marks, operands, place)
 
     def _outcome(
-        self, call: Call, result: Any, number: int, found: list[Operand], axis_of: list[int], tried: dict
+        self,
+        call: Call,
+        result: Any,
+        number: int,
+        found: list[Operand],
+        axis_of: list[int],
+        tried: dict,
     ) -> Outcome:
         count = len(found[0].trace.axes[axis_of[0]])
         shape = tables.shape_of(result) or ((len(result),) if isinstance(result, list) else ())
@@ -209,14 +242,31 @@ class Calls:
             return Outcome(Effect.LOCAL if axis is None else Effect.APART, axis)
         if all(map(_is_label_like, found)) and not (axis is None and prod(shape) > 1):
             return Outcome(Effect.TOGETHER, axis)
-        if not shape and call.is_of(_COMPUTING) and any(isinstance(e.value, Iterator) for e in found):
+        if (
+            not shape
+            and call.is_of(_COMPUTING)
+            and any(isinstance(e.value, Iterator) for e in found)
+        ):
             return Outcome(Effect.TOGETHER)
         if _is_random(call) or _is_item_by_item(call, count, axis):
             return Outcome(Effect.NONE if axis is None else Effect.APART, axis)
-        scalars = [each.value for each in call.all_given if isinstance(each.value, str | int | None)]
+        scalars = [
+            each.value for each in call.all_given if isinstance(each.value, str | int | None)
+        ]
         function = getattr(call.function, "__func__", call.name)
-        sizes = tuple(size == count for size in shape), tuple(axis_of), len(tables.shape_of(found[0].value) or ())
-        key = function, call.name, number, sizes, *scalars[:4], *(id(f.__code__) for f in _functions(call))
+        sizes = (
+            tuple(size == count for size in shape),
+            tuple(axis_of),
+            len(tables.shape_of(found[0].value) or ()),
+        )
+        key = (
+            function,
+            call.name,
+            number,
+            sizes,
+            *scalars[:4],
+            *(id(f.__code__) for f in _functions(call)),
+        )
         if key not in call.site.findings:
             if not self._can_repeat(call):
                 return Outcome(Effect.UNKNOWN, axis)
@@ -243,11 +293,20 @@ class Calls:
         )
 
     def _fit(
-        self, call: Call, effect: Effect, parts: list[Rows], operands: list[Operand], is_within: bool
+        self,
+        call: Call,
+        effect: Effect,
+        parts: list[Rows],
+        operands: list[Operand],
+        is_within: bool,
     ) -> Fit:
         origins = distinct(np.concatenate([each.origins for each in parts]))
         measured = [each for each in operands if each.trace.axes and not _is_label_like(each)]
-        pieces = shared_pieces([each.trace for each in operands])
+        pieces = pieces_of(operands)
+        # A column of a transposed table is a piece too, but its rows were there before it.
+        is_cut_from_row = any(
+            each.is_row and each.source.origins[each.position] < origins[0] for each in pieces
+        )
         beside = (each for each in operands if _is_label_like(each))
         return Fit(
             name=call.name,
@@ -258,11 +317,17 @@ class Calls:
             width=max(each.width for each in parts),
             is_one_recording=all(each.is_one_recording for each in parts),
             is_of_ids=all(_is_of_ids(each.value) for each in measured),
-            is_within_row=is_within or bool(pieces and pieces[-1].is_row),
+            is_within_row=is_within or is_cut_from_row,
         )
 
-    def _without_rows(self, call: Call, result: Any, operands: list[Operand], marks: Marks) -> Trace:
-        if tables.shape_of(result) and operands and all(_is_no_data(each.value) for each in operands):
+    def _without_rows(
+        self, call: Call, result: Any, operands: list[Operand], marks: Marks
+    ) -> Trace:
+        if (
+            tables.shape_of(result)
+            and operands
+            and all(_is_no_data(each.value) for each in operands)
+        ):
             # What is loaded owes nothing to how its file was chosen.
             marks = frozenset(m for m in marks if not (isinstance(m, Fit) and m.is_of_ids))
         if call.is_of(["sklearn.datasets"]):
@@ -272,7 +337,7 @@ class Calls:
             copied.fit, copied.parts = note.fit, dict(note.parts)
         self._keep_columns_apart(call, result)
         marks |= self._operations.folded(operands, call.site.place)
-        pieces = shared_pieces([each.trace for each in operands])
+        pieces = pieces_of(operands)
         turn = next((each.trace.turn for each in operands if each.trace.turn), None)
         trace = Trace(pieces=pieces, marks=marks, turn=turn if call.function is int else None)
         if self._ledger.current(result):
@@ -300,7 +365,7 @@ class Calls:
         if measured := [each for each in with_rows if not _is_label_like(each)]:
             parts = [next(iter(each.trace.axes.values())) for each in measured]
             marks |= {self._fit(call, Effect.UNKNOWN, parts, with_rows, is_within=False)}
-        pieces = shared_pieces([each.trace for each in with_rows])
+        pieces = pieces_of(with_rows)
         return self._traces.put(result, Trace(pieces=pieces, marks=marks))
 
     def _summed_up(self, call: Call, result: Any, marks: Marks) -> Trace:
@@ -315,14 +380,23 @@ class Calls:
         if not operands:
             return
         changed = call.args[0] if _is_random(call) and call.args else call.all_given[0]
-        value, others = changed.value, [each for each in operands if each.value is not changed.value]
-        if any(isinstance(each.value, str | PurePath) for each in call.args[:2]) and not call.kwargs.get("inplace"):
-            self._watcher.record.saved += fits_in(marks_of(each.trace for each in operands if each.trace.axes))
+        value, others = (
+            changed.value,
+            [each for each in operands if each.value is not changed.value],
+        )
+        if any(
+            isinstance(each.value, str | PurePath) for each in call.args[:2]
+        ) and not call.kwargs.get("inplace"):
+            self._watcher.record.saved += fits_in(
+                marks_of(each.trace for each in operands if each.trace.axes)
+            )
         elif _is_random(call) and not isinstance(value, SHARED):
             note = self._ledger.note(value)
             note.marks, note.items, note.rows = note.marks | {SHUFFLED}, None, None
         elif tables.is_table(value):
-            self._ledger.settle(value, Making(marks=marks | marks_of(each.trace for each in others)))
+            self._ledger.settle(
+                value, Making(marks=marks | marks_of(each.trace for each in others))
+            )
             self._operations.changed_in_place(value, marks)
         elif call.receiver and not isinstance(value, SHARED) and not call.is_of(_CARRYING):
             with_rows = [each for each in others if each.trace.axes]
@@ -335,14 +409,16 @@ class Calls:
         rows, marks = call.given or (None, NO_MARKS)
         if self._watcher.fit_of(result) or hasattr(result, "fit"):
             return self._traces.of(result)
-        pieces = shared_pieces([each.trace for each in call.operands])
+        pieces = pieces_of(call.operands)
         parts = leaves(result)
         for part in (*parts, result) if parts[0] is not result else parts:
             if self._ledger.current(part):
                 trace = self._traces.put(part, replace(self._traces.of(part), pieces=pieces))
             else:
                 has_rows = rows is not None and (tables.shape_of(part) or ())[:1] == (len(rows),)
-                own = replace(rows, marks=Rows.of(rows.origins).marks) if rows and has_rows else None
+                own = (
+                    replace(rows, marks=Rows.of(rows.origins).marks) if rows and has_rows else None
+                )
                 trace = self._traces.put(part, Trace(own, pieces=pieces, marks=marks))
         return trace
 
@@ -359,7 +435,11 @@ class Calls:
 
     def _iterator(self, call: Call, result: Any, marks: Marks) -> Trace | None:
         """The trace of something that goes through its arguments in order, if the result does."""
-        given = [self._after(each) for each in call.operands if any(each.value is g.value for g in call.all_given)]
+        given = [
+            self._after(each)
+            for each in call.operands
+            if any(each.value is g.value for g in call.all_given)
+        ]
         traces = [replace(each.trace, turn=each.trace.turn or (each.value, 0)) for each in given]
         if not traces:
             return None
@@ -387,7 +467,11 @@ class Calls:
 
     def _fills(self, call: Call) -> bool:
         is_filling = call.name in ("append", "extend", "insert", "add")
-        return is_filling and bool(call.receiver and call.args) and call.is_of(["builtins", "collections"])
+        return (
+            is_filling
+            and bool(call.receiver and call.args)
+            and call.is_of(["builtins", "collections"])
+        )
 
     def _fill(self, call: Call, result: Any) -> Trace:
         assert call.receiver is not None
@@ -406,7 +490,11 @@ class Calls:
         value = given.value
         if isinstance(value, dict | list | tuple) and depth and len(value) <= _MOST_PARTS:
             items = list(value.values() if isinstance(value, dict) else value)
-            if all(tables.shape_of(each) or isinstance(each, list | tuple) for each in items) or len(items) < 8 or isinstance(value, dict):
+            if (
+                all(tables.shape_of(each) or isinstance(each, list | tuple) for each in items)
+                or len(items) < 8
+                or isinstance(value, dict)
+            ):
                 for each in items:
                     yield from self._with_parts(Operand(each, self._traces.of(each)), depth - 1)
         yield Operand(value, self._traces.complete(*given))
@@ -466,7 +554,9 @@ def _is_layer(value: Any) -> bool:
 def _is_data(value: Any) -> bool:
     if isinstance(value, list | tuple):
         return bool(value) and (_is_data(value[0]) or isinstance(value[0], str | dict))
-    return tables.shape_of(value) is not None or isinstance(value, int | float | complex | np.generic)
+    return tables.shape_of(value) is not None or isinstance(
+        value, int | float | complex | np.generic
+    )
 
 
 def _is_no_data(value: Any) -> bool:
@@ -482,7 +572,9 @@ def _is_a_size(result: Any, operands: list[Operand]) -> bool:
 def _is_label_like(operand: Operand) -> bool:
     """Labels, names and masks are one column of few values or of text. No statistic is of them."""
     value = operand.value
-    shape = tables.shape_of(value) or (np.shape(value[:1]) if isinstance(value, list) and value and np.isscalar(value[0]) else ())
+    shape = tables.shape_of(value) or (
+        np.shape(value[:1]) if isinstance(value, list) and value and np.isscalar(value[0]) else ()
+    )
     if not shape or prod(shape[1:]) != 1:
         return False
     array = tables.as_array(value)
@@ -515,7 +607,8 @@ def _is_item_by_item(call: Call, count: int, axis: int | None) -> bool:
 def _is_another_table(found: list[Operand], operands: list[Operand]) -> bool:
     """Whether these have one axis of rows, and are not merely another axis of an earlier operand."""
     return len(operands) > len(found) and all(
-        tables.is_table(each.value) and tables.shape_of(each.value) and each.trace.crossed is None for each in found
+        tables.is_table(each.value) and tables.shape_of(each.value) and each.trace.crossed is None
+        for each in found
     )
 
 
@@ -525,7 +618,10 @@ def _innermost(operands: list[Operand]) -> list[Operand]:
     return [
         each
         for each in operands
-        if not (isinstance(each.value, list | tuple) and any(id(item) in inner for item in each.value[:_MOST_PARTS]))
+        if not (
+            isinstance(each.value, list | tuple)
+            and any(id(item) in inner for item in each.value[:_MOST_PARTS])
+        )
     ]
 
 

@@ -61,7 +61,9 @@ class Choices:
             count = _count(predicted.value)
             truth = next((each for each in operands if _are_labels(each, count)), None)
             if truth and (is_elementwise or _count(result) != count or not tables.is_frame(result)):
-                return self._score(predicted, truth.value, place, _is_curve(result, predicted.value, truth.value))
+                return self._score(
+                    predicted, truth.value, place, _is_curve(result, predicted.value, truth.value)
+                )
         return None
 
     def summary(self, operands: Sequence[Operand], place: Place) -> Marks:
@@ -74,8 +76,12 @@ class Choices:
         return NO_MARKS
 
     def note_metric(
-        self, score: Score, function: Callable[..., Any], operands: Sequence[Operand],
-        kwargs: dict[str, Any], value: Any,
+        self,
+        score: Score,
+        function: Callable[..., Any],
+        operands: Sequence[Operand],
+        kwargs: dict[str, Any],
+        value: Any,
     ) -> None:
         """Remember a metric of scikit-learn's, with which to score an honest refit."""
         is_number = isinstance(value, float | np.floating)
@@ -105,8 +111,11 @@ class Choices:
         scored = [each for each in operands if scores_in(each.trace.all_marks)]
         if len(scored) > 1:
             self.note("best", place, marks_of(each.trace for each in scored))
-        is_guard = any(isinstance(each.value, int | float) and not each.value for each in operands
-                       if not scores_in(each.trace.all_marks))
+        is_guard = any(
+            isinstance(each.value, int | float) and not each.value
+            for each in operands
+            if not scores_in(each.trace.all_marks)
+        )
         return frozenset([COMPARED]) if scored and not is_guard else NO_MARKS
 
     def called(self, name: str, marks: Marks, place: Place) -> Marks:
@@ -177,7 +186,9 @@ def _is_curve(result: Any, predicted: Any, labels: Any) -> bool:
     if outputs is None or tables.is_tensor(predicted):
         return False
     if isinstance(result, tuple):
-        return all(len(tables.shape_of(each) or ()) == 1 for each in result) and not tables.has_few_values(outputs)
+        return all(
+            len(tables.shape_of(each) or ()) == 1 for each in result
+        ) and not tables.has_few_values(outputs)
     is_wide = outputs.ndim == 2 and outputs.shape[1] > 1 and np.size(labels) == len(outputs)
     return is_wide and tables.has_few_values(outputs) and tables.shape_of(result) == outputs.shape
 

@@ -109,7 +109,11 @@ class Experiment:
             margin = block.start // 2
             if not changed[: max(margin, 1)].any():
                 is_apart = not np.delete(changed, block).any()
-                return Outcome(Effect.APART if is_apart else Effect.LOCAL, axis, bool(changed[: block.start].any()))
+                return Outcome(
+                    Effect.APART if is_apart else Effect.LOCAL,
+                    axis,
+                    bool(changed[: block.start].any()),
+                )
         elif changed.mean() < _LOCAL_SHARE:
             return Outcome(Effect.LOCAL)
         again = self._run("again", number, None)
@@ -127,7 +131,9 @@ class Experiment:
                 picked = np.append(picked, np.flatnonzero(gaps)[-2:])
         return np.unique(picked)
 
-    def _run(self, name: str, number: int, kept: Any, changed: slice | None = None) -> NDArray | None:
+    def _run(
+        self, name: str, number: int, kept: Any, changed: slice | None = None
+    ) -> NDArray | None:
         """The result on these rows, of which some are changed. None if the function fails."""
         if name not in self._results:
             try:
@@ -158,7 +164,9 @@ def as_numbers(value: Any) -> NDArray | None:
     if tables.is_frame(value):
         numbers = value.select_dtypes(["number", "bool"])
         return numbers.to_numpy(float, na_value=np.nan) if numbers.size else np.zeros(value.shape)
-    if tables.shape_of(value) is None and not isinstance(value, list | tuple | int | float | np.generic):
+    if tables.shape_of(value) is None and not isinstance(
+        value, list | tuple | int | float | np.generic
+    ):
         return None
     try:
         array = tables.as_array(value)
@@ -166,7 +174,9 @@ def as_numbers(value: Any) -> NDArray | None:
         return None
     if array.dtype.kind in "biufc":
         return array
-    cells = (c if isinstance(c, int | float) else hash(str(c)) % 1009 for c in array.ravel().tolist())
+    cells = (
+        c if isinstance(c, int | float) else hash(str(c)) % 1009 for c in array.ravel().tolist()
+    )
     return np.fromiter(cells, float, array.size).reshape(array.shape)
 
 
@@ -211,7 +221,11 @@ def _undisturbed() -> Iterator[None]:
     torch = sys.modules.get("torch")
     states = random.getstate(), np.random.get_state(), torch.get_rng_state() if torch else None
     try:
-        with warnings.catch_warnings(), redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
+        with (
+            warnings.catch_warnings(),
+            redirect_stdout(io.StringIO()),
+            redirect_stderr(io.StringIO()),
+        ):
             warnings.simplefilter("ignore")
             yield
     finally:

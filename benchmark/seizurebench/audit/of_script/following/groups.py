@@ -43,7 +43,9 @@ def follow(
                 return operations.derive(result, {0: same}, marks, source, call.site.place)
         rows = _with_fits_of_groups(helper, rows, call)
     elif hasattr(helper, "min_periods") and "Groupby" not in type(helper).__name__:
-        marks |= {running_step(call.name, call.site.place, rows, bool(getattr(helper, "center", False)))}
+        marks |= {
+            running_step(call.name, call.site.place, rows, bool(getattr(helper, "center", False)))
+        }
     if len(result) == len(rows):
         index = getattr(result, "index", None)
         own = getattr(getattr(helper, "obj", None), "index", index)
@@ -54,7 +56,9 @@ def follow(
     making = Making(marks=marks, parents=rows, is_of_groups=hasattr(helper, "ngroup"))
     if not tables.is_table(result):
         return traces.put(result, Trace(marks=marks | rows.all_marks))
-    return operations.derive(result, {0: ledger.settle(result, making)}, NO_MARKS, source, call.site.place)
+    return operations.derive(
+        result, {0: ledger.settle(result, making)}, NO_MARKS, source, call.site.place
+    )
 
 
 def _with_fits_of_groups(grouped: Any, rows: Rows, call: Call) -> Rows:

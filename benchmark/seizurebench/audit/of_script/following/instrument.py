@@ -265,7 +265,9 @@ def assigned_names(node: Any) -> list[str]:
     """The variables that an assignment binds."""
     targets = list(getattr(node, "targets", None) or [node.target])
     for target in targets:
-        targets += getattr(target, "elts", [target.value] if isinstance(target, ast.Starred) else [])
+        targets += getattr(
+            target, "elts", [target.value] if isinstance(target, ast.Starred) else []
+        )
     names = (each for each in targets if isinstance(each, ast.Name))
     return [name.id for name in names if isinstance(name.ctx, ast.Store)]
 

@@ -36,7 +36,9 @@ class Moves:
     def __init__(self, traces: Traces, operations: Operations) -> None:
         self._traces, self._ledger, self._operations = traces, traces.ledger, operations
 
-    def follow(self, result: Any, operands: list[Operand], marks: Marks, place: Place) -> Trace | None:
+    def follow(
+        self, result: Any, operands: list[Operand], marks: Marks, place: Place
+    ) -> Trace | None:
         """The trace of a result that was copied, reshaped or joined from an operand."""
         shape = _shape(result)
         if not shape or not prod(shape):
@@ -45,11 +47,15 @@ class Moves:
             if (rows := self._joined(result, operand, marks)) is not None:
                 whole = Operand(operand.value[0], replace(operand.trace, rows=rows))
                 return self._operations.derive(result, {0: rows}, NO_MARKS, [whole], place)
-            if operand.trace.axes and _has_same_values(result, operand.value, is_strict=bool(fits_in(marks - operand.trace.marks))):
+            if operand.trace.axes and _has_same_values(
+                result, operand.value, is_strict=bool(fits_in(marks - operand.trace.marks))
+            ):
                 return self._reshaped(result, shape, operand, place, marks)
         return None
 
-    def reordered(self, result: Any, operands: list[Operand], marks: Marks, place: Place) -> Trace | None:
+    def reordered(
+        self, result: Any, operands: list[Operand], marks: Marks, place: Place
+    ) -> Trace | None:
         """The trace of a table whose rows are all rows of the operands."""
         sources = [each for each in operands if tables.is_table(each.value)]
         for each in sources:
@@ -57,7 +63,12 @@ class Moves:
         rows = self._ledger.by_content(result) if sources else None
         if rows is None:
             return None
-        rows = replace(rows, by_column=Rows.joined([e.trace.rows for e in sources if e.trace.rows] or [rows]).by_column)
+        rows = replace(
+            rows,
+            by_column=Rows.joined(
+                [e.trace.rows for e in sources if e.trace.rows] or [rows]
+            ).by_column,
+        )
         return self._operations.derive(result, {0: rows}, NO_MARKS, sources, place)
 
     def as_item(self, added: Operand) -> Trace:
@@ -76,7 +87,9 @@ class Moves:
             # A generator's items were counted as it gave them.
             items = note.items if note and note.items else []
             trace = self.generated(items)
-            self._traces.fill(holder, len(holder) - 1, replace(trace, rows=None, marks=trace.all_marks))
+            self._traces.fill(
+                holder, len(holder) - 1, replace(trace, rows=None, marks=trace.all_marks)
+            )
         elif count := len(added.value):
             trace = self._traces.complete(*added)
             if trace.rows is not None and tables.is_table(added.value):
@@ -106,7 +119,9 @@ class Moves:
         if sum(lengths) != shape[0] or (len(parts) == 1 and shapes[0] != shape):
             return None
         filled = [(position, part) for position, part in enumerate(parts) if lengths[position]]
-        if not tables.is_frame(result) and not _has_same_values(result[: len(filled[0][1])], filled[0][1]):
+        if not tables.is_frame(result) and not _has_same_values(
+            result[: len(filled[0][1])], filled[0][1]
+        ):
             return None
         whole = operand.trace.rows
         is_whole = whole is not None and len(whole) == len(parts)
@@ -118,14 +133,20 @@ class Moves:
             own = self._traces.of(part)
             if own.rows is None and not self._ledger.find(part):
                 # It was made in a turn that was not followed, as the earlier ones were.
-                own = self._operations.item(part, parts, replace(operand.trace, members=None), position)
+                own = self._operations.item(
+                    part, parts, replace(operand.trace, members=None), position
+                )
             own = self._traces.complete(part, own)
             if own.rows is None:
                 return None
-            found.append(own.rows.marked(own.marks | (own.crossed[1].all_marks if own.crossed else NO_MARKS)))
+            found.append(
+                own.rows.marked(own.marks | (own.crossed[1].all_marks if own.crossed else NO_MARKS))
+            )
         rows = Rows.joined(found)
         if len(found) >= _FEWEST_FILES:
-            self._ledger.joins.add(frozenset(distinct(self._ledger.root_numbers(rows.origins)).tolist()))
+            self._ledger.joins.add(
+                frozenset(distinct(self._ledger.root_numbers(rows.origins)).tolist())
+            )
         return rows
 
     def _reshaped(
@@ -137,7 +158,9 @@ class Moves:
         axes: dict[int, Rows] = {}
         for axis, rows in trace.axes.items():
             outer = prod(before[:axis])
-            same = (a for a, size in enumerate(shape) if size == len(rows) and prod(shape[:a]) == outer)
+            same = (
+                a for a, size in enumerate(shape) if size == len(rows) and prod(shape[:a]) == outer
+            )
             if (target := next(same, None)) is not None:
                 axes[target] = rows
             elif axis or (recut := self._recut(result, shape, rows, marks)) is None:
@@ -153,7 +176,11 @@ class Moves:
             positions = np.arange(count) // (count // len(rows))
         elif len(rows) % count == 0:
             parents = self._ledger.parents_of(rows.origins).reshape(count, -1)
-            if (parents == parents[:, :1]).all() and (parents >= 0).all() and len(np.unique(parents[:, 0])) == count:
+            if (
+                (parents == parents[:, :1]).all()
+                and (parents >= 0).all()
+                and len(np.unique(parents[:, 0])) == count
+            ):
                 first = rows.take(slice(None, None, parents.shape[1]))
                 return replace(first, origins=parents[:, 0].copy(), is_one_recording=False)
         making = Making([], marks | order_marks(rows), rows, positions)
@@ -162,7 +189,9 @@ class Moves:
         made = Rows.of(self._ledger.new_origins(count, making))
         if positions is None:
             return made.marked(rows.all_marks)
-        return replace(made, marks=rows.marks[positions]).marked(NO_MARKS.union(*rows.by_column.values()))
+        return replace(made, marks=rows.marks[positions]).marked(
+            NO_MARKS.union(*rows.by_column.values())
+        )
 
 
 def _shape(value: Any) -> tuple[int, ...] | None:
@@ -202,5 +231,7 @@ def _cells(value: Any, shape: Any, cells: NDArray) -> Sequence[Any]:
 def _are_equal(one: Any, other: Any) -> bool:
     one, other = np.asarray(one), np.asarray(other)
     if one.dtype.kind in "biuf" and other.dtype.kind in "biuf":
-        return np.array_equal(one.astype(np.float32, copy=False), other.astype(np.float32, copy=False), equal_nan=True)
+        return np.array_equal(
+            one.astype(np.float32, copy=False), other.astype(np.float32, copy=False), equal_nan=True
+        )
     return bool(((one == other) | ((one != one) & (other != other))).all())

@@ -15,6 +15,7 @@ from seizurebench.audit.of_script.following.traces import (
     Traces,
     fits_in,
     marks_of,
+    pieces_of,
     shared_pieces,
 )
 from seizurebench.audit.of_script.rows import tables
@@ -64,7 +65,7 @@ class Operations:
             widths = [np.prod(shape[1:]) for shape in shapes if shape]
             is_as_wide = np.prod((tables.shape_of(result) or ())[1:]) in widths
             rows = rows if is_as_wide and rows.made_at else replace(rows, made_at=place)
-        pieces = shared_pieces([each.trace for each in sources])
+        pieces = pieces_of(sources)
         return self._traces.put(result, Trace(rows, next(iter(others), None), pieces, marks))
 
     def side_by_side(self, found: Sequence[Operand], axis_of: Sequence[int]) -> Rows:
@@ -95,7 +96,9 @@ class Operations:
                     aligned.setdefault(target, []).append((operand, axis))
                 else:
                     marks |= rows.all_marks
-        axes = {axis: self.side_by_side(*zip(*pairs, strict=True)) for axis, pairs in aligned.items()}
+        axes = {
+            axis: self.side_by_side(*zip(*pairs, strict=True)) for axis, pairs in aligned.items()
+        }
         return self.derive(result, axes, marks | self.folded(operands, place), operands, place)
 
     def folded(self, operands: Sequence[Operand], place: Place) -> Marks:
@@ -120,7 +123,9 @@ class Operations:
         self._folded[key] = fit, set()
         return frozenset([fit])
 
-    def index(self, result: Any, owner: Operand, key: Operand, place: Place, in_loop: bool) -> Trace:
+    def index(
+        self, result: Any, owner: Operand, key: Operand, place: Place, in_loop: bool
+    ) -> Trace:
         """The result of `owner[key]`."""
         if isinstance(owner.value, dict | list | tuple) and not isinstance(key.value, slice):
             return self._stored_item(result, owner, key)
@@ -141,7 +146,9 @@ class Operations:
                 axes[target] = rows
             elif np.ndim(positions) == 0:
                 marks |= rows.marks[positions] | _column_marks(result, rows, keys)
-                pieces = (*pieces, self._piece(rows, int(positions), key_trace)) if not axis else pieces
+                pieces = (
+                    (*pieces, self._piece(rows, int(positions), key_trace)) if not axis else pieces
+                )
             elif np.ndim(positions) > 1:
                 making = Making(marks=marks, parents=rows, positions=_first_column(positions))
                 axes[0] = self._ledger.settle(result, making) if tables.is_table(result) else rows
@@ -156,7 +163,9 @@ class Operations:
         shape = tables.shape_of(result)
         if shape is None and isinstance(result, list | tuple):
             shape = (len(result),)
-        axes = {a: rows for a, rows in axes.items() if a < len(shape or ()) and shape[a] == len(rows)}  # type: ignore[index]
+        axes = {
+            a: rows for a, rows in axes.items() if a < len(shape or ()) and shape[a] == len(rows)
+        }  # type: ignore[index]
         if shape and np.prod(shape[1:]) != np.prod((tables.shape_of(table) or ())[1:]):
             marks |= _column_choices(marks_of(key_traces[which] for which in others))
         source = Operand(table, replace(trace, pieces=pieces[:_MOST_PIECES]))
@@ -166,7 +175,9 @@ class Operations:
         """The trace of what a loop or an unpacking takes from `whole` at this position."""
         if trace.members is not None and isinstance(whole, tuple | list):
             own = trace.members[position] if position < len(trace.members) else NOTHING
-            return self._as_part_of(trace, value, self._traces.of(value) if self._ledger.find(value) else own)
+            return self._as_part_of(
+                trace, value, self._traces.of(value) if self._ledger.find(value) else own
+            )
         if trace.members is not None and isinstance(value, tuple):
             pairs = zip(value, trace.members, strict=False)
             members = tuple(self.item(each, None, member, position) for each, member in pairs)
@@ -174,7 +185,11 @@ class Operations:
         is_noted = self._ledger.find(value) is not None
         own = self._traces.of(value)
         count = len(whole) if isinstance(whole, list | tuple) or tables.shape_of(whole) else None
-        if trace.rows is None or position >= len(trace.rows) or count not in (None, len(trace.rows)):
+        if (
+            trace.rows is None
+            or position >= len(trace.rows)
+            or count not in (None, len(trace.rows))
+        ):
             if isinstance(value, int | np.integer):
                 indices = trace.turn[0] if trace.turn else whole
                 return Trace(pieces=trace.pieces, marks=trace.marks, turn=(indices, position))
@@ -292,7 +307,9 @@ class Operations:
 
 def running_step(name: str, place: Place, rows: Rows, reaches_back: bool) -> Fit:
     origins, is_one_recording = distinct(rows.origins), rows.is_one_recording
-    fit = Fit(name=name, kind="running", place=place, origins=origins, is_one_recording=is_one_recording)
+    fit = Fit(
+        name=name, kind="running", place=place, origins=origins, is_one_recording=is_one_recording
+    )
     fit.sequence, fit.reaches_back = rows.origins, reaches_back
     return fit
 
@@ -345,7 +362,9 @@ def _span(key: Any) -> int:
     return len(key.shape) if "bool" in str(getattr(key, "dtype", "")) else 1
 
 
-def _pandas_selection(owner: Any, result: Any, keys: tuple, axis: int) -> tuple[int | None, int, Any]:
+def _pandas_selection(
+    owner: Any, result: Any, keys: tuple, axis: int
+) -> tuple[int | None, int, Any]:
     table, key = _table_behind(owner), keys[0]
     if axis:
         return None, axis, None

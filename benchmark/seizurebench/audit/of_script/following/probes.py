@@ -34,6 +34,7 @@ from seizurebench.audit.of_script.following.traces import (
     Operand,
     Trace,
     marks_of,
+    pieces_of,
     shared_pieces,
 )
 from seizurebench.audit.of_script.following.twins import Twins
@@ -107,7 +108,9 @@ class Probes:
     def __reduce__(self) -> tuple[Any, ...]:
         return Inert, ()
 
-    def rewrite(self, source: Source, body: list[ast.stmt], namespace: dict[str, Any]) -> ast.Module:
+    def rewrite(
+        self, source: Source, body: list[ast.stmt], namespace: dict[str, Any]
+    ) -> ast.Module:
         """These statements of the source, followed, to be run in this namespace."""
         namespace[PROBES] = self
         return Rewriter(source, self._sites).module(body)
@@ -141,7 +144,9 @@ class Probes:
         if site.starts:
             is_object = not isinstance(value, (type, *CALLABLES)) and site.trace is not NOTHING
             itself = Operand(value, site.trace) if is_object else None
-            self._pending.append(Call(site.starts, value, itself, frame_identity=id(sys._getframe(2))))
+            self._pending.append(
+                Call(site.starts, value, itself, frame_identity=id(sys._getframe(2)))
+            )
         if site.completes:
             self._prepare(site.completes)
 
@@ -287,18 +292,26 @@ class Probes:
             case ast.Subscript():
                 return self._indexed(site, value)
             case ast.BinOp() | ast.Compare() | ast.UnaryOp():
-                children = (each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr))
+                children = (
+                    each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)
+                )
                 operands = [Operand(*site.take(each)) for each in children]
                 operator = node.ops[0] if isinstance(node, ast.Compare) else node.op
                 return self._operator(site, value, operands, type(operator))
             case ast.List() | ast.Tuple() if not any(isinstance(e, ast.Starred) for e in node.elts):
                 members = tuple(site.take(each)[1] for each in node.elts)
                 if isinstance(node, ast.List):
-                    self._watcher.ledger.note(value).items = [Item(*each) for each in enumerate(members)]
+                    self._watcher.ledger.note(value).items = [
+                        Item(*each) for each in enumerate(members)
+                    ]
                     return NOTHING
                 own = [each for each in members if not each.axes]
                 trace = Trace(pieces=shared_pieces(members), marks=marks_of(own), members=members)
-                return self._traces.put(value, trace) if any(m is not NOTHING for m in members) else NOTHING
+                return (
+                    self._traces.put(value, trace)
+                    if any(m is not NOTHING for m in members)
+                    else NOTHING
+                )
             case ast.ListComp() | ast.SetComp() | ast.DictComp() | ast.GeneratorExp():
                 items = site.findings.get("items", [])
                 governing = NO_MARKS.union(*(each.marks for each in site.controls))
@@ -327,11 +340,19 @@ class Probes:
                 if key is not None:
                     holder, name = Operand(value, NOTHING), Operand(*site.take(key))
                     self._operations.store(holder, name, Operand(*site.take(entry)), site.place)
-            parts = [Operand(*site.take(v)) for k, v in zip(site.node.keys, site.node.values, strict=True) if k is None]
+            parts = [
+                Operand(*site.take(v))
+                for k, v in zip(site.node.keys, site.node.values, strict=True)
+                if k is None
+            ]
         traces = [self._traces.complete(*each) for each in parts]
         marks = marks_of(each for each in traces if not each.axes)
         pieces = shared_pieces(traces)
-        return self._traces.put(value, Trace(pieces=pieces, marks=marks)) if marks or pieces else NOTHING
+        return (
+            self._traces.put(value, Trace(pieces=pieces, marks=marks))
+            if marks or pieces
+            else NOTHING
+        )
 
     def _operator(self, site: Site, value: Any, operands: list[Operand], operator: type) -> Trace:
         if operator in (ast.Is, ast.IsNot):
@@ -355,10 +376,16 @@ class Probes:
         if operator in _ORDERINGS and is_one_value:
             marks = self._choices.compared(operands, site.place)
         elif looks_in(everything):
-            is_with_constant = any(isinstance(each, ast.Constant) for each in ast.iter_child_nodes(site.node))
-            may_score = not is_one_value or (operator in (ast.Eq, ast.NotEq) and not is_with_constant)
+            is_with_constant = any(
+                isinstance(each, ast.Constant) for each in ast.iter_child_nodes(site.node)
+            )
+            may_score = not is_one_value or (
+                operator in (ast.Eq, ast.NotEq) and not is_with_constant
+            )
             score = self._choices.scoring(value, operands, site.place, True) if may_score else None
-            marks = frozenset([score]) if score else self._choices.applied(value, operands, site.place)
+            marks = (
+                frozenset([score]) if score else self._choices.applied(value, operands, site.place)
+            )
         trace = self._operations.combine(value, operands, site.place)
         return self._traces.put(value, trace.marked(marks)) if marks else trace
 
@@ -380,10 +407,14 @@ class Probes:
             return NOTHING
         if tables.is_frame(owner.value) and name == "columns":
             # The names owe nothing to the values, but something to how the columns were chosen.
-            marks = trace.all_marks if trace.rows is None else trace.marks | _choosing(trace.all_marks)
+            marks = (
+                trace.all_marks if trace.rows is None else trace.marks | _choosing(trace.all_marks)
+            )
             return Trace(marks=marks)
         if groups.is_helper(value) or (name == "index" and trace.rows is not None):
-            return self._traces.put(value, trace) if name != "index" else Trace(marks=trace.all_marks)
+            return (
+                self._traces.put(value, trace) if name != "index" else Trace(marks=trace.all_marks)
+            )
         if tables.is_frame(owner.value) and tables.is_series(value) and name in owner.value:
             return self._operations.index(value, owner, Operand(name, NOTHING), site.place, False)
         return self._as_call(site, value, _getter(name), [Operand(owner.value, trace)])
@@ -396,7 +427,11 @@ class Probes:
         is_indexer = type(owner.value).__module__ == "pandas.core.indexing"
         if groups.is_helper(owner.value) and not is_indexer:
             return self._traces.put(value, owner.trace)
-        if is_indexer or tables.shape_of(owner.value) or isinstance(owner.value, dict | list | tuple):
+        if (
+            is_indexer
+            or tables.shape_of(owner.value)
+            or isinstance(owner.value, dict | list | tuple)
+        ):
             return self._operations.index(value, owner, key, site.place, self._open_loops > 0)
         if type(owner.value).__module__.startswith("numpy.lib"):
             return self._as_call(site, value, owner.value.__getitem__, [key])
@@ -431,7 +466,11 @@ class Probes:
         self.on_class(call.function if isinstance(call.function, type) else None)
         site.runs, call.is_made = site.runs + 1, True
         function = self.twins.function_of(call.function)
-        is_network = function and function.__name__ == "forward" and hasattr(getattr(call.function, "__self__", None), "parameters")
+        is_network = (
+            function
+            and function.__name__ == "forward"
+            and hasattr(getattr(call.function, "__self__", None), "parameters")
+        )
         is_hot = site.runs > _MOST_CALLS_AT_A_SITE or len(self._pending) > _DEEPEST_CALL
         if function and not (is_network or is_hot) and self.twins.lend(function):
             call.own_function = function
@@ -454,7 +493,9 @@ class Probes:
             call.unpacked = Operand(whole, trace)
             if isinstance(whole, list | tuple):
                 items = enumerate(whole[:_MOST_TURNS])
-                call.args += [Operand(v, self._operations.item(v, whole, trace, n)) for n, v in items]
+                call.args += [
+                    Operand(v, self._operations.item(v, whole, trace, n)) for n, v in items
+                ]
             elif tables.shape_of(whole):
                 # Unpacking an array makes new objects, which only the array's trace can explain.
                 call.args.append(Operand(whole, trace))
@@ -465,7 +506,9 @@ class Probes:
             elif isinstance(value, dict):
                 for name, entry in value.items():
                     key = Operand(name, NOTHING)
-                    own = self._operations.index(entry, Operand(value, trace), key, site.place, False)
+                    own = self._operations.index(
+                        entry, Operand(value, trace), key, site.place, False
+                    )
                     call.kwargs[name] = Operand(entry, own)
 
     def _called(self, site: Site, value: Any) -> Trace:
@@ -485,12 +528,14 @@ class Probes:
             return self._calls.finish(call, value)
         if not isinstance(value, Iterator):
             self.twins.take_back(call.own_function)
-        returned = next((each.trace for each in reversed(call.returned) if each.value is value), NOTHING)
+        returned = next(
+            (each.trace for each in reversed(call.returned) if each.value is value), NOTHING
+        )
         trace = self._traces.of(value) if self._watcher.ledger.find(value) else returned
         if trace is NOTHING and tables.shape_of(value) is None and not hasattr(value, "__dict__"):
             # It was returned from a turn that was not followed, or counted up in one.
-            trace = Trace(pieces=shared_pieces([each.trace for each in call.all_given]))
-        pieces = trace.pieces or shared_pieces([each.trace for each in call.all_given])
+            trace = Trace(pieces=pieces_of(call.all_given))
+        pieces = trace.pieces or pieces_of(call.all_given)
         is_array = call.unpacked and tables.shape_of(call.unpacked.value)
         marks = call.unpacked.trace.all_marks if call.unpacked and is_array else NO_MARKS
         if pieces is not trace.pieces or marks:
@@ -513,4 +558,6 @@ def _getter(name: str) -> FunctionType:
 
 
 def _choosing(marks: Any) -> Any:
-    return frozenset(m for m in marks if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False))
+    return frozenset(
+        m for m in marks if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False)
+    )

@@ -86,8 +86,10 @@ class Sources:
                     first, last = (
                         (line, line) if hasattr(node, "body") else (node.lineno, node.end_lineno)
                     )
-                    quoted = (each[node.col_offset :] if each[: node.col_offset].isspace() else each
-                              for each in lines[first - 1 : last])
+                    quoted = (
+                        each[node.col_offset :] if each[: node.col_offset].isspace() else each
+                        for each in lines[first - 1 : last]
+                    )
                     return node, "\n".join(quoted).strip()
         return None
 

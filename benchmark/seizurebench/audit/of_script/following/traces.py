@@ -134,7 +134,9 @@ class Traces:
             return self._gathered(value, trace, note)
         if isinstance(value, dict):
             held = [each.trace for each in note.parts.values()] if note else []
-            return trace.marked(marks_of([*held, *map(self.of, islice(value.values(), ITEMS_READ))]))
+            return trace.marked(
+                marks_of([*held, *map(self.of, islice(value.values(), ITEMS_READ))])
+            )
         if not tables.is_table(value) or tables.is_blank(value):
             return trace
         making = Making(marks=trace.marks)
@@ -170,7 +172,9 @@ class Traces:
             has_few = note and note.rows is not None and len(note.rows) < _SHORTEST_COLUMN
             return marks | note.rows.all_marks if note and note.rows and has_few else marks
         held = [each.trace.marks for each in note.parts.values()] if note else []
-        inner = (self.reached_by(each, depth - 1) for each in islice(_within(value), 4 * ITEMS_READ))
+        inner = (
+            self.reached_by(each, depth - 1) for each in islice(_within(value), 4 * ITEMS_READ)
+        )
         return marks.union(*held, *inner)
 
     def _gathered(self, holder: Any, trace: Trace, note: Note | None) -> Trace:
@@ -182,7 +186,11 @@ class Traces:
         items = [item for item in items if item.trace is not NOTHING]
         traces = [item.trace for item in items]
         marks = trace.marks | marks_of(traces)
-        count = tables.length(holder) if isinstance(holder, list | tuple) or tables.shape_of(holder) else 0
+        count = (
+            tables.length(holder)
+            if isinstance(holder, list | tuple) or tables.shape_of(holder)
+            else 0
+        )
         pieces = shared_pieces(traces) if len(traces) > 1 or count == 1 else ()
         gathered = Trace(None, _common_rows(items), pieces or trace.pieces, marks, trace.members)
         is_table = tables.is_table(holder)
@@ -227,6 +235,21 @@ def shared_pieces(traces: Sequence[Trace]) -> tuple[Piece, ...]:
     return longest
 
 
+def pieces_of(operands: Iterable[Operand]) -> tuple[Piece, ...]:
+    """The pieces that a result comes from. A row's label or a column's mean is only beside it."""
+    traces = [each.trace for each in operands if each.trace.pieces]
+    if len(traces) > 1:
+        sources = (trace.pieces[0].source for trace in traces)
+        largest = max(sources, key=lambda rows: (len(rows), rows.width))
+        sizes = [(len(t.pieces[0].source), t.pieces[0].source.width) for t in traces]
+        traces = [
+            t
+            for t, size in zip(traces, sizes, strict=True)
+            if size == (len(largest), largest.width)
+        ]
+    return shared_pieces(traces)
+
+
 def _common_rows(items: list[Item]) -> tuple[int, Rows] | None:
     """Items that all have the same rows are columns, and those rows lie along the second axis."""
     found = [item.trace.rows for item in items if np.ndim(item.positions) == 0]
@@ -262,8 +285,12 @@ def _making(items: list[Item], count: int, marks: Marks, shared: int) -> Making:
     """How a holder's rows follow a table's, going by the items of the turns that were followed."""
     fallback = Making(marks=marks)
     placed = [item for item in items if np.size(item.positions) and item.positions is not None]
-    for depth in reversed(range(shared, max((len(item.trace.pieces) for item in placed), default=0))):
-        pieces = [(np.min(p), trace.pieces[depth]) for p, trace in placed if len(trace.pieces) > depth]
+    for depth in reversed(
+        range(shared, max((len(item.trace.pieces) for item in placed), default=0))
+    ):
+        pieces = [
+            (np.min(p), trace.pieces[depth]) for p, trace in placed if len(trace.pieces) > depth
+        ]
         sources = {id(piece.source.origins): piece.source for _, piece in pieces}
         starts = dict(zip(sources, np.cumsum([0, *map(len, sources.values())]), strict=False))
         joined = Rows.joined(list(sources.values()))

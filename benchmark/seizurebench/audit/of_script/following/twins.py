@@ -64,11 +64,17 @@ class Twins:
 
     def _compile(self, code: CodeType) -> CodeType | None:
         source = self._sources.get(code.co_filename)
-        paths = [path for path in _paths(source.tree, []) if _is_of(path[-1], code)] if source else []
+        paths = (
+            [path for path in _paths(source.tree, []) if _is_of(path[-1], code)] if source else []
+        )
         if source is None or not paths:
             return None
         *around, function = paths[-1]
-        scopes = (function, *(each for each in reversed(around) if isinstance(each, Function)), None)
+        scopes = (
+            function,
+            *(each for each in reversed(around) if isinstance(each, Function)),
+            None,
+        )
         node = Rewriter(source, self._sites, scopes).function(function)
         # It is compiled within what surrounds it, so that it has the same free variables.
         for outer, inner in zip(reversed(around), reversed(paths[-1]), strict=False):

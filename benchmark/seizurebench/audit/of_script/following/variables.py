@@ -64,7 +64,10 @@ class Variables:
         if not any(name in test.governed for test in site.controls):
             self._governed.pop(key, None)
         if isinstance(value, (*SHARED, float)):
-            trace = trace.marked(NO_MARKS.union(*(t.marks for t in site.controls if COMPARED in t.marks)) - {COMPARED})
+            trace = trace.marked(
+                NO_MARKS.union(*(t.marks for t in site.controls if COMPARED in t.marks))
+                - {COMPARED}
+            )
         elif tables.is_table(value) and not isinstance(value, list | tuple):
             trace = self.read_table(given)
             self._widths[key] = value.shape[-1]
@@ -88,7 +91,9 @@ class Variables:
                 self._unpack(site, target.elts, given, names)
             case ast.Attribute(ctx=ast.Store()):
                 holder = site.take(target.value)[0]
-                self._set_attribute(holder, target.attr, given, isinstance(site.node, ast.AugAssign))
+                self._set_attribute(
+                    holder, target.attr, given, isinstance(site.node, ast.AugAssign)
+                )
             case ast.Subscript(ctx=ast.Store()) if target.value in site.parts:
                 holder, key = (Operand(*site.take(each)) for each in (target.value, target.slice))
                 self._operations.store(holder, key, given, site.place)
@@ -115,7 +120,9 @@ class Variables:
     def loop_item(self, item: Any, whole: Any, trace: Trace, position: int) -> Trace:
         if hasattr(whole, "ngroup") and trace.rows is not None:
             name, group = item
-            positions = whole.indices.get(name[0] if isinstance(name, tuple) and len(name) == 1 else name)
+            positions = whole.indices.get(
+                name[0] if isinstance(name, tuple) and len(name) == 1 else name
+            )
             rows = None if positions is None else trace.rows.take(positions)
             return Trace(members=(NOTHING, self._traces.put(group, replace(trace, rows=rows))))
         return self._operations.item(item, whole, trace, position)

@@ -128,7 +128,9 @@ class Watcher:
         if id(frame) != call.frame_identity:
             return None
         is_of_object = call.name == "forward" or not hasattr(call.function, "__name__")
-        is_same = call.name == self.watched_name or (is_of_object and self.watched_name == "__call__")
+        is_same = call.name == self.watched_name or (
+            is_of_object and self.watched_name == "__call__"
+        )
         return call if is_same or not is_direct or call.is_of(_INDIRECT) else None
 
     def is_routine(self) -> bool:
@@ -189,7 +191,9 @@ class Watcher:
     def evaluate(self, model: Fit | None, sample: Sample, **details: Any) -> Evaluation:
         self.news += 1
         details = {"is_followed": self.call_in_progress() is not None, **details}
-        return self.record.evaluate(model, sample, details.pop("stack", None) or self.stack(), **details)
+        return self.record.evaluate(
+            model, sample, details.pop("stack", None) or self.stack(), **details
+        )
 
     def outputs_of(self, evaluation: Evaluation, is_score: bool = False) -> Marks:
         """The marks of what a model has just given: predictions, or a score."""

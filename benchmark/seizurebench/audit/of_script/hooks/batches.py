@@ -142,7 +142,9 @@ class Batches:
             for look in followed[:1]:
                 evaluation.metrics += look.metrics
                 if evaluation.sample.labels is None and look.labels is not None:
-                    evaluation.sample.labels = tables.as_labels(look.labels, len(evaluation.sample.rows))
+                    evaluation.sample.labels = tables.as_labels(
+                        look.labels, len(evaluation.sample.rows)
+                    )
             for batch in run:
                 batch.output.evaluation, batch.output.state = evaluation, evaluation.state
 

@@ -56,7 +56,9 @@ def evaluate_sets(
     for sample in sets:
         steers = _STOPS if sample in steering else None
         details = {"is_scored": True, "steers": steers, "is_followed": is_followed}
-        training.history |= watcher.history_of(watcher.evaluate(training, sample, **details), rounds)
+        training.history |= watcher.history_of(
+            watcher.evaluate(training, sample, **details), rounds
+        )
     kept = (value for name, value in options.items() if name == "evals_result")
     for history in kept:
         watcher.ledger.note(history).marks |= training.history
@@ -159,7 +161,9 @@ def _cross_validate(watcher: Watcher, call: Call) -> Handling:
         delattr(data, method)
     for train, test in zip(indices[::2], indices[1::2], strict=True):
         if sample:
-            training = watcher.train("Booster", sample.take(train), kind="search", candidates=_SEVERAL_ROUNDS)
+            training = watcher.train(
+                "Booster", sample.take(train), kind="search", candidates=_SEVERAL_ROUNDS
+            )
             watcher.evaluate(training, sample.take(test), is_scored=True, is_of_search=True)
 
 

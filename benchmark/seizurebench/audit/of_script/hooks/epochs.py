@@ -32,14 +32,18 @@ class EpochLimit:
     def shorten(self, iterable: Any, turns: Iterator[Any]) -> Iterator[Any]:
         """The turns of a loop, which end early if they turn out to be epochs."""
         counted = getattr(iterable, "iterable", iterable)
-        is_long = self._most is not None and isinstance(counted, range) and len(counted) > self._most
+        is_long = (
+            self._most is not None and isinstance(counted, range) and len(counted) > self._most
+        )
         return self._epochs(turns) if is_long else turns
 
     def watch_skorch(self, patches: Patches, skorch: ModuleType) -> None:
         original = skorch.NeuralNet.fit_loop
 
         def fit_loop(net: Any, X: Any, y: Any = None, epochs: Any = None, **options: Any) -> Any:
-            return original(net, X, y, self.cut(net.max_epochs if epochs is None else epochs), **options)
+            return original(
+                net, X, y, self.cut(net.max_epochs if epochs is None else epochs), **options
+            )
 
         patches.replace(skorch.NeuralNet, "fit_loop", fit_loop)
 

@@ -21,8 +21,16 @@ from seizurebench.audit.of_script.rows.records import (
 )
 
 _FITS = ("fit", "partial_fit", "fit_transform", "fit_predict")
-_PREDICTS = ("predict", "predict_proba", "predict_log_proba", "decision_function", "score",
-"staged_predict", "staged_predict_proba", "staged_score")
+_PREDICTS = (
+    "predict",
+    "predict_proba",
+    "predict_log_proba",
+    "decision_function",
+    "score",
+    "staged_predict",
+    "staged_predict_proba",
+    "staged_score",
+)
 _LEARN_NOTHING = {
     *("FunctionTransformer", "PolynomialFeatures", "Normalizer", "Binarizer", "RBFSampler"),
     *("OneHotEncoder", "OrdinalEncoder", "LabelEncoder", "LabelBinarizer", "DictVectorizer"),
@@ -183,9 +191,17 @@ def _state(fit: Fit | None, call: Call) -> tuple[int, int] | None:
     """A model gives other outputs once it has learnt more, or is asked with other settings."""
     is_whole = fit is not None and fit.name == type(call.args[0]).__name__
     settings = splitting.settings_of(call.args[0]) if is_whole else getattr(fit, "settings", None)
-    asked = {n: v for n, v in call.kwargs.items() if isinstance(v, int | float | tuple) and n != "verbose"}
+    asked = {
+        n: v
+        for n, v in call.kwargs.items()
+        if isinstance(v, int | float | tuple) and n != "verbose"
+    }
     is_same = not asked and settings == getattr(fit, "settings", None)
-    return None if is_same or not isinstance(fit, Training) else (fit.phase, hash(f"{settings}{asked}"))
+    return (
+        None
+        if is_same or not isinstance(fit, Training)
+        else (fit.phase, hash(f"{settings}{asked}"))
+    )
 
 
 def _inherited(watcher: Watcher, estimator: Any) -> Marks:

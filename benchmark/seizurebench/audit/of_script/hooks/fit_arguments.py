@@ -34,8 +34,12 @@ def validations(watcher: Watcher, estimator: Any, options: dict[str, Any]) -> li
         pairs = list(pairs[0])
     if (rows := given.get("eval_X", given.get("X_val"))) is not None:
         labels = given.get("eval_y", given.get("y_val"))
-        pairs = list(zip(rows, labels, strict=True)) if isinstance(rows, tuple) else [(rows, labels)]
-    samples = [watcher.sample(*e[:2]) if isinstance(e, tuple | list) else watcher.sample(e) for e in pairs]
+        pairs = (
+            list(zip(rows, labels, strict=True)) if isinstance(rows, tuple) else [(rows, labels)]
+        )
+    samples = [
+        watcher.sample(*e[:2]) if isinstance(e, tuple | list) else watcher.sample(e) for e in pairs
+    ]
     # skorch is given its validation set beforehand, by `predefined_split`.
     split = vars(final_step(estimator)).get("train_split")
     if (dataset := getattr(split, "keywords", {}).get("valid_ds")) is not None:

@@ -44,7 +44,9 @@ class Feed:
         self._batches: list[Sample] = []
         self._seen: set[int] = set()
         is_own = hasattr(data, "on_epoch_end")
-        self._own_marks = watcher.traces.reached_by(data) if is_own else watcher.traces.of(data).marks
+        self._own_marks = (
+            watcher.traces.reached_by(data) if is_own else watcher.traces.of(data).marks
+        )
         self._known: Sample | None = None
         self._source: Sample | None = None
         self._loaded: Callable[[], list[Any]] = list
@@ -67,7 +69,9 @@ class Feed:
         if loaded := self._loaded():
             return Sample.joined(
                 [
-                    Sample(b.rows, tables.numbers(b.inputs), tables.as_labels(b.labels, len(b.rows)))
+                    Sample(
+                        b.rows, tables.numbers(b.inputs), tables.as_labels(b.labels, len(b.rows))
+                    )
                     for b in loaded
                 ]
             )

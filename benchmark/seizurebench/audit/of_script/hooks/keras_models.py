@@ -72,7 +72,10 @@ class KerasModels:
             call.replace(4, "epochs", first + self._batches.limit.cut(epochs - first))
         callbacks = _listed(call.get(6, "callbacks"))
         with ExitStack() as cleanup:
-            feed, watched = Feed(watcher, self._loaders, call.get(1, "x"), call.get(2, "y"), cleanup), None
+            feed, watched = (
+                Feed(watcher, self._loaders, call.get(1, "x"), call.get(2, "y"), cleanup),
+                None,
+            )
             call.replace(1, "x", feed.data)
             if isinstance(held_out, tuple | list):
                 watched = Feed(watcher, self._loaders, held_out[0], held_out[1], cleanup)
@@ -87,7 +90,9 @@ class KerasModels:
         if evaluation := self._record(fit, len(history.epoch)):
             marks = watcher.history_of(evaluation, len(history.epoch))
             for name, scores in history.history.items():
-                watcher.traces.put(scores, Trace(marks=marks if name.startswith("val_") else NO_MARKS))
+                watcher.traces.put(
+                    scores, Trace(marks=marks if name.startswith("val_") else NO_MARKS)
+                )
 
     def _record(self, fit: "_Fit", epochs: int) -> Evaluation | None:
         """Record the training so far, and the evaluation of its validation rows."""
@@ -128,7 +133,9 @@ class KerasModels:
                 return original(epoch, logs)  # type: ignore[misc]
 
         own = vars(callback)
-        cleanup.callback(own.update, on_epoch_end=original) if "on_epoch_end" in own else cleanup.callback(own.pop, "on_epoch_end")
+        cleanup.callback(
+            own.update, on_epoch_end=original
+        ) if "on_epoch_end" in own else cleanup.callback(own.pop, "on_epoch_end")
         own["on_epoch_end"] = on_epoch_end
 
     def _apply(self, watcher: Watcher, call: Call) -> Handling:
@@ -232,7 +239,9 @@ def _is_taping() -> bool:
 
 def _takes_gradients(function: Any) -> bool:
     tape = sys.modules["tensorflow"].GradientTape
-    return "GradientTape" in function.__code__.co_names or any(e is tape for e in named_by(function))
+    return "GradientTape" in function.__code__.co_names or any(
+        e is tape for e in named_by(function)
+    )
 
 
 def _listed(callbacks: Any) -> list[Any]:

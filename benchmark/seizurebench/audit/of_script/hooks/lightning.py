@@ -56,9 +56,19 @@ class Trainers:
 def _steering(trainer: Any) -> str | None:
     """The callbacks and schedulers that act on something that was not logged in training."""
     logged = trainer.fit_loop.epoch_loop._results.values()
-    of_training = {each.meta.name + end for each in logged for end in ("", "_step", "_epoch")
-                   if "train" in each.meta.fx and each.meta.fx.endswith("step")}
+    of_training = {
+        each.meta.name + end
+        for each in logged
+        for end in ("", "_step", "_epoch")
+        if "train" in each.meta.fx and each.meta.fx.endswith("step")
+    }
     watching = [(each, getattr(each, "monitor", None)) for each in trainer.callbacks]
-    watching += [(each.scheduler, each.monitor) for each in trainer.lr_scheduler_configs if each.reduce_on_plateau]
-    acting = [type(each).__name__ for each, monitor in watching if monitor and monitor not in of_training]
+    watching += [
+        (each.scheduler, each.monitor)
+        for each in trainer.lr_scheduler_configs
+        if each.reduce_on_plateau
+    ]
+    acting = [
+        type(each).__name__ for each, monitor in watching if monitor and monitor not in of_training
+    ]
     return " and ".join(acting) or None

@@ -113,8 +113,13 @@ def _run_folds(watcher: Watcher, call: Call) -> Handling:
     caller = sys._getframe()
     while caller.f_back and "estimator" not in caller.f_code.co_varnames[:1]:
         caller = caller.f_back
-    estimator, scoring = caller.f_locals.get("estimator", given["estimator"]), caller.f_locals.get("scoring")
-    unknown = fit_arguments.not_understood(watcher, (), given.get("fit_params") or {}, is_of_folds=True)
+    estimator, scoring = (
+        caller.f_locals.get("estimator", given["estimator"]),
+        caller.f_locals.get("scoring"),
+    )
+    unknown = fit_arguments.not_understood(
+        watcher, (), given.get("fit_params") or {}, is_of_folds=True
+    )
     results = yield None
     if not sample:
         return
@@ -158,7 +163,11 @@ def _scores_of(watcher: Watcher, sample: Sample) -> Fit:
 
 
 def _record_folds(
-    watcher: Watcher, tasks: list[dict[str, Any]], sample: Sample, estimator: Any, kind: str,
+    watcher: Watcher,
+    tasks: list[dict[str, Any]],
+    sample: Sample,
+    estimator: Any,
+    kind: str,
     inherited: Marks = NO_MARKS,
 ) -> list[Look]:
     folds: dict[int, list[dict[str, Any]]] = {}
@@ -180,7 +189,9 @@ def _record_folds(
             settings=settings,
         )
         tested = sample.take(same[0]["test"])
-        evaluation = watcher.evaluate(training, tested, is_scored=True, is_of_search=kind == "search")
+        evaluation = watcher.evaluate(
+            training, tested, is_scored=True, is_of_search=kind == "search"
+        )
         looks.append(Look(evaluation, evaluation.state, is_curve=len(same) > 1))
     return looks
 
@@ -232,7 +243,9 @@ def _run_own_tasks(watcher: Watcher, call: Call) -> Handling:
 def _names_used(function: Any, seen: set[Any]) -> Iterator[str]:
     """The attributes that a user's function calls, and the libraries' functions by their own names."""
     function = getattr(function, "__func__", function)
-    is_users = isinstance(function, FunctionType) and WATCHERS[-1].sources.is_users(function.__code__.co_filename)
+    is_users = isinstance(function, FunctionType) and WATCHERS[-1].sources.is_users(
+        function.__code__.co_filename
+    )
     yield "" if is_users else getattr(function, "__name__", "")
     if not isinstance(function, FunctionType) or function in seen:
         return

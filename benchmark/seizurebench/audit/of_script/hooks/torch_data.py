@@ -161,7 +161,11 @@ def split_batch(batch: Any) -> tuple[Any, Any]:
     if not inputs:
         return None, None
     largest = max(inputs, key=lambda part: prod(part.shape))
-    small = (p for p in parts if p is not largest and prod(p.shape[1:]) <= tables.MOST_CLASSES and p.shape)
+    small = (
+        p
+        for p in parts
+        if p is not largest and prod(p.shape[1:]) <= tables.MOST_CLASSES and p.shape
+    )
     return largest, next(small, None)
 
 

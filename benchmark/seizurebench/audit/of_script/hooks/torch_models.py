@@ -85,7 +85,11 @@ class TorchModels:
         inputs = _inputs(arguments) if found and arguments else None
         if found is None or inputs is None or self._is_later_layer():
             return None
-        if (note := self._watcher.ledger.find(inputs)) and self._last and self._last.output in note.marks:
+        if (
+            (note := self._watcher.ledger.find(inputs))
+            and self._last
+            and self._last.output in note.marks
+        ):
             # A head that is called by itself is part of the network before it.
             return None
         if self._watcher.is_forked:
@@ -104,7 +108,9 @@ class TorchModels:
         sample = Sample(rows, None)
         if len(seen) > count or not (module.training and sys.modules["torch"].is_grad_enabled()):
             sample.table = self._watcher.record.keep(inputs, rows, copy=True)
-            sample.labels = tables.as_labels(loaded.labels, len(rows)) if loaded and is_loaded else None
+            sample.labels = (
+                tables.as_labels(loaded.labels, len(rows)) if loaded and is_loaded else None
+            )
         loop = loaded.loop if loaded and is_loaded else None
         stack = self._watcher.stack()
         stack = stack[:-1] if self._last_forward != (0, 0) else stack

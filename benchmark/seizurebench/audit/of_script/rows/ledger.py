@@ -155,7 +155,12 @@ class Ledger:
         if source is not None:
             rows = _derived(rows, source, making.marks | note.marks)
         elif (origins == _UNKNOWN).any():
-            rows = self._rooted(rows, values, replace(making, marks=making.marks | note.marks), tables.order_of_names(table))
+            rows = self._rooted(
+                rows,
+                values,
+                replace(making, marks=making.marks | note.marks),
+                tables.order_of_names(table),
+            )
         if earlier := source or making.parents or note.rows:
             kept = earlier.by_column.items() if tables.is_frame(table) else ()
             by_column = {name: own for name, own in kept if name in table}
@@ -208,7 +213,9 @@ class Ledger:
         has_one = parents is not None and making.positions is not None
         parent_of = parents[making.positions[which]] if has_one else None  # type: ignore[index]
         marks = making.marks | (making.parents.all_marks if making.parents else NO_MARKS)
-        root = Root(start, count, parents, marks, making.is_synthetic, parent_of, making.is_of_groups)
+        root = Root(
+            start, count, parents, marks, making.is_synthetic, parent_of, making.is_of_groups
+        )
         self.roots.append(root)
         self._starts.append(start)
         return np.arange(start, start + count)

@@ -147,7 +147,9 @@ class Fit:
     """
 
     name: str
-    kind: Literal["step", "statistic", "filter", "running", "unknown", "resampler", "model", "search"]
+    kind: Literal[
+        "step", "statistic", "filter", "running", "unknown", "resampler", "model", "search"
+    ]
     place: Place | None
     origins: Origins
     uses_labels: bool = False

@@ -69,7 +69,9 @@ def shape_of(value: Any) -> tuple[int, ...] | None:
     if is_array(value) or is_tensor(value) or is_frame(value) or is_series(value):
         return tuple(value.shape)
     extensions = sys.modules.get("pandas.api.extensions")
-    is_column = extensions and isinstance(value, (extensions.ExtensionArray, sys.modules["pandas"].Index))
+    is_column = extensions and isinstance(
+        value, (extensions.ExtensionArray, sys.modules["pandas"].Index)
+    )
     return value.shape if is_column else None
 
 
