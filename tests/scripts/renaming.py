@@ -42,7 +42,9 @@ def _own_names(nodes):
 
 def _fixed_names(nodes, texts):
     """What is also spelt where no rename reaches: in keywords, classes' bodies and magics."""
-    fixed = {n.arg for n in nodes if isinstance(n, ast.keyword)} | set(vars(builtins))
+    fixed = {n.arg.split("__")[-1] for n in nodes if isinstance(n, ast.keyword) and n.arg} | set(
+        vars(builtins)
+    )
     dotted = (n.name for n in nodes if isinstance(n, ast.alias) and "." in n.name and not n.asname)
     fixed |= {part for name in dotted for part in (name, name.split(".")[0])}
     for member in (each for n in nodes if isinstance(n, ast.ClassDef) for each in n.body):

@@ -144,7 +144,8 @@ def main():
         report["outcome"], reports[path.name] = outcome(path, report), report
         counts[kind_of(path), report["outcome"]] += 1
         print(
-            f"{path.name:<52}{report['verdict']:<14}{report['outcome']:<14}{report['seconds']:.1f} s"
+            f"{path.name:<52}{report['verdict']:<14}{report['outcome']:<14}"
+            f"{report['seconds']:.1f} s"
         )
         if report["outcome"] != "right":
             print(report["output"][-1200:] if report["failure"] else "", end="")

@@ -165,9 +165,8 @@ class Run:
         record = self._record
         scored = sum(each.is_scored for each in record.evaluations)
         labelled = sum(each.sample.labels is not None for each in record.evaluations)
-        counts = map(
-            len, (record.gaps, record.choices.made, record.choices.scores, record.people.found)
-        )
+        kept: list[Any] = [record.gaps, record.choices.made, record.choices.scores]
+        counts = map(len, [*kept, record.people.found, record.notes])
         return record.model_calls, scored, labelled, self._watcher.trained_elsewhere, *counts
 
     def _finish(self) -> None:

@@ -76,8 +76,8 @@ class Refit(BaseModel):
         else:
             why = "the step learns much the same from the training rows as from all of them"
         return (
-            f"The two hardly differ: {why}. Report the second, since only it is of unseen data, and "
-            "another model may gain more from the leak."
+            f"The two hardly differ: {why}. Report the second, since only it is of unseen data, "
+            "and another model may gain more from the leak."
         )
 
 

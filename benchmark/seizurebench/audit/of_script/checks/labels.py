@@ -38,7 +38,7 @@ def check_labels(trials: list[Trial]) -> Iterator[Finding]:
                     f"Column {column + 1:,} of the {given.rows.width:,} that {fit.name} is given"
                     f"{at(fit.place)} tells the label of every row. The label is among the inputs."
                 )
-                fix = "Take the inputs by name, without the label or the column that it was made from."
+                fix = "Take the inputs by name, without the label or the column it was made from."
                 yield found(CHECK, "leak", given.rows.made_at or fit.place, message, fix)
                 return
 

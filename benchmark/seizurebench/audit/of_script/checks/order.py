@@ -8,6 +8,7 @@ the rows: under a split by recording, a test row's nearest row is most often ano
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -172,7 +173,7 @@ def _by_content(trials: list[Trial], record: Record) -> Outcome:
 
 
 def _is_grouped(trial: Trial, record: Record) -> bool:
-    """Whether a group splitter gave the test set. Groups of one row count if the script made them."""
+    """Whether a group splitter gave the test set, with groups that are no mere row numbers."""
     is_of_groups = all(root.is_of_groups for root in record.ledger.roots_of(trial.applied))
     if any(np.array_equal(distinct(each.rows.origins), trial.applied) for each in record.held_out):
         return False
@@ -185,9 +186,9 @@ def _is_grouped(trial: Trial, record: Record) -> bool:
         )
         is_same = (
             np.isin(trial.applied, origins).all()
-            if is_known
+            if origins is not None and is_known
             else size == len(trial.evaluation.sample.rows)
-        )  # type: ignore[arg-type]
+        )
         if is_same and (has_repeats or is_of_groups or not _is_numbering(trial, record)):
             return True
     return False
@@ -205,21 +206,19 @@ def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
     is_parted = any(np.isin(records[test], records[train]).any() for train, test in layout.folds)
     if names[0] < 0 or is_parted or len(names) == len(records):
         return None
-    folds = [
+    folds: list[Any] = [
         tuple(np.flatnonzero(np.isin(names, records[side])) for side in fold)
         for fold in layout.folds
     ]
     whole = Layout(
         names, layout.values[first], layout.classes[first], layout.is_labelled[first], folds
-    )  # type: ignore[arg-type]
+    )
     evidence = neighbours.measure(whole.values, whole.folds, whole.classes, names)
     outcome = neighbours.judge(evidence)
     if isinstance(outcome, Finding) and outcome.severity == "leak":
         return outcome
-    if (
-        _doubt(whole, evidence, ledger)
-        or neighbours.alike(evidence)
-        and isinstance(outcome, Finding)
+    if _doubt(whole, evidence, ledger) or (
+        neighbours.alike(evidence) and isinstance(outcome, Finding)
     ):
         return None
     return Passed(CHECK, "Records are split first, and only then cut into windows.")

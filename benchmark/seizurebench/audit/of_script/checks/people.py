@@ -10,7 +10,7 @@ from seizurebench.audit.of_script.checks.wording import found, split_place
 from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.ledger import Ledger
 from seizurebench.audit.of_script.rows.records import Origins, distinct
-from seizurebench.leakage.findings import Outcome, Passed, counted, unchecked
+from seizurebench.leakage.findings import Outcome, Passed, unchecked
 
 CHECK = "person"
 _MOST_FOLDS = 50
@@ -30,7 +30,7 @@ def check_people(trials: list[Trial], record: Record, is_claimed: bool) -> Itera
     if record.people.column and np.ndim(record.people.variable) == 1:
         columns.setdefault(
             record.people.column, [(None, np.asarray(record.people.variable).astype(str))]
-        )  # type: ignore[list-item]
+        )
     named = ((name, _people_of(used, parts, ledger)) for name, parts in columns.items())
     name, people = next(((n, each) for n, each in named if (each != _UNKNOWN).all()), ("", None))
     if people is None:
@@ -49,8 +49,9 @@ def check_people(trials: list[Trial], record: Record, is_claimed: bool) -> Itera
     if first is None:
         yield Passed(CHECK, f"By the column `{name}`, no person is on both sides.")
     elif is_claimed or not is_one_each:
+        who = "1 person is" if len(shared) == 1 else f"{len(shared):,} people are"
         message = (
-            f"By the column `{name}`, {counted(len(shared), 'person', 'is/are').replace('persons', 'people')} "
+            f"By the column `{name}`, {who} "
             "on both sides of the split, so the score says nothing of new people."
         )
         fix = f"Pass the column `{name}` as `groups` to GroupKFold or GroupShuffleSplit."
@@ -67,7 +68,7 @@ def _not_found(record: Record, names: list[str]) -> Outcome:
     if names:
         message = f"The column `{names[0]}` could not be matched with the rows that the model got."
     elif record.people.column:
-        message = f"No table of the script has a column `{record.people.column}`, and no variable has that name."
+        message = f"The script has no column or variable named `{record.people.column}`."
     else:
         message = "No table of the script has a column that names each row's patient."
     fix = (
@@ -76,7 +77,9 @@ def _not_found(record: Record, names: list[str]) -> Outcome:
     return unchecked(CHECK, message, fix)
 
 
-def _people_of(used: Origins, parts: list[tuple[Origins, NDArray]], ledger: Ledger) -> NDArray:
+def _people_of(
+    used: Origins, parts: list[tuple[Origins | None, NDArray]], ledger: Ledger
+) -> NDArray:
     """For each row its own entry, that of a row beside it, or that of the row it was cut from."""
     known: dict[int, str] = {}
     for origins, values in parts:

@@ -79,12 +79,12 @@ def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> 
         return "Nothing was refitted, since the classes of the rows were not seen."
     learner = learner_of(training, is_cancelled)
     if learner is None:
-        return f"Nothing was refitted, since a fresh {training.name} could not be trained as the script does it."
+        return f"Nothing was refitted, since the training of {training.name} cannot be repeated."
     leaking = leaks.fits.get(trials[0], [])
     steps = _steps(leaking, trials[0], layout) if leaking else None
     is_scattered = trials[0] in leaks.scattered
     if not (steps or is_scattered):
-        return "Nothing was refitted, since the leaking step is not one that can be fitted within each fold."
+        return "Nothing was refitted, since the leaking step cannot be repeated within each fold."
     most = _MOST_FOLDS if training.fit_options is None else _MOST_FOLDS_OF_A_NETWORK
     own, notes = layout.folds[:most], []
     honest = own
@@ -105,7 +105,8 @@ def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> 
             honest = _folds(blocks, chosen)
             notes.insert(
                 0,
-                f"Each class was cut in its order into {count} blocks, and {len(chosen)} were tested.",
+                f"Each class was cut in its order into {count} blocks, "
+                f"and {len(chosen)} were tested.",
             )
     metric = _metric(trials[0], layout)
     if training.fit_options and "steps" in training.fit_options:
@@ -252,7 +253,7 @@ class _Steps:
 
 
 def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
-    """None unless the fitted steps, applied in their order, give the very rows that the model got."""
+    """None unless the fitted steps, in their order, give the very rows that the model got."""
     sample = trial.training_sample
     if sample is None or not all(fit.given and fit.estimator is not None for fit in leaking):
         return None

@@ -13,7 +13,8 @@ _UCI_GROUPS = 'ids.str.split(".", n=1).str[1]  # ids: the table\'s first column'
 _VALIDATION = """\
 # Before this line, take validation recordings from the training rows:
 from sklearn.model_selection import GroupShuffleSplit
-fit, val = next(GroupShuffleSplit(1, test_size=0.2, random_state=0).split(X_train, y_train, groups_train))
+splitter = GroupShuffleSplit(1, test_size=0.2, random_state=0)
+fit, val = next(splitter.split(X_train, y_train, groups_train))
 # Train on X_train[fit], and choose by the score on X_train[val].
 # Then score the test rows once, with what was chosen."""
 
@@ -77,8 +78,10 @@ def _split_by_groups(finding: Finding, node: Any, record: Record) -> str:
             "from sklearn.model_selection import GroupShuffleSplit\n"
             "from sklearn.utils import _safe_indexing\n"
             f"groups = {groups}\n"
-            f"sides = next(GroupShuffleSplit(1, {size}, random_state=0).split(groups, groups=groups))\n"
-            f"{targets} = [_safe_indexing(each, side) for each in [{', '.join(arrays)}] for side in sides]"
+            f"splitter = GroupShuffleSplit(1, {size}, random_state=0)\n"
+            "sides = next(splitter.split(groups, groups=groups))\n"
+            f"{targets} = [\n"
+            f"    _safe_indexing(each, side) for each in [{', '.join(arrays)}] for side in sides\n]"
         )
     start = f"from sklearn.model_selection import GroupKFold\ngroups = {groups}\n"
     changed = ast.parse(ast.unparse(node)) if not hasattr(node, "body") else node
@@ -87,7 +90,10 @@ def _split_by_groups(finding: Finding, node: Any, record: Record) -> str:
             each.keywords = [k for k in each.keywords if k.arg not in ("cv", "groups")]
             each.keywords += ast.parse("f(groups=groups, cv=GroupKFold(5))").body[0].value.keywords  # type: ignore[attr-defined]
             return start + ast.unparse(changed)
-    return f"{start}for train, test in GroupKFold(5).split(X, y, groups):\n    ...  # fit on X[train], and score on X[test]"
+    return (
+        f"{start}for train, test in GroupKFold(5).split(X, y, groups):\n"
+        "    ...  # fit on X[train], and score on X[test]"
+    )
 
 
 def _fit_within_training(finding: Finding, node: Any, record: Record) -> str | None:
@@ -96,7 +102,7 @@ def _fit_within_training(finding: Finding, node: Any, record: Record) -> str | N
     if fit is None:
         return (
             (
-                "# Take this line out. After the split, compute the same from the training rows, as in:\n"
+                "# Take this line out. After the split, take it from the training rows, as in:\n"
                 "centre, spread = X_train.mean(axis=0), X_train.std(axis=0)\n"
                 "X_train, X_test = (X_train - centre) / spread, (X_test - centre) / spread"
             )

@@ -175,7 +175,7 @@ def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
             ):
                 continue
             message = (
-                f"{_named(fit)} took {len(fit.origins):,} rows together and shaped the model's rows. "
+                f"{_named(fit)} took {len(fit.origins):,} rows together, and shaped the inputs. "
                 "Whether tested rows were among them could not be followed."
             )
             return found(CHECK, "unchecked", fit.place, message, _FIXES["statistic"])
@@ -253,7 +253,7 @@ def _finding(fits: dict[Fit, list[Origins]]) -> Finding:
     count = len(distinct(np.concatenate(list(learnt.values()))))
     name = " and ".join(dict.fromkeys(map(_named, fits)))
     if first.kind == "running":
-        message = f"{name} runs along the rows, and carries tested rows into the training rows beside them."
+        message = f"{name} runs along the rows, and may carry tested rows into training rows."
         return found(CHECK, "unchecked", first.place, message, _FIXES["unknown"], count=count)
     if first.kind == "unknown":
         message = (
@@ -262,7 +262,8 @@ def _finding(fits: dict[Fit, list[Origins]]) -> Finding:
         )
         return found(CHECK, "unchecked", first.place, message, _FIXES["unknown"], count=count)
     if any(fit.is_for_one_class for fit in fits):
-        message = f"Each class has its own {name}, which writes the label into {counted(count, 'tested row')}."
+        tested = counted(count, "tested row")
+        message = f"Each class has its own {name}, which writes the label into {tested}."
         fix = "Fit one for all classes, on the training rows alone."
         return found(CHECK, "leak", first.place, message, fix, count=count)
     step = "selection" if any(fit.uses_labels or fit.chooses_columns for fit in fits) else None

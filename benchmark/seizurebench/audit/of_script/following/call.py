@@ -29,7 +29,7 @@ class Call:
     #: Whether its arguments have all been computed.
     is_made: bool = False
     #: The user's function that it runs, if that is followed.
-    own_function: FunctionType | None = None
+    own_function: Any = None
     #: What the user's functions returned during the call.
     returned: list[Operand] = field(default_factory=list)
     #: The result's rows and marks, if a hook knows them.
@@ -65,6 +65,16 @@ class Call:
     @property
     def only_shows(self) -> bool:
         return self.function is print or self.is_of(_SHOWING)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {name: each.value for name, each in self.kwargs.items()}
+
+    @property
+    def functions(self) -> list[FunctionType]:
+        """The Python functions that it runs or is passed."""
+        given = (self.function, *(each.value for each in self.all_given))
+        return [each for each in given if isinstance(each, FunctionType)]
 
     @property
     def all_given(self) -> list[Operand]:

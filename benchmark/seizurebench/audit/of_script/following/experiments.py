@@ -74,9 +74,9 @@ class Experiment:
             return Outcome(Effect.UNKNOWN)
         axes = [axis for axis, size in enumerate(whole.shape) if size == self._count]
         if axes and (alone := self._run("alone", number, self._few_rows)) is not None:
-            for axis in axes:
-                if _is_close(whole.take(self._few_rows, axis), alone):
-                    return Outcome(Effect.APART, axis)
+            for each in axes:
+                if _is_close(whole.take(self._few_rows, each), alone):
+                    return Outcome(Effect.APART, each)
             axes = [axis for axis in axes if alone.shape[axis : axis + 1] == (len(self._few_rows),)]
         axis = axes[0] if axes else None
         widths = {size for value, own in self._varied for size in _other_sizes(value, own)}
@@ -99,7 +99,7 @@ class Experiment:
         if after is None or after.shape != whole.shape:
             return Outcome(Effect.UNKNOWN, axis)
         differs = np.moveaxis(_differences(whole, after), axis or 0, 0)
-        changed = differs.reshape(len(differs), -1).any(axis=1)
+        changed = np.asarray(differs.reshape(len(differs), -1).any(axis=1))
         if not changed.any():
             after = self._run("all changed", number, None, slice(None))
             is_same = after is not None and _is_close(whole, after)
@@ -125,7 +125,7 @@ class Experiment:
         """Rows from all over the table, and one with a gap, which an imputer would fill."""
         picked = np.linspace(0, self._count - 1, min(_ROWS_ALONE, self._count - 1) or 1).astype(int)
         for value, axis in self._varied:
-            numbers = as_numbers(value)
+            numbers = as_numbers(value) if tables.shape_of(value) else None
             if numbers is not None and numbers.dtype.kind == "f" and np.isnan(numbers.sum()):
                 gaps = np.isnan(np.moveaxis(numbers, axis, 0).reshape(self._count, -1)).any(axis=1)
                 picked = np.append(picked, np.flatnonzero(gaps)[-2:])

@@ -1,4 +1,4 @@
-"""Follows pandas' groups and rolling windows, which say themselves which rows they take together."""
+"""Follows pandas' groups and rolling windows, which say which rows they take together."""
 
 from dataclasses import replace
 from typing import Any
@@ -48,7 +48,7 @@ def follow(
         }
     if len(result) == len(rows):
         index = getattr(result, "index", None)
-        own = getattr(getattr(helper, "obj", None), "index", index)
+        own: Any = getattr(getattr(helper, "obj", None), "index", index)
         if index is not None and not index.equals(own):
             order = own.get_indexer(index.get_level_values(-1)) if own.is_unique else [-1]
             rows = rows.take(order) if min(order) >= 0 else rows.marked(rows.all_marks)

@@ -234,7 +234,9 @@ class Rewriter:
         return _probe("value", site, original, node)
 
     def _comprehension(self, site: Site, node: Any) -> None:
-        controls, is_followed, generators = self._controls, [], []
+        controls = self._controls
+        is_followed: list[ast.expr] = []
+        generators: list[ast.comprehension] = []
         for original in node.generators:
             generator = copy(original)
             if not generator.is_async:

@@ -1,6 +1,5 @@
 """Knows a result that holds its argument's very values: copied, reshaped, joined or reordered."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from math import prod
 from typing import Any
@@ -112,6 +111,8 @@ class Moves:
         parts, shape = operand.value, tables.shape_of(result)
         if not (shape and isinstance(parts, list | tuple) and parts):
             return None
+        if len(_shape(parts[0]) or ()) != len(shape):
+            return None
         shapes = [_shape(part) for part in parts]
         if not all(own and len(own) == len(shape) for own in shapes):
             return None
@@ -213,23 +214,32 @@ def _has_same_values(result: Any, source: Any, is_strict: bool = False) -> bool:
         if not _are_equal(one, other):
             return False
         # Clipping and filling gaps leave most values as they are, and so does a flat stretch.
-        if is_strict or shapes[0] == shapes[1] or len(set(map(str, one))) < 3:
+        may_differ = shapes[0] == shapes[1] and not isinstance(source, list | tuple)
+        if is_strict or may_differ or len(set(map(str, one))) < 3:
             return _are_equal(*(tables.as_array(each).ravel() for each in (result, source)))
     except (ValueError, TypeError, IndexError, KeyError):
         return False
     return True
 
 
-def _cells(value: Any, shape: Any, cells: NDArray) -> Sequence[Any]:
+def _cells(value: Any, shape: Any, cells: NDArray) -> Any:
     places = np.unravel_index(cells, shape)
     if not isinstance(value, list | tuple):
         return tables.as_array(value)[places]
-    rows = [tables.as_array(value[row]) for row in places[0]]
-    return [row[tuple(rest)] for row, _, *rest in zip(rows, *places, strict=True)]
+    return [_cell(value, place) for place in zip(*places, strict=True)]
+
+
+def _cell(value: Any, place: tuple[int, ...]) -> Any:
+    if isinstance(value, list | tuple):
+        return _cell(value[place[0]], place[1:])
+    return tables.as_array(value)[place]
 
 
 def _are_equal(one: Any, other: Any) -> bool:
     one, other = np.asarray(one), np.asarray(other)
+    if one.dtype.kind in "iuf" and other.dtype.kind in "SU":
+        # Numbers that were read from their texts.
+        other = other.astype(float)
     if one.dtype.kind in "biuf" and other.dtype.kind in "biuf":
         return np.array_equal(
             one.astype(np.float32, copy=False), other.astype(np.float32, copy=False), equal_nan=True

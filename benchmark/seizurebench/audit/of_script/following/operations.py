@@ -160,12 +160,9 @@ class Operations:
             # After transposing, the first axis is that of the columns.
             if which is not None and trace.crossed and not axis:
                 others.append(which)
-        shape = tables.shape_of(result)
-        if shape is None and isinstance(result, list | tuple):
-            shape = (len(result),)
-        axes = {
-            a: rows for a, rows in axes.items() if a < len(shape or ()) and shape[a] == len(rows)
-        }  # type: ignore[index]
+        is_listed = isinstance(result, list | tuple)
+        shape = (len(result),) if is_listed else tables.shape_of(result) or ()
+        axes = {a: rows for a, rows in axes.items() if shape[a : a + 1] == (len(rows),)}
         if shape and np.prod(shape[1:]) != np.prod((tables.shape_of(table) or ())[1:]):
             marks |= _column_choices(marks_of(key_traces[which] for which in others))
         source = Operand(table, replace(trace, pieces=pieces[:_MOST_PIECES]))
@@ -193,7 +190,7 @@ class Operations:
             if isinstance(value, int | np.integer):
                 indices = trace.turn[0] if trace.turn else whole
                 return Trace(pieces=trace.pieces, marks=trace.marks, turn=(indices, position))
-            if is_noted or tables.is_table(value) and not tables.shape_of(whole):
+            if is_noted or (tables.is_table(value) and not tables.shape_of(whole)):
                 return self._as_part_of(trace, value, own)
             return self._traces.put(value, Trace(pieces=trace.pieces, marks=trace.marks))
         pieces = (*trace.pieces, Piece(trace.rows, position))[:_MOST_PIECES]

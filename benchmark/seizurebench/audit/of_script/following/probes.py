@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import wraps
 from itertools import chain, repeat
-from operator import attrgetter, matmul
-from types import CodeType, FunctionType, ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
-from seizurebench.audit.of_script.following import groups
 from seizurebench.audit.of_script.following.call import Call
 from seizurebench.audit.of_script.following.calls import Calls
-from seizurebench.audit.of_script.following.choices import COMPARED, looks_in
+from seizurebench.audit.of_script.following.choices import COMPARED
+from seizurebench.audit.of_script.following.expressions import Expressions
 from seizurebench.audit.of_script.following.instrument import (
     PROBES,
     Rewriter,
@@ -29,13 +28,10 @@ from seizurebench.audit.of_script.following.source import Source
 from seizurebench.audit.of_script.following.traces import (
     CALLABLES,
     NOTHING,
-    SHARED,
     Item,
     Operand,
     Trace,
-    marks_of,
     pieces_of,
-    shared_pieces,
 )
 from seizurebench.audit.of_script.following.twins import Twins
 from seizurebench.audit.of_script.following.variables import Variables
@@ -54,8 +50,6 @@ _DEEPEST_CALL = 24
 _MOST_CALLS_AT_A_SITE = 1000
 #: These read a function's code, and must get it as it was written.
 _COMPILERS = ("numba", "tensorflow", "keras", "tf_keras", "jax", "torch", "inspect", "dis")
-_SIZES = ("shape", "ndim", "size", "dtype", "dtypes", "device", "empty", "nbytes")
-_ORDERINGS = (ast.Lt, ast.LtE, ast.Gt, ast.GtE)
 
 
 def _probe(method: Callable[..., None]) -> Callable[..., Any]:
@@ -101,7 +95,7 @@ class Probes:
         self.twins = Twins(watcher.sources, self._sites, self)
         self._pending: list[Call] = watcher.calls
         self._turns_left: dict[int, int] = defaultdict(lambda: _RARE_TURNS)
-        self._open_loops = 0
+        self._expressions = Expressions(watcher, self._operations, self._calls, self._variables)
         self._is_over = False
         watcher.follow = self._follow
 
@@ -137,7 +131,11 @@ class Probes:
     def value(self, site: Site, value: Any) -> None:
         site.value, site.trace = value, NOTHING
         try:
-            site.trace = self._trace(site, value)
+            site.trace = (
+                self._called(site, value)
+                if isinstance(site.node, ast.Call)
+                else self._expressions.trace(site, value)
+            )
         finally:
             if not (site.starts and isinstance(site.node, ast.Attribute)):
                 site.release()
@@ -170,7 +168,7 @@ class Probes:
                 given = Operand(result, self._traces.of(result))
             else:
                 # The rows of a table that was changed in place are those that it had.
-                trace = self._operator(site, result, [before, given], type(node.op))
+                trace = self._expressions.operator(site, result, [before, given], type(node.op))
                 self._operations.changed_in_place(result, trace.marks)
                 given = Operand(result, trace)
         for target in getattr(node, "targets", None) or [node.target]:
@@ -237,7 +235,7 @@ class Probes:
 
     def _turns(self, site: Site, whole: Any, turns: Iterator[Any], trace: Trace) -> Iterator[Any]:
         self.start(site.number)
-        self._open_loops += 1
+        self._expressions.open_loops += 1
         try:
             for position, item in enumerate(map(next, repeat(turns))):
                 if self._is_following():
@@ -250,7 +248,7 @@ class Probes:
                     yield map(next, repeat(turns))
                     return
         finally:
-            self._open_loops -= 1
+            self._expressions.open_loops -= 1
 
     def start(self, number: int) -> None:
         site = self._sites[number]
@@ -275,174 +273,10 @@ class Probes:
     def _end_statement(self, site: Site) -> None:
         self._watcher.ledger.sweep()
         self._watcher.after_step()
-        if len(site.scopes) == 1 and not self._open_loops:
+        if len(site.scopes) == 1 and not self._expressions.open_loops:
             # Calls that ended in an error never gave a value.
             frame = id(sys._getframe(3))
             self._pending[:] = [call for call in self._pending if call.frame_identity != frame]
-
-    def _trace(self, site: Site, value: Any) -> Trace:
-        node = site.node
-        match node:
-            case ast.Name():
-                return self._variables.read(site, node.id, value)
-            case ast.Call():
-                return self._called(site, value)
-            case ast.Attribute():
-                return self._attribute(site, value)
-            case ast.Subscript():
-                return self._indexed(site, value)
-            case ast.BinOp() | ast.Compare() | ast.UnaryOp():
-                children = (
-                    each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)
-                )
-                operands = [Operand(*site.take(each)) for each in children]
-                operator = node.ops[0] if isinstance(node, ast.Compare) else node.op
-                return self._operator(site, value, operands, type(operator))
-            case ast.List() | ast.Tuple() if not any(isinstance(e, ast.Starred) for e in node.elts):
-                members = tuple(site.take(each)[1] for each in node.elts)
-                if isinstance(node, ast.List):
-                    self._watcher.ledger.note(value).items = [
-                        Item(*each) for each in enumerate(members)
-                    ]
-                    return NOTHING
-                own = [each for each in members if not each.axes]
-                trace = Trace(pieces=shared_pieces(members), marks=marks_of(own), members=members)
-                return (
-                    self._traces.put(value, trace)
-                    if any(m is not NOTHING for m in members)
-                    else NOTHING
-                )
-            case ast.ListComp() | ast.SetComp() | ast.DictComp() | ast.GeneratorExp():
-                items = site.findings.get("items", [])
-                governing = NO_MARKS.union(*(each.marks for each in site.controls))
-                if isinstance(node, ast.DictComp | ast.SetComp):
-                    governing |= marks_of(item.trace for item in items if not item.trace.axes)
-                else:
-                    self._watcher.ledger.note(value).items = items
-                return self._traces.put(value, Trace(marks=governing - {COMPARED}))
-            case ast.NamedExpr():
-                given = Operand(*site.take(node.value))
-                self._variables.bind(site, node.target.id, given)
-                return given.trace
-            case ast.Lambda() | ast.Yield() | ast.YieldFrom() | ast.Await():
-                return self._traces.of(value)
-        return self._built(site, value)
-
-    def _built(self, site: Site, value: Any) -> Trace:
-        """The trace of a text, slice or container, or of one of several alternatives."""
-        parts = [Operand(part.value, part.trace) for part in site.parts.values() if part.trace]
-        same = next((each.trace for each in parts if each.value is value), None)
-        if same is not None and isinstance(site.node, ast.IfExp | ast.BoolOp):
-            others = (each.trace for each in parts if each.value is not value)
-            return same.marked(marks_of(others)) if isinstance(value, (*SHARED, float)) else same
-        if isinstance(site.node, ast.Dict):
-            for key, entry in zip(site.node.keys, site.node.values, strict=True):
-                if key is not None:
-                    holder, name = Operand(value, NOTHING), Operand(*site.take(key))
-                    self._operations.store(holder, name, Operand(*site.take(entry)), site.place)
-            parts = [
-                Operand(*site.take(v))
-                for k, v in zip(site.node.keys, site.node.values, strict=True)
-                if k is None
-            ]
-        traces = [self._traces.complete(*each) for each in parts]
-        marks = marks_of(each for each in traces if not each.axes)
-        pieces = shared_pieces(traces)
-        return (
-            self._traces.put(value, Trace(pieces=pieces, marks=marks))
-            if marks or pieces
-            else NOTHING
-        )
-
-    def _operator(self, site: Site, value: Any, operands: list[Operand], operator: type) -> Trace:
-        if operator in (ast.Is, ast.IsNot):
-            return NOTHING
-        if isinstance(value, list) and operator is ast.Add:
-            grown: list[Any] = []
-            for each in operands:
-                grown += each.value
-                self._moves.extend(grown, each)
-            note = self._watcher.ledger.find(grown)
-            self._watcher.ledger.note(value).items = note.items if note else None
-            return NOTHING
-        if operator is ast.MatMult:
-            return self._as_call(site, value, matmul, operands)
-        operands = [Operand(each.value, self._completed(each, value)) for each in operands]
-        if all(each.trace is NOTHING for each in operands):
-            return NOTHING
-        marks = NO_MARKS
-        everything = marks_of(each.trace for each in operands)
-        is_one_value = not tables.shape_of(value)
-        if operator in _ORDERINGS and is_one_value:
-            marks = self._choices.compared(operands, site.place)
-        elif looks_in(everything):
-            is_with_constant = any(
-                isinstance(each, ast.Constant) for each in ast.iter_child_nodes(site.node)
-            )
-            may_score = not is_one_value or (
-                operator in (ast.Eq, ast.NotEq) and not is_with_constant
-            )
-            score = self._choices.scoring(value, operands, site.place, True) if may_score else None
-            marks = (
-                frozenset([score]) if score else self._choices.applied(value, operands, site.place)
-            )
-        trace = self._operations.combine(value, operands, site.place)
-        return self._traces.put(value, trace.marked(marks)) if marks else trace
-
-    def _completed(self, operand: Operand, result: Any) -> Trace:
-        if operand.value is result:
-            note = self._watcher.ledger.find(result)
-            if operand.trace.rows is None and note and note.rows is not None and note.items is None:
-                return replace(operand.trace, rows=note.rows)
-        return self._traces.complete(*operand)
-
-    def _attribute(self, site: Site, value: Any) -> Trace:
-        owner, name = Operand(*site.take(site.node.value)), site.node.attr
-        if isinstance(value, CALLABLES) and site.starts:
-            return NOTHING
-        if tables.shape_of(owner.value) is None and not groups.is_helper(owner.value):
-            return self._variables.attribute(owner, name, value)
-        trace = self._traces.complete(*owner)
-        if name in _SIZES or trace is NOTHING or isinstance(value, CALLABLES):
-            return NOTHING
-        if tables.is_frame(owner.value) and name == "columns":
-            # The names owe nothing to the values, but something to how the columns were chosen.
-            marks = (
-                trace.all_marks if trace.rows is None else trace.marks | _choosing(trace.all_marks)
-            )
-            return Trace(marks=marks)
-        if groups.is_helper(value) or (name == "index" and trace.rows is not None):
-            return (
-                self._traces.put(value, trace) if name != "index" else Trace(marks=trace.all_marks)
-            )
-        if tables.is_frame(owner.value) and tables.is_series(value) and name in owner.value:
-            return self._operations.index(value, owner, Operand(name, NOTHING), site.place, False)
-        return self._as_call(site, value, _getter(name), [Operand(owner.value, trace)])
-
-    def _indexed(self, site: Site, value: Any) -> Trace:
-        owner, key = Operand(*site.take(site.node.value)), Operand(*site.take(site.node.slice))
-        keys = key.value if isinstance(key.value, tuple) else (key.value,)
-        if isinstance(keys[0], int) or (isinstance(keys[0], slice) and keys[0].step is None):
-            self._choices.took_one(owner.trace.marks, site.place)
-        is_indexer = type(owner.value).__module__ == "pandas.core.indexing"
-        if groups.is_helper(owner.value) and not is_indexer:
-            return self._traces.put(value, owner.trace)
-        if (
-            is_indexer
-            or tables.shape_of(owner.value)
-            or isinstance(owner.value, dict | list | tuple)
-        ):
-            return self._operations.index(value, owner, key, site.place, self._open_loops > 0)
-        if type(owner.value).__module__.startswith("numpy.lib"):
-            return self._as_call(site, value, owner.value.__getitem__, [key])
-        if self._watcher.ledger.find(value):
-            return self._traces.of(value)
-        return self._traces.put(value, Trace(pieces=owner.trace.pieces, marks=owner.trace.marks))
-
-    def _as_call(self, site: Site, value: Any, function: Any, operands: list[Operand]) -> Trace:
-        call = Call(site, function, args=operands)
-        self._calls.prepare(call)
-        return self._calls.finish(call, value)
 
     def _call_at(self, site: Site) -> Call | None:
         while self._pending and any(call.site is site for call in self._pending):
@@ -547,17 +381,3 @@ class Probes:
         for test in site.controls:
             if COMPARED in test.marks:
                 self._choices.note("branch", test.place, test.marks)
-
-
-def _getter(name: str) -> FunctionType:
-    def get(owner: Any) -> Any:
-        return attrgetter(name)(owner)
-
-    get.__name__, get.__module__ = name, "operator"
-    return get  # type: ignore[return-value]
-
-
-def _choosing(marks: Any) -> Any:
-    return frozenset(
-        m for m in marks if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False)
-    )

@@ -148,6 +148,14 @@ class Traces:
 
     def rows(self, table: Any) -> Rows:
         """The rows of a table with all that has shaped them, as a model gets them."""
+        note = self.ledger.current(table)
+        if (
+            note
+            and note.rows
+            and note.is_read
+            and not (note.trace or note.marks or note.rows.by_column)
+        ):
+            return note.rows
         trace = self.complete(table, self.of(table))
         rows = self.ledger.rows(table, Making(marks=trace.marks))
         crossed = trace.crossed[1].all_marks if trace.crossed else NO_MARKS

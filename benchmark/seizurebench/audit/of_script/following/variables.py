@@ -76,7 +76,7 @@ class Variables:
     def read_table(self, given: Operand) -> Trace:
         """Know a table by its content from now on, since a hot loop may take rows from it."""
         trace = self._traces.complete(*given)
-        if trace.rows is not None and not trace.pieces or tables.is_frame(given.value):
+        if (trace.rows is not None and not trace.pieces) or tables.is_frame(given.value):
             rows = self._ledger.known(given.value)
             if rows is not None and tables.is_frame(given.value):
                 self._watcher.record.people.note(given.value, rows)

@@ -123,7 +123,7 @@ class Watcher:
         call = self.calls[-1] if self.calls and self.calls[-1].is_made else None
         if call is None:
             return None
-        frames = self.sources.frames(sys._getframe())
+        frames = self.sources.frames(sys._getframe(1))
         frame = next((each for each in frames if each.f_code.co_name != "forward"), None)
         if id(frame) != call.frame_identity:
             return None

@@ -71,6 +71,6 @@ class EpochLimit:
 
     def _tell(self, epochs: int) -> None:
         self._notes.append(
-            f"Training was cut to {epochs} epoch{'s' * (epochs > 1)} by --max-epochs. The scores are "
-            "not those of a full run, and code that runs only in later epochs was not seen."
+            f"Training was cut to {epochs} epoch{'s' * (epochs > 1)} by --max-epochs. The scores "
+            "are not those of a full run, and code that runs only in later epochs was not seen."
         )

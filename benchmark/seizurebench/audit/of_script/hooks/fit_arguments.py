@@ -33,7 +33,7 @@ def validations(watcher: Watcher, estimator: Any, options: dict[str, Any]) -> li
     if pairs and isinstance(pairs[0], tuple) and isinstance(pairs[0][0], tuple):
         pairs = list(pairs[0])
     if (rows := given.get("eval_X", given.get("X_val"))) is not None:
-        labels = given.get("eval_y", given.get("y_val"))
+        labels: Any = given.get("eval_y", given.get("y_val"))
         pairs = (
             list(zip(rows, labels, strict=True)) if isinstance(rows, tuple) else [(rows, labels)]
         )
@@ -52,8 +52,7 @@ def validations(watcher: Watcher, estimator: Any, options: dict[str, Any]) -> li
 def sample_of_dataset(watcher: Watcher, dataset: Any) -> Sample | None:
     """Of skorch's `Dataset` or torch's `TensorDataset`."""
     held = getattr(dataset, "__dict__", {})
-    rows, labels, *_ = (*held.get("tensors", (held.get("X"), held.get("y"))), None)
-    return watcher.sample(rows, labels)
+    return watcher.sample(*held.get("tensors", [held.get("X"), held.get("y")])[:2])
 
 
 def not_understood(

@@ -1,4 +1,4 @@
-"""Watches Lightning's trainer. Its batches are seen by the hooks for torch, and its choices here."""
+"""Watches Lightning's trainer. The hooks for torch see its batches, and these its choices."""
 
 from types import ModuleType
 from typing import Any

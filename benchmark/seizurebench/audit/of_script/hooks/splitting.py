@@ -241,7 +241,7 @@ def _run_own_tasks(watcher: Watcher, call: Call) -> Handling:
 
 
 def _names_used(function: Any, seen: set[Any]) -> Iterator[str]:
-    """The attributes that a user's function calls, and the libraries' functions by their own names."""
+    """The attributes that a user's function uses, and the own names of libraries' functions."""
     function = getattr(function, "__func__", function)
     is_users = isinstance(function, FunctionType) and WATCHERS[-1].sources.is_users(
         function.__code__.co_filename

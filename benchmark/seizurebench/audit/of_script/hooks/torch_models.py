@@ -68,10 +68,10 @@ class TorchModels:
         @wraps(loss)
         def noting(*args: Any, **kwargs: Any) -> Any:
             sample = self._last.sample if self._last else None
-            if self._last and (options := self._last.network.fit_options) and len(args) > 1:
-                if args[0].requires_grad and "loss" not in options:
-                    weights = {name: kwargs[name] for name in _WEIGHTS if name in kwargs}
-                    options["loss"] = partial(loss, **weights)
+            options = self._last.network.fit_options if self._last else None
+            if options and "loss" not in options and args and args[0].requires_grad:
+                weights = {name: kwargs[name] for name in _WEIGHTS if name in kwargs}
+                options["loss"] = partial(loss, **weights)
             if sample and sample.labels is None and sample.table is not None and len(args) > 1:
                 with self._watcher.recording("A loss"):
                     sample.labels = tables.as_labels(args[1], len(sample.rows))

@@ -25,7 +25,7 @@ class People:
     #: The value of the variable of that name, if the script has one.
     variable: Any = None
     #: For each heading, the rows that had it and their values.
-    found: dict[str, list[tuple[Origins, NDArray]]] = field(default_factory=dict)
+    found: dict[str, list[tuple[Origins | None, NDArray]]] = field(default_factory=dict)
     _seen: set[tuple[str, int]] = field(default_factory=set)
 
     def note(self, frame: Any, rows: Rows | None) -> None:
