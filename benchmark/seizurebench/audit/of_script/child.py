@@ -1,6 +1,7 @@
 """The process that runs an audited script. Its arguments are REPORT, OPTIONS, FILE and ARGS."""
 
 import builtins
+import gc
 import json
 import os
 import signal
@@ -8,6 +9,7 @@ import sys
 import time
 import traceback
 from contextlib import suppress
+from functools import partial
 from importlib.machinery import PathFinder
 from importlib.util import decode_source
 from pathlib import Path
@@ -19,7 +21,7 @@ from seizurebench.audit.of_script.following.modules import OwnModules
 from seizurebench.audit.of_script.following.probes import Probes
 from seizurebench.audit.of_script.following.source import Source
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.hooks.installing import watching
+from seizurebench.audit.of_script.hooks.installing import Hooks, watching
 from seizurebench.audit.of_script.hooks.patching import Patches
 from seizurebench.audit.of_script.notebook import read_cells
 from seizurebench.audit.of_script.options import Options
@@ -32,6 +34,7 @@ _SAVE_EVERY_SECONDS, _RUNNING_TO_SAVING = 5, 30
 _UNFINISHED = "The script ended before the audit could finish."
 #: One failed cell makes the cells after it fail, and they say nothing new.
 _MOST_FAILURES_LISTED = 5
+_MODULES_OF_A_LIBRARY = 50
 
 
 class Run:
@@ -71,6 +74,7 @@ class Run:
             for library in OWN_OPENERS:
                 hooks.when_imported(library, paths.install_in)
             hooks.patch_new_libraries()
+            self._probes.on_class = partial(_after_import, hooks)
             self._execute()
         if not watcher.is_forked:
             self._finish()
@@ -200,9 +204,9 @@ class Run:
 
     def _save(self, report: Any, failure: str | None) -> None:
         report.failure = failure
-        partial = self._report_path.with_suffix(".partial")
-        partial.write_text(report.model_dump_json(), encoding="utf-8")
-        partial.replace(self._report_path)
+        unfinished = self._report_path.with_suffix(".partial")
+        unfinished.write_text(report.model_dump_json(), encoding="utf-8")
+        unfinished.replace(self._report_path)
 
 
 def _described(error: BaseException) -> str:
@@ -234,6 +238,14 @@ def _print_traceback(error: BaseException) -> None:
         kept = TracebackType(kept, entry.tb_frame, entry.tb_lasti, entry.tb_lineno)
     sys.stdout.flush()
     traceback.print_exception(type(error), error, kept)
+
+
+def _after_import(hooks: Hooks, used: type | None) -> None:
+    """The record makes the garbage collector run more often, so it is spared the libraries."""
+    modules = hooks.module_count
+    hooks.patch(used)
+    if used is None and len(sys.modules) > modules + _MODULES_OF_A_LIBRARY:
+        gc.freeze()
 
 
 def _keep_off_screen(patches: Patches, matplotlib: ModuleType) -> None:

@@ -93,7 +93,7 @@ class Report(ReportContent):
         return path
 
     def write_html(self, path: PathLike) -> Path:
-        """Write the report as one HTML file with its pictures. It opens with the sheet.
+        """Write the report as one HTML file with its sheet and pictures.
 
         Parameters
         ----------

@@ -41,6 +41,7 @@ class _Kind:
 
 
 _SCRIPT = "`seizurebench audit script` checks this."
+_UNFINISHED = "Not all of the code could be checked. The findings say why."
 _SAME_PEOPLE = "People were not shown to be apart, so this does not cover a claim about new people."
 _INDEPENDENCE = ("record", "group", "seizure", "overlap", "person", "neighbours", "embargo")
 _OF_METHOD = ("test-examples", "test-order", "view-state")
@@ -147,7 +148,8 @@ def _row(
             evidence.append(_SAME_PEOPLE)
         return SheetRow(code=kind.code, name=kind.name, status="cleared", evidence=evidence)
     lacking = [f for f in own if f.severity == "unchecked" and f.check in (*unmet, *kind.clearing)]
-    why = _told(lacking) if lacking else [kind.advice]
+    is_of_code = "steering" in required and _SCRIPT in kind.advice
+    why = _told(lacking) if lacking else [_UNFINISHED if is_of_code else kind.advice]
     return SheetRow(code=kind.code, name=kind.name, status="not checkable", evidence=why + evidence)
 
 

@@ -102,7 +102,10 @@ class Judgement:
             yield from (Passed(check, message) for check, message in _PASSES.items())
         elif record.fits:
             yield Passed("preprocessing", _PASSES["preprocessing"])
-        if is_seen and not any(finding.check == "preprocessing" for finding in findings):
+        open_steps = [each for each in findings if each.check == "preprocessing"]
+        if is_seen and not any(
+            each.step == "selection" or not _is_leak(each) for each in open_steps
+        ):
             yield Passed("selection", "No features were chosen on a row that was later tested.")
 
     def _nothing_scored(self, trials: Trials) -> Iterator[Finding]:

@@ -345,8 +345,8 @@ def _lost(trial: Trial, record: Record) -> Finding | None:
             is_lost = is_unrelated and is_later and is_of_all
         if is_lost:
             message = (
-                f"What {fit.name} learnt could not be followed to the model{at(training.place)}, "
-                "and may have shaped its rows."
+                f"What {_named(fit)} learnt could not be followed to the model"
+                f"{at(training.place)}, and may have shaped its rows."
             )
             fix = "Pass its output on unchanged, use a Pipeline, or fit it after the test."
             return found(CHECK, "unchecked", fit.place, message, fix)

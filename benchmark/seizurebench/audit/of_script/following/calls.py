@@ -192,7 +192,14 @@ class Calls:
         if call.is_of(["torch.optim"]):
             self._choices.note("stop", place, marks, type(call.all_given[0].value).__name__)
         elif call.is_of(COMPUTING) and not (is_asked_for and call.is_of(["scipy"])):
-            return self._choices.called(call.name, marks, place)
+            # pandas also takes a function by its name, as in `scores.agg("max")`.
+            asked = (
+                call.args[0].value
+                if call.args and call.name in ("agg", "aggregate", "apply")
+                else None
+            )
+            name = asked if isinstance(asked, str) else getattr(asked, "__name__", call.name)
+            return self._choices.called(name, marks, place)
         elif not call.is_of(CARRYING + FRAMEWORKS) and not isinstance(call.function, type):
             self._choices.note("handed", place, marks, call.name)
         return NO_MARKS
@@ -215,8 +222,10 @@ class Calls:
             trace = Trace(members=tuple(traces[: len(call.args)]), marks=marks)
         elif call.function is enumerate:
             trace = Trace(members=(NOTHING, traces[0]), marks=marks)
-        elif call.function is map:
-            trace = traces[-1].marked(marks)
+        elif call.function is map or (
+            call.name in ("map", "imap") and isinstance(result, Iterator)
+        ):
+            trace = max(traces, key=lambda each: len(each.axes)).marked(marks)
         elif call.function is iter or (call.is_of(["tqdm"]) and isinstance(call.function, type)):
             trace = traces[0]
         elif call.is_of(["pandas"]) and call.name in ("iterrows", "itertuples") and traces[0].rows:

@@ -4,6 +4,7 @@ Whether that was a choice among several looks at one test set is left to `checks
 knows which rows were the test set.
 """
 
+import ast
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from seizurebench.audit.of_script.following.experiments import as_numbers
+from seizurebench.audit.of_script.following.instrument import Site
 from seizurebench.audit.of_script.following.traces import Operand, marks_of
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
@@ -75,6 +77,17 @@ class Choices:
                 return frozenset([Score(looks, place, of_rows, _digest(each.value), False)])
         return NO_MARKS
 
+    def counted(self, tests: Sequence[Site], place: Place) -> Marks:
+        """The marks of a number that is set within these branches, as a count of hits is."""
+        marks = NO_MARKS.union(*(test.marks for test in tests))
+        if scores_in(marks) or not (looks := looks_in(marks)):
+            return scores_in(marks)
+        # As in `if predicted == 1 and truth == 0`.
+        if sum(isinstance(each, ast.Compare) for test in tests for each in ast.walk(test.node)) < 2:
+            return NO_MARKS
+        _note_scored(looks)
+        return frozenset([Score(looks, place)])
+
     def note_metric(
         self,
         score: Score,
@@ -109,13 +122,14 @@ class Choices:
     def compared(self, operands: Sequence[Operand], place: Place) -> Marks:
         """Two values were compared by size."""
         scored = [each for each in operands if scores_in(each.trace.all_marks)]
-        if len(scored) > 1:
-            self.note("best", place, marks_of(each.trace for each in scored))
         is_guard = any(
             isinstance(each.value, int | float) and not each.value
             for each in operands
             if not scores_in(each.trace.all_marks)
         )
+        # A difference of scores that is compared with zero is a comparison of the two.
+        if len(scored) > 1 or is_guard:
+            self.note("best", place, marks_of(each.trace for each in scored))
         return frozenset([COMPARED]) if scored and not is_guard else NO_MARKS
 
     def called(self, name: str, marks: Marks, place: Place) -> Marks:
@@ -141,13 +155,13 @@ class Choices:
         marks = predicted.trace.all_marks
         looks, rows = looks_in(marks), predicted.trace.rows
         of_rows = _digest(labels) if rows is None else hash(rows.origins.tobytes())
-        score = Score(looks, place, of_rows, _digest(predicted.value), is_curve=is_curve)
+        of_predictions = _digest(predicted.value) if _count(labels) > 1 else 0
+        score = Score(looks, place, of_rows, of_predictions, is_curve=is_curve)
         self.scores.add(score)
         self.made.update(dict.fromkeys(mark for mark in marks if isinstance(mark, Choice)))
+        _note_scored(looks)
         for look in looks:
-            look.is_scored = True
             if evaluation := look.evaluation:
-                evaluation.is_scored = True
                 sample = evaluation.sample
                 is_whole = len(looks) == 1 and len(sample.rows) == _count(labels)
                 if is_whole and sample.labels is None:
@@ -163,6 +177,13 @@ def looks_in(marks: Marks) -> frozenset[Look]:
 
 def scores_in(marks: Marks) -> frozenset[Score]:
     return frozenset(mark for mark in marks if isinstance(mark, Score))
+
+
+def _note_scored(looks: frozenset[Look]) -> None:
+    for look in looks:
+        look.is_scored = True
+        if look.evaluation:
+            look.evaluation.is_scored = True
 
 
 def _count(value: Any) -> int:

@@ -56,9 +56,11 @@ def follow(
     making = Making(marks=marks, parents=rows, is_of_groups=hasattr(helper, "ngroup"))
     if not tables.is_table(result):
         return traces.put(result, Trace(marks=marks | rows.all_marks))
-    return operations.derive(
-        result, {0: ledger.settle(result, making)}, NO_MARKS, source, call.site.place
-    )
+    made = ledger.settle(result, making)
+    if ledger.chunks and getattr(helper, "ngroups", None) == len(result):
+        numbers = helper.ngroup().to_numpy()
+        ledger.name_merged(made.origins, (rows.origins[numbers == n] for n in range(len(result))))
+    return operations.derive(result, {0: made}, NO_MARKS, source, call.site.place)
 
 
 def _with_fits_of_groups(grouped: Any, rows: Rows, call: Call) -> Rows:

@@ -186,7 +186,10 @@ class Moves:
                 return replace(first, origins=parents[:, 0].copy(), is_one_recording=False)
         making = Making([], marks | order_marks(rows), rows, positions)
         if prod(shape[1:]) >= _NARROWEST_WINDOW and tables.is_table(result):
-            return self._ledger.settle(result, making)
+            made = self._ledger.settle(result, making)
+            if len(rows) % count == 0:
+                self._ledger.name_merged(made.origins, rows.origins.reshape(count, -1))
+            return made
         made = Rows.of(self._ledger.new_origins(count, making))
         if positions is None:
             return made.marked(rows.all_marks)

@@ -156,7 +156,11 @@ class Results:
             elif effect is not Effect.NONE:
                 marks |= rows.all_marks
                 parents = rows if effect is Effect.LOCAL else parents
-            if effect in (Effect.TOGETHER, Effect.UNKNOWN) and not all(map(is_label_like, found)):
+            # The classes or their number say nothing of any row, but a mean of whole numbers may.
+            is_measured = isinstance(result, float | np.floating) or not all(
+                map(is_label_like, found)
+            )
+            if effect in (Effect.TOGETHER, Effect.UNKNOWN) and is_measured:
                 pooled.setdefault(effect, []).extend(each_rows)
         for effect, parts in pooled.items():
             is_within = len(axes) > sum(
@@ -186,6 +190,8 @@ class Results:
         is_fitted = self._watcher.fit_of(receiver) is not None
         is_output = any(tables.is_tensor(e.value) and looks_in(e.trace.all_marks) for e in found)
         is_cellwise = isinstance(call.function, np.ufunc) and not call.function.signature
+        if getattr(receiver, "training", False) is True and hasattr(receiver, "running_mean"):
+            return Outcome(Effect.TOGETHER, axis)
         if count == 1 or is_fitted or is_output or is_cellwise or is_layer(receiver):
             return Outcome(Effect.LOCAL if axis is None else Effect.APART, axis)
         if all(map(is_label_like, found)) and not (axis is None and prod(shape) > 1):

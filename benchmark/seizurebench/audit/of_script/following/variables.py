@@ -5,7 +5,6 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
-from seizurebench.audit.of_script.following.choices import COMPARED
 from seizurebench.audit.of_script.following.instrument import Site
 from seizurebench.audit.of_script.following.operations import Operations
 from seizurebench.audit.of_script.following.traces import (
@@ -52,7 +51,11 @@ class Variables:
     def govern(self, test: Site) -> None:
         """Whether or not a branch is taken, its variables now depend on its test."""
         deciding = (fit for fit in fits_in(test.marks) if not (fit.is_of_ids or fit.is_within_row))
-        if marks := frozenset(fit for fit in deciding if fit.kind in ("statistic", "step")):
+        marks: Marks = frozenset(fit for fit in deciding if fit.kind in ("statistic", "step"))
+        if test.take(test.node)[1].pieces:
+            # A count of hits, of which the turns that were followed may have had none.
+            marks |= self._watcher.record.choices.counted([*test.controls, test], test.place)
+        if marks:
             for key in (self._key(test, name) for name in test.governed):
                 earlier, width = self._governed.get(key, (NO_MARKS, self._widths.get(key, 0)))
                 self._governed[key] = earlier | marks, width
@@ -64,10 +67,7 @@ class Variables:
         if not any(name in test.governed for test in site.controls):
             self._governed.pop(key, None)
         if isinstance(value, (*SHARED, float)):
-            trace = trace.marked(
-                NO_MARKS.union(*(t.marks for t in site.controls if COMPARED in t.marks))
-                - {COMPARED}
-            )
+            trace = trace.marked(self._watcher.record.choices.counted(site.controls, site.place))
         elif tables.is_table(value) and not isinstance(value, list | tuple):
             trace = self.read_table(given)
             self._widths[key] = value.shape[-1]

@@ -33,7 +33,7 @@ from seizurebench.audit.of_script.rows.records import (
 #: A line that fits more steps than this, with no model between, treats record by record.
 _MOST_STEPS_A_LINE = 48
 #: The functions of these modules reach a watched function only through others.
-_INDIRECT = ("sklearn.model_selection", "sklearn.utils")
+_INDIRECT = ("sklearn.model_selection", "sklearn.utils", "sklearn.metrics")
 
 
 class Watcher:

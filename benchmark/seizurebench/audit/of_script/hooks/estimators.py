@@ -141,6 +141,9 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
     fit = watcher.fit_of(estimator)
     if fit is None and _is_transparent(watcher, call):
         return
+    outer = watcher.call_in_progress()
+    # A scorer or a display of scikit-learn's predicts, and scores what it gets.
+    is_for_metric = outer is not None and outer.is_of(["sklearn.metrics"])
     sample = watcher.sample(call.get(1, "X", "x"), call.get(2, "y") if is_score else None)
     sample = sample or fit_arguments.sample_of_dataset(watcher, call.get(1, "X", "x"))
     if sample is None:
@@ -152,11 +155,13 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
         fit = next((each for each in reversed(watcher.record.fits) if each.name == name), None)
     marks = _marks(fit)
     if fit is None or isinstance(fit, Training):
-        evaluation = watcher.evaluate(fit, sample, is_scored=is_score, state=_state(fit, call))
-        marks = watcher.outputs_of(evaluation, is_score)
+        evaluation = watcher.evaluate(
+            fit, sample, is_scored=is_score or is_for_metric, state=_state(fit, call)
+        )
+        marks = watcher.outputs_of(evaluation, is_score or is_for_metric)
         if is_score and (metric := splitting.metric_of(vars(estimator).get("scoring"), returned)):
             evaluation.metrics.append(metric)
-    watcher.gave(returned, sample.rows, marks)
+    watcher.gave(None if is_for_metric else returned, sample.rows, marks)
 
 
 def _resample(watcher: Watcher, call: Call) -> Handling:

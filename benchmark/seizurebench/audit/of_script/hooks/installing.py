@@ -49,7 +49,7 @@ class Hooks:
     def __init__(self, watcher: Watcher, limit: EpochLimit) -> None:
         self.patches, self.limit = Patches(), limit
         self._watcher = watcher
-        self._module_count = 0
+        self.module_count = 0
         self._classes: set[type] = set()
         batches, loaders = Batches(watcher, limit), Loaders(watcher)
         watcher.flushes.append(batches.flush)
@@ -82,7 +82,7 @@ class Hooks:
             self._patch_class(used)
 
     def when_imported(self, name: str, patch: Callable[[Patches, ModuleType], None]) -> None:
-        self._waiting[name], self._module_count = patch, 0
+        self._waiting[name], self.module_count = patch, 0
 
     def patch_variables(self, frame: FrameType) -> None:
         """For code whose statements cannot be read: every class that it can reach by name."""
@@ -92,14 +92,14 @@ class Hooks:
                 self._patch_class(value if isinstance(value, type) else type(value))
 
     def patch_new_libraries(self) -> None:
-        if len(sys.modules) == self._module_count:
+        if len(sys.modules) == self.module_count:
             return
         if "tensorflow" in sys.modules and "keras" not in sys.modules:
             # `tf.keras` loads on first use, which may be the very statement that trains.
             getattr(getattr(sys.modules["tensorflow"], "keras", None), "Model", None)
         if "tensorflow.python.data.ops.dataset_ops" in sys.modules:
             __import__("tensorflow.python.data.ops.from_tensor_slices_op")
-        self._module_count = len(sys.modules)
+        self.module_count = len(sys.modules)
         for name in [name for name in self._waiting if name in sys.modules]:
             with self._watcher.recording(f"This version of {name.split('.')[0]}"):
                 self._waiting.pop(name)(self.patches, sys.modules[name])

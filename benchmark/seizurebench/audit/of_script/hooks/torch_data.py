@@ -17,6 +17,7 @@ from seizurebench.audit.of_script.rows.ledger import Making
 from seizurebench.audit.of_script.rows.records import NO_MARKS, Rows
 
 _INDICES = "_seizurebench_indices"
+_BATCHES_A_SWEEP = 8
 
 
 @dataclass
@@ -38,6 +39,7 @@ class Loaders:
         self.tap: list[Loaded] | None = None
         self._watcher, self._ledger = watcher, watcher.ledger
         self._rows_by_dataset: dict[int, tuple[Any, Rows]] = {}
+        self._batches_noted = 0
         self._checked: dict[int, tuple[Rows, NDArray[np.bool_]]] = {}
 
     def watch(self, patches: Patches, module: ModuleType) -> None:
@@ -85,7 +87,9 @@ class Loaders:
         self.latest = Loaded(inputs, labels, rows, dataset, loop)
         if self.tap is not None:
             self.tap.append(self.latest)
-        self._ledger.sweep()
+        self._batches_noted += 1
+        if self._batches_noted % _BATCHES_A_SWEEP == 0:
+            self._ledger.sweep()
 
     def _rows(self, dataset: Any, index: NDArray, inputs: Any) -> Rows:
         """By index. The first time that an index is seen, known content overrules that."""

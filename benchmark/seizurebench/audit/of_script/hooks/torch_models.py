@@ -114,7 +114,16 @@ class TorchModels:
         loop = loaded.loop if loaded and is_loaded else None
         stack = self._watcher.stack()
         stack = stack[:-1] if self._last_forward != (0, 0) else stack
-        return Batch(network, sample, stack, _state(weight), loop)
+        # Within a pass of training, only the weights at its start are ever asked for.
+        last = self._last
+        is_going_on = last and last.is_trained_on and last.network is network and last.loop is loop
+        is_training = module.training and sys.modules["torch"].is_grad_enabled()
+        state = (
+            last.weights
+            if last and is_going_on and is_training and loop is not None
+            else _state(weight)
+        )
+        return Batch(network, sample, stack, state, loop)
 
     def _count_step(self, module: Any, weight: Any, network: Network, size: int) -> None:
         """Keep the network as it was before it learnt, and how it is trained, for a refit."""

@@ -1,7 +1,7 @@
 """Gives each row an origin, and knows it again: by its table, by its content, or by its source."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import repeat
 from math import prod
@@ -201,6 +201,13 @@ class Ledger:
         for key in (tables.BLANK, *set(shared.tolist())):
             self._origins.pop(key, None)
             self._marks.pop(key, None)
+
+    def name_merged(self, merged: Origins, parts: Iterable[Origins]) -> None:
+        """Rows that each gather chunks of one named record are of that record."""
+        for origin, own in zip(merged.tolist(), parts, strict=True) if self.chunks else ():
+            named = [self.chunks.get(each) for each in own.tolist()]
+            if len({chunk and chunk[0] for chunk in named}) == 1 and named[0]:
+                self.chunks[origin] = named[0]
 
     def alias(self, one: Origins, other: Origins) -> None:
         if len(one) > 1 and not np.array_equal(one, other):
