@@ -266,3 +266,22 @@ def test_a_workbook_is_repaired_into_a_workbook(cli):
     assert cli("audit", "split", "folds.xlsx", "--repair", "new.xlsx").status == 1
     assert cli("audit", "split", "new.xlsx", "--strict").status == 0
     assert pd.read_excel("new.xlsx")["record"].str.endswith("=1+1").sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("passed", "verdict", "status"),
+    [({"inflation": ""}, "clear", "warning"), ({}, "leak", "found")],
+)
+def test_the_sheet_finds_a_leak_only_where_the_banner_does(passed, verdict, status):
+    learnt = sb.audit.Finding(check="fake-seizures", severity="warning", message="They are learnt.")
+    report = sb.audit.Report(kind="inflation", target="t", passed=passed, findings=[learnt])
+    assert (report.verdict, statuses(report)["L3.2"]) == (verdict, status)
+
+
+def test_a_page_starts_with_the_line_to_change_as_text(tmp_path):
+    code = {"code": "X = a < b  # <script>", "replacement": "X = mended"}
+    leak = sb.audit.Finding(check="label", severity="leak", message="It leaks.", line=1, **code)
+    report = sb.audit.Report(kind="script", target="t.py", findings=[leak])
+    page = report.write_html(tmp_path / "page.html").read_text()
+    assert page.index("X = a &lt; b") < page.index("X = mended") < page.index("Leakage sheet")
+    assert "<script>" not in page and statuses(report)["L2"] == "found"

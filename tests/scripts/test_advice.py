@@ -1,12 +1,11 @@
 """Doing what a report says makes the script clear."""
 
-import re
+import json
+import subprocess
+import sys
 from pathlib import Path
 
-import pytest
-from run_corpus import CORPUS
-
-import seizurebench as sb
+import run_corpus
 
 START = """\
 import numpy as np
@@ -35,14 +34,21 @@ SCRIPTS = {
 }
 
 
-@pytest.mark.parametrize("case", SCRIPTS)
-def test_the_replacement_makes_a_script_clear(case, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", str(CORPUS), prepend=":")
-    options = {"refit": False, "cross_subject": case == "the same patients"}
-    text = START + SCRIPTS[case]
-    Path("train.py").write_text(text)
-    (leak,) = sb.audit.script("train.py", **options).leaks
-    assert leak.code == text.splitlines()[leak.line - 1]
-    filled_in = re.sub(r"groups = \.\.\.", "groups = recording", leak.replacement)
-    Path("train.py").write_text(text.replace(leak.code, filled_in))
-    assert sb.audit.script("train.py", **options).verdict == "clear"
+def audited(texts):
+    for number, text in enumerate(texts):
+        Path(f"sound_{number}.py").write_text(text)
+    subprocess.run([sys.executable, run_corpus.__file__, "--folder", ".", "--json", "all.json"])
+    return list(json.loads(Path("all.json").read_text()).values())
+
+
+def test_the_replacement_makes_each_script_clear():
+    texts = [START + script for script in SCRIPTS.values()]
+    texts[-1] = '# options: {"cross_subject": true}\n' + texts[-1]
+    mended = []
+    for text, report in zip(texts, audited(texts), strict=True):
+        (leak,) = [each for each in report["findings"] if each["severity"] == "leak"]
+        assert leak["code"] == text.splitlines()[leak["line"] - 1]
+        filled_in = leak["replacement"].replace("groups = ...", "groups = recording")
+        mended.append(text.replace(leak["code"], filled_in))
+    verdicts = [report["verdict"] for report in audited(mended)]
+    assert dict(zip(SCRIPTS, verdicts, strict=True)) == dict.fromkeys(SCRIPTS, "clear")

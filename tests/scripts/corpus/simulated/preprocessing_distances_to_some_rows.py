@@ -1,8 +1,8 @@
 import toy
+from sklearn.metrics.pairwise import rbf_kernel
 from sklearn.svm import SVC
 
 t = toy.frame()
-from sklearn.metrics.pairwise import rbf_kernel
 
 X = t.filter(like="f").values
 X = rbf_kernel(X, X[::7])  # fault

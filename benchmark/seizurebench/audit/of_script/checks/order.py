@@ -17,7 +17,7 @@ from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found, split_place
 from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.ledger import Ledger
-from seizurebench.audit.of_script.rows.records import DRAWN, SHUFFLED, Origins, distinct
+from seizurebench.audit.of_script.rows.records import DRAWN, SHUFFLED, Fit, Origins, distinct
 from seizurebench.leakage import neighbours
 from seizurebench.leakage.findings import Finding, Outcome, Passed, counted, unchecked
 from seizurebench.leakage.likeness import descriptions, some_columns, spread_out, squared_distances
@@ -27,7 +27,8 @@ _MOST_ROWS_AN_EXPERIMENT = 8000
 _MOST_BYTES = 1 << 28
 _SUPPLY = (
     "Load the rows in recording order and split them in this script, or split them with "
-    "GroupKFold or GroupShuffleSplit by recording. `audit split` checks a table of records."
+    "GroupKFold or GroupShuffleSplit by the names of their recordings. `audit split` checks a "
+    "table of records."
 )
 
 
@@ -173,30 +174,27 @@ def _by_content(trials: list[Trial], record: Record) -> Outcome:
 
 
 def _is_grouped(trial: Trial, record: Record) -> bool:
-    """Whether a group splitter gave the test set, with groups that are no mere row numbers."""
-    is_of_groups = all(root.is_of_groups for root in record.ledger.roots_of(trial.applied))
-    if any(np.array_equal(distinct(each.rows.origins), trial.applied) for each in record.held_out):
+    """Whether a group splitter gave the test set. The script's groups are trusted.
+
+    Row numbers count as groups only if the script has computed each row from longer ones.
+    """
+    ledger, applied = record.ledger, trial.applied
+    if any(np.array_equal(distinct(each.rows.origins), applied) for each in record.held_out):
         return False
-    for size, origins, has_repeats in record.grouped:
-        is_known = (
+    is_computed = all(
+        root.parents is not None or any(isinstance(mark, Fit) for mark in root.marks)
+        for root in ledger.roots_of(applied)
+    )
+    for size, origins, are_row_numbers in record.grouped:
+        is_same = size == len(trial.evaluation.sample.rows)
+        if (
             origins is not None
-            and np.isin(
-                record.ledger.root_numbers(trial.applied), record.ledger.root_numbers(origins)
-            ).any()
-        )
-        is_same = (
-            np.isin(trial.applied, origins).all()
-            if origins is not None and is_known
-            else size == len(trial.evaluation.sample.rows)
-        )
-        if is_same and (has_repeats or is_of_groups or not _is_numbering(trial, record)):
+            and np.isin(ledger.root_numbers(applied), ledger.root_numbers(origins)).any()
+        ):
+            is_same = bool(np.isin(applied, origins).all())
+        if is_same and (is_computed or not are_row_numbers):
             return True
     return False
-
-
-def _is_numbering(trial: Trial, record: Record) -> bool:
-    """Whether groups of one row may be mere row numbers: the rows were read, and not computed."""
-    return any(root.parents is None for root in record.ledger.roots_of(trial.applied))
 
 
 def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:

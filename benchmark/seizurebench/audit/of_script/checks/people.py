@@ -85,11 +85,10 @@ def _people_of(
     for origins, values in parts:
         if origins is not None:
             known.update(zip(origins.tolist(), values.tolist(), strict=True))
-    for pair in ledger.aliases.values():
-        for one, other in (pair, pair[::-1]):
-            if int(one[0]) in known:
-                pairs = zip(other.tolist(), map(known.get, one.tolist()), strict=True)
-                known = {origin: person for origin, person in pairs if person} | known
+    # Labels may stand beside the table of patients, and the signals beside the labels.
+    for _ in range(2):
+        pairs = ledger.aliases().T.tolist()
+        known = {other: known[one] for one, other in pairs if one in known} | known
     people, ancestors = np.full(len(used), _UNKNOWN, object), used
     while (ancestors >= 0).any() and (people == _UNKNOWN).any():
         own = np.array([known.get(origin, _UNKNOWN) for origin in ancestors.tolist()], object)

@@ -127,11 +127,8 @@ def _shaping(trial: Trial) -> set[Fit]:
 
 def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
     """Those of these rows that the fit saw: as they are, cut into samples, or before the cut."""
-    seen = fit.origins
-    for pair in ledger.aliases.values():
-        for one, other in (pair, pair[::-1]):
-            if len(seen) and one.min() <= fit.origins[-1] and one.max() >= fit.origins[0]:
-                seen = np.concatenate([seen, other[np.isin(one, fit.origins)]])
+    one, other = ledger.aliases()
+    seen = np.concatenate([fit.origins, other[np.isin(one, fit.origins)]])
     learnt = np.isin(origins, seen)
     for root in () if fit.is_within_row else ledger.roots_of(fit.origins):
         if root.parent_of is not None:

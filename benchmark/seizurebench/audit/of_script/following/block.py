@@ -15,6 +15,7 @@ from typing import Any
 
 from seizurebench.audit.of_script.following.probes import Probes
 from seizurebench.audit.of_script.following.source import Sources
+from seizurebench.audit.of_script.following.twins import future_flags
 
 _ONLY_IN_PLACE = (ast.Return, ast.Yield, ast.YieldFrom, ast.Await, ast.Global, ast.Nonlocal)
 
@@ -38,7 +39,7 @@ def followed(
         first = statement.body[0]
         try:
             tree = probes.rewrite(source, statement.body, scope)
-            code = compile(tree, filename, "exec", dont_inherit=True)
+            code = compile(tree, filename, "exec", future_flags(frame.f_code), dont_inherit=True)
         except SyntaxError:
             # A `break` or `continue` belongs to a loop around the guard.
             code = None

@@ -53,7 +53,7 @@ def follow(
             order = own.get_indexer(index.get_level_values(-1)) if own.is_unique else [-1]
             rows = rows.take(order) if min(order) >= 0 else rows.marked(rows.all_marks)
         return operations.derive(result, {0: rows}, marks, source, call.site.place)
-    making = Making(marks=marks, parents=rows, is_of_groups=hasattr(helper, "ngroup"))
+    making = Making(marks=marks, parents=rows)
     if not tables.is_table(result):
         return traces.put(result, Trace(marks=marks | rows.all_marks))
     made = ledger.settle(result, making)

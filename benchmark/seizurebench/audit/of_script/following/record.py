@@ -59,7 +59,7 @@ class Record:
     gaps: dict[Gap, None] = field(default_factory=dict)
     held_out: list[HeldOut] = field(default_factory=list)
     #: The test sets that group splitters gave: their size, their rows if those were known, and
-    #: whether any group had several rows.
+    #: whether the groups merely numbered the rows.
     grouped: list[tuple[int, Origins | None, bool]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     model_calls: int = 0

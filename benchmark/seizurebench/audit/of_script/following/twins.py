@@ -4,6 +4,8 @@ So a function that a hot loop calls runs at full speed, a compiler such as Numba
 written, and one that was defined before the audit began can be followed too.
 """
 
+import __future__
+
 import ast
 from collections.abc import Iterator
 from copy import copy
@@ -79,13 +81,18 @@ class Twins:
         # It is compiled within what surrounds it, so that it has the same free variables.
         for outer, inner in zip(reversed(around), reversed(paths[-1]), strict=False):
             node = _with_child(outer, inner, node, is_alone=isinstance(outer, ast.Module))
-        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+        flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT | future_flags(code)
         found = [compile(ast.fix_missing_locations(node), code.co_filename, "exec", flags, True)]
         for each in found:
             if PROBES in each.co_names and each.co_name == code.co_name:
                 return each if each.co_freevars == code.co_freevars else None
             found += [const for const in each.co_consts if isinstance(const, CodeType)]
         return None
+
+
+def future_flags(code: CodeType) -> int:
+    """Under `from __future__ import annotations`, an annotation may name what does not exist."""
+    return code.co_flags & __future__.annotations.compiler_flag
 
 
 def _paths(node: ast.AST, around: list[Any]) -> Iterator[list[Any]]:

@@ -286,9 +286,9 @@ def _noting_sizes(split: Callable[..., Any]) -> Callable[..., Any]:
         for train, test in split(self, X, y, groups):
             if WATCHERS:
                 rows = WATCHERS[-1].traces.of(X).rows if tables.is_table(X) else None
-                has_repeats = len(set(np.asarray(groups)[test].ravel())) < len(test)
+                are_row_numbers = np.array_equal(np.ravel(groups), np.arange(len(groups)))
                 origins = None if rows is None else distinct(rows.origins[test])
-                WATCHERS[-1].record.grouped.append((len(test), origins, has_repeats))
+                WATCHERS[-1].record.grouped.append((len(test), origins, are_row_numbers))
             yield train, test
 
     return noting

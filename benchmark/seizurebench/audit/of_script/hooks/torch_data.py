@@ -38,7 +38,6 @@ class Loaders:
         #: While Keras reads a loader, every batch is added here.
         self.tap: list[Loaded] | None = None
         self._watcher, self._ledger = watcher, watcher.ledger
-        self._rows_by_dataset: dict[int, tuple[Any, Rows]] = {}
         self._batches_noted = 0
         self._checked: dict[int, tuple[Rows, NDArray[np.bool_]]] = {}
 
@@ -110,11 +109,11 @@ class Loaders:
         return guess.take(index)
 
     def _rows_of_dataset(self, dataset: Any) -> Rows:
-        known = self._rows_by_dataset.get(id(dataset))
-        if known is None or len(known[1]) != len(dataset):
+        note = self._ledger.note(dataset)
+        if note.indexed is None or len(note.indexed) != len(dataset):
             rows = self._guess(dataset)
-            known = self._rows_by_dataset[id(dataset)] = dataset, rows.take(np.arange(len(rows)))
-        return known[1]
+            note.indexed = rows.take(np.arange(len(rows)))
+        return note.indexed
 
     def _guess(self, dataset: Any) -> Rows:
         if tables.is_table(dataset):

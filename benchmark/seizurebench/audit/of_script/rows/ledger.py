@@ -25,6 +25,8 @@ from seizurebench.audit.of_script.rows.records import (
 )
 
 _UNKNOWN = -2
+#: No hash is -1.
+_MERGED = -1
 #: Longer tables hold samples of signal, and not examples. They are known by identity alone.
 _MOST_ROWS_BY_CONTENT = 400_000
 #: Rows of fewer values recur by chance, unless nearly all that are tried differ.
@@ -50,6 +52,8 @@ class Note:
     fit: Fit | None = None
     #: Of a library's own matrix: what it was made from.
     sample: Sample | None = None
+    #: Of one of torch's datasets: the rows that its indices stand for.
+    indexed: Rows | None = None
     #: The rest of the object's trace, the traces of its attributes or keys, and of what filled it.
     trace: Any = None
     parts: dict[Any, Any] = field(default_factory=dict)
@@ -67,7 +71,6 @@ class Making:
     parents: Rows | None = None
     positions: NDArray[np.intp] | None = None
     is_synthetic: bool = False
-    is_of_groups: bool = False
 
 
 class Ledger:
@@ -75,8 +78,7 @@ class Ledger:
         self.roots: list[Root] = []
         #: The record and chunk of each origin whose name tells them.
         self.chunks: dict[int, tuple[str, int]] = {}
-        #: Pairs of origins that stood side by side, as a table and its labels do.
-        self.aliases: dict[int, tuple[Origins, Origins]] = {}
+        self._aliases: dict[int, NDArray[np.int64]] = {}
         #: The roots of each table that was joined from many, as from a file for each patient.
         self.joins: set[frozenset[int]] = set()
         self._starts: list[int] = []
@@ -210,8 +212,19 @@ class Ledger:
                 self.chunks[origin] = named[0]
 
     def alias(self, one: Origins, other: Origins) -> None:
+        """These rows stood side by side, as a table and its labels do."""
         if len(one) > 1 and not np.array_equal(one, other):
-            self.aliases[hash(one.tobytes() + other.tobytes())] = one, other
+            self._aliases[hash(one.tobytes() + other.tobytes())] = np.stack([one, other])
+
+    def aliases(self) -> NDArray[np.int64]:
+        """Two rows of origins, with each pair that stood side by side in both orders."""
+        if list(self._aliases) != [_MERGED]:
+            pairs = np.hstack([np.empty((2, 0), np.int64), *self._aliases.values()])
+            packed = np.unique(
+                np.concatenate([pairs[0] << 32 | pairs[1], pairs[1] << 32 | pairs[0]])
+            )
+            self._aliases = {_MERGED: np.stack([packed >> 32, packed & 0xFFFFFFFF])}
+        return self._aliases[_MERGED]
 
     def new_origins(self, count: int, making: Making, which: Any = slice(None)) -> Origins:
         """Origins for new rows. `which` says which rows of the table they are."""
@@ -220,9 +233,7 @@ class Ledger:
         has_one = parents is not None and making.positions is not None
         parent_of = parents[making.positions[which]] if has_one else None  # type: ignore[index]
         marks = making.marks | (making.parents.all_marks if making.parents else NO_MARKS)
-        root = Root(
-            start, count, parents, marks, making.is_synthetic, parent_of, making.is_of_groups
-        )
+        root = Root(start, count, parents, marks, making.is_synthetic, parent_of)
         self.roots.append(root)
         self._starts.append(start)
         return np.arange(start, start + count)

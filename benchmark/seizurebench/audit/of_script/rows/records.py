@@ -101,8 +101,6 @@ class Root:
     is_synthetic: bool = False
     #: The one parent of each row, where that is known.
     parent_of: Origins | None = None
-    #: Whether each row sums up one of the script's own groups.
-    is_of_groups: bool = False
 
 
 @dataclass(eq=False)
