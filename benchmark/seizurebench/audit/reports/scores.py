@@ -70,8 +70,8 @@ class Refit(BaseModel):
             return "The interval holds the script's figure, so the cost is uncertain." * is_within
         if "blocks" in self.mended:
             why = (
-                "this model gains little from knowing a recording, as is usual where the classes "
-                "are easy to tell apart, like those of the UCI table"
+                "this model gains little from knowing a recording. That is usual on the UCI table, "
+                "and wherever the classes are easy to tell apart or the model has learnt little"
             )
         else:
             why = "the step learns much the same from the training rows as from all of them"
