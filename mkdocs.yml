@@ -45,7 +45,9 @@ nav:
   - Leaderboard: ../index.html
   - glossary.md
   - Use:
+      - notebook.md
       - submit.md
+      - paper.md
       - reproduce.md
       - audit.md
       - data.md

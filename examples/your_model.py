@@ -3,7 +3,6 @@
 It needs `seizurebench data fetch siena-clips`, and writes your_model.png.
 """
 
-import matplotlib.pyplot as plt
 from sklearn.ensemble import ExtraTreesClassifier
 
 import seizurebench as sb
@@ -12,11 +11,5 @@ mine = sb.SklearnMethod(ExtraTreesClassifier(50), sb.views.Bands())
 results = sb.run("siena-clips-cross-patient", [mine, "korshunova-lda"], seeds=3)
 print(sb.scoring.compare(results)[["difference", "low", "high", "p"]])
 
-figure, axes = plt.subplots(figsize=(8, 3.5), layout="constrained")
-for result, name, marker in zip(results, ["mine", "korshunova-lda"], "os", strict=True):
-    label = f"{name}, mean {result.score:.3f}"
-    axes.plot(list(result.subjects), list(result.subjects.values()), marker, label=label)
-axes.axhline(0.5, color="grey", linestyle="--", label="chance")
-axes.set(xlabel="Patient, never seen in training", ylabel="AUC")
-axes.legend()
-figure.savefig("your_model.png")
+axes = results.plot("subjects")
+axes.figure.savefig("your_model.png")

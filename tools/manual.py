@@ -39,4 +39,4 @@ def _name_in_manual(path: Path) -> str:
     if path.is_relative_to(DOCS):
         return path.relative_to(DOCS).as_posix()
     # A browser shows text, where it would download a script.
-    return path.relative_to(CHECKOUT).as_posix() + ".txt" * (path.suffix != ".md")
+    return path.relative_to(CHECKOUT).as_posix() + ".txt" * (path.suffix not in (".md", ".ipynb"))

@@ -1,12 +1,14 @@
 """BibTeX for a track, its data and its methods."""
 
 import re
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
 from seizurebench.common.storage import slug
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.registry.installed import is_baseline, registered_methods
+from seizurebench.results.result import Result
 from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.ranking import Board
 
@@ -42,36 +44,64 @@ _OF_BASELINE = {
 _AUTHORS_AND_YEAR = re.compile(r"([^()\d:;]{1,120}?) \((\d{4})\)")
 #: BibTeX prints this name as "et al.".
 _OTHERS = "others"
+_AUTHORS = ["The seizurebench contributors"]
 
 
 def bibtex(board: Board) -> str:
-    """A citation that we hold no entry for becomes a `@misc` with its text as the note."""
-    about, known = board.about, _known_entries()
+    about = board.about
     year = max(row.result.provenance.created for row in board.rows)[:4]
-    entries = [
-        _misc(
-            f"seizurebench-{board.slug}",
-            ["The seizurebench contributors"],
-            title=f"seizurebench: the track {board.first.track_label}, version {about.version}",
-            note=f"Contest {board.contest[:8]}",
-            year=year,
-        )
-    ]
+    track = _misc(
+        f"seizurebench-{board.slug}",
+        _AUTHORS,
+        title=f"seizurebench: the track {board.first.track_label}, version {about.version}",
+        note=f"Contest {board.contest[:8]}",
+        year=year,
+    )
+    scored = (row.result for row in board.rows if row.result.score is not None)
+    methods = {each.about_method.name or each.method: each for each in scored}
+    of_methods = [entry for name in sorted(methods) for entry in method_entries(methods[name])]
+    return joined([track, *data_entries(board), *of_methods])
+
+
+def joined(entries: Iterable[str]) -> str:
+    """The content of a .bib file."""
+    return "\n\n".join(dict.fromkeys(entries)) + "\n"
+
+
+def key_of(entry: str) -> str:
+    return entry.partition("{")[2].partition(",")[0]
+
+
+def software_entry(version: str, year: str) -> str:
+    title = "seizurebench: a leakage-safe benchmark for EEG seizure prediction and detection"
+    return _misc("seizurebench", _AUTHORS, title=title, note=f"Version {version}", year=year)
+
+
+def data_entries(board: Board) -> list[str]:
+    """A citation that we hold no entry for becomes a `@misc` with its text as the note."""
+    about = board.about
     dataset = str(about.rules.get("dataset"))
     if dataset in _OF_DATASET and _same_work(about.citation, known_datasets()[dataset].citation):
-        entries += [known[key] for key in _OF_DATASET[dataset]]
-    elif about.citation:
-        entries.append(_cited(f"data-{board.slug}", about.dataset, [], about.citation))
-    ours = {entry.citation for entry in registered_methods().values() if is_baseline(entry)}
-    scored = (row.result for row in board.rows if row.result.score is not None)
-    methods = {each.about_method.name or each.method: each.about_method for each in scored}
-    for name, method in sorted(methods.items()):
-        key = _OF_BASELINE.get(method.citation.partition(" ")[0])
-        if key and method.citation in ours:
-            entries.append(known[key])
-        elif method.citation or method.authors:
-            entries.append(_cited(f"method-{slug(name)}", name, method.authors, method.citation))
-    return "\n\n".join(dict.fromkeys(entries)) + "\n"
+        return [_known_entries()[key] for key in _OF_DATASET[dataset]]
+    if not about.citation:
+        return []
+    return [_cited(f"data-{board.slug}", about.dataset, [], about.citation)]
+
+
+def method_entries(result: Result) -> list[str]:
+    """The same for a method's paper, or else its authors."""
+    method, name = result.about_method, result.about_method.name or result.method
+    key = _OF_BASELINE.get(method.citation.partition(" ")[0])
+    if key and method.citation in _citations_of_baselines():
+        return [_known_entries()[key]]
+    if not (method.citation or method.authors):
+        return []
+    return [_cited(f"method-{slug(name)}", name, method.authors, method.citation)]
+
+
+@cache
+def _citations_of_baselines() -> set[str]:
+    return {entry.citation for entry in registered_methods().values() if is_baseline(entry)}
 
 
 def _same_work(citation: str, ours: str) -> bool:

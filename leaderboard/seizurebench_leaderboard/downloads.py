@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from seizurebench.tables.writing import FORMULA_START
 from seizurebench_leaderboard.latex.table import latex_table
@@ -16,12 +16,14 @@ DOWNLOAD_FORMAT = 1
 def download_files(table: Table) -> dict[str, str]:
     content = {"format": DOWNLOAD_FORMAT, "title": table.title, "rows": table.records}
     return {
-        f"downloads/{table.name}.csv": _csv_lines(
-            [table.records[0], *(row.values() for row in table.records)]
-        ),
+        f"downloads/{table.name}.csv": csv_of(table.records),
         f"downloads/{table.name}.json": json.dumps(content, indent=1, allow_nan=False) + "\n",
         f"downloads/{table.name}.tex": latex_table(table),
     }
+
+
+def csv_of(records: Sequence[Mapping[str, object]]) -> str:
+    return _csv_lines([records[0], *(row.values() for row in records)])
 
 
 def csv_field(text: str) -> str:

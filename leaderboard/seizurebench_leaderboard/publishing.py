@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from seizurebench.audit.reports.report import Report
+from seizurebench.common.printing import prints_briefly
 from seizurebench.common.storage import write_atomically
 from seizurebench.datasets.builtin import builtin_names
 from seizurebench.errors import InputError
@@ -36,6 +37,7 @@ _FOLDERS = re.compile(
 _log = logging.getLogger("seizurebench")
 
 
+@prints_briefly
 @dataclass
 class Publication:
     """What `publish` did.
@@ -149,8 +151,8 @@ def _kept_predictions(result: Result) -> bytes | None:
 
 
 def _shareable(item: Result | Report) -> dict[str, Any]:
-    """Timelines hold annotations, and a finding's examples name records with their labels."""
-    private: Any = {"timelines": True, "findings": {"__all__": {"examples"}}}
+    """Timelines hold annotations, a traceback code, and a finding's examples records and labels."""
+    private: Any = {"timelines": True, "traceback": True, "findings": {"__all__": {"examples"}}}
     if isinstance(item, Result) and not item.has_old_interval:
         private["replicates"] = True
     return dict(_without_paths(item.model_dump(mode="json", exclude=private)))

@@ -8,7 +8,7 @@ from statistics import geometric_mean
 import pandas as pd
 
 from seizurebench.errors import unknown_name
-from seizurebench.scoring import Verdict, rank
+from seizurebench.scoring import Pair, Verdict, rank
 from seizurebench.tracks.known import CORE_TRACKS
 from seizurebench_leaderboard.ranking import Board, Row, boards_of, main_boards, verdict_record
 from seizurebench_leaderboard.sources import Given, gather
@@ -127,6 +127,15 @@ class Question:
     @property
     def best_untuned(self) -> Standing | None:
         return next((each for each in self._above_chance if not each.tuned_on), None)
+
+    def pair(self, first: Standing, second: Standing) -> Pair:
+        """The difference of two named methods that have all its tracks."""
+        weights = _WEIGHTS[self.name]
+        results = {
+            each.method: [self.boards[track].comparable(each.rows[track]) for track in weights]
+            for each in (first, second)
+        }
+        return rank(results, list(weights.values())).pair(0, 1)
 
     def record(self, standing: Standing) -> dict[str, object]:
         """A method as plain values."""

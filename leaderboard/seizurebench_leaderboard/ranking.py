@@ -99,7 +99,11 @@ class Row:
 
     @property
     def tuned(self) -> bool:
-        """Whether the method declares that this track's test examples guided its settings."""
+        """Whether this track's test examples guided its settings, as declared or through tries."""
+        return self.declares_tuning or self.result.tries > 1
+
+    @property
+    def declares_tuning(self) -> bool:
         declared = self.result.about_method.tuned_on
         return self.result.track.lower() in {track.strip().lower() for track in declared}
 
@@ -189,6 +193,10 @@ class Board:
     @property
     def untested(self) -> list[Row]:
         return [row for row in self.ranked if row.could_be_best is None]
+
+    @property
+    def has_tries(self) -> bool:
+        return any(row.result.tries > 1 for row in self.listed)
 
     @property
     def reference(self) -> Row | None:
@@ -298,6 +306,7 @@ def record(board: Board, row: Row) -> dict[str, Any]:
         "comparable_cpu_seconds": result.comparable_cpu_seconds,
         **verdict_record(row.verdict),
         "above_chance": row.above_chance,
+        "tries": result.tries,
     }
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import InputError
 from seizurebench.results.result import Result
 from seizurebench.settings import PathLike
@@ -11,6 +12,7 @@ from seizurebench_leaderboard.ranking import boards_of
 from seizurebench_leaderboard.sources import Given, gather
 
 
+@prints_briefly
 @dataclass(frozen=True)
 class Site:
     """What `render` wrote.

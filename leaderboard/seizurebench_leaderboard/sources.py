@@ -79,9 +79,24 @@ def standing_folder() -> Path:
     return package / "standing" if (package / "standing").is_dir() else package.parent / "results"
 
 
-def standing_results() -> Results:
-    """The results of the standing board."""
-    return load_results(standing_folder()) if standing_folder().is_dir() else Results()
+def standing_results(track: str | None = None) -> Results:
+    """The results of the standing board.
+
+    Parameters
+    ----------
+    track : str, optional
+        Only those on this track, with one for each method: `standing_results(track)["lda"]`.
+
+    Returns
+    -------
+    Results
+    """
+    results = load_results(standing_folder()) if standing_folder().is_dir() else Results()
+    if track is None:
+        return results
+    by_merit = sorted(results.on(track), key=lambda each: (each.ranked, len(each.seed_scores)))
+    latest = {result.method: result for result in by_merit}.values()
+    return Results(sorted(latest, key=lambda each: (each.score is None, -(each.score or 0))))
 
 
 def gather(given: Given, standing: bool) -> Sources:

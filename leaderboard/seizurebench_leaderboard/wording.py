@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sized
 
+from seizurebench.common.printing import counted as counted
 from seizurebench.metrics.table import metric_title
 from seizurebench.results.counts import count_text
 from seizurebench.scoring import Verdict
@@ -101,10 +102,6 @@ def metric_value(key: str, value: float | None) -> str:
     if key.startswith("p_"):
         return p_value(value)
     return f"{value:z,.1f}".replace("-", MINUS) if key.endswith(_COARSE) else figure(value)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def metric_name(key: str) -> str:

@@ -29,7 +29,7 @@ def test_the_table_gives_the_score_again(track, columns):
     pipeline = make_pipeline(StandardScaler(), LogisticRegression())
     forest = RandomForestClassifier(3, random_state=0)
     results = sb.run(track, [pipeline, sb.ensembles.Mean([pipeline, forest])], settings=SMALL)
-    assert results[0].method.startswith("LogisticRegression-")
+    assert results[0].method.startswith("LogisticRegression")
     for result in (*results, *sb.load_results()):
         table = result.predictions()
         assert list(table)[:5] == ["example", "subject", "fold", "label", "score"]

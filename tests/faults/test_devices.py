@@ -114,7 +114,7 @@ def test_lightgbm_falls_back_to_the_cpu_with_a_note(clips, cli):
 def test_a_run_says_why_it_left_a_gpu_unused(clips, cli, two_gpus):
     said = cli("run", clips, "-m", "xgboost", "-m", "base-rate").stderr
     assert "Device for xgboost: CPU. XGBoost finds no GPU." in said
-    assert "Device for base-rate: CPU. The method has no GPU path" in said
+    assert "base-rate" not in said
 
 
 @pytest.mark.skipif(not hasattr(os, "sched_setaffinity"), reason="It needs CPU affinity.")

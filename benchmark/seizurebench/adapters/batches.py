@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 import numpy as np
 
 from seizurebench.adapters.windows import Windows
+from seizurebench.common.printing import prints_briefly
 
 ScalingKind = Literal["row", "value", "global"]
 
@@ -31,6 +32,7 @@ def balanced_weights(counts: np.ndarray) -> np.ndarray:
     return np.where(present, counts.sum() / (present.sum() * np.maximum(counts, 1)), 0.0)
 
 
+@prints_briefly
 @dataclass(frozen=True, eq=False)
 class Scaling:
     """A z-score whose statistics come from training examples.

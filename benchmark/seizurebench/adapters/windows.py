@@ -7,9 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.methods.training import TrainingData
 
 
+@prints_briefly
 @dataclass(frozen=True, eq=False)
 class Windows:
     """Numbered windows over runs of consecutive examples. It stores one row per run.

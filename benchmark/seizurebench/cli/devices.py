@@ -11,12 +11,15 @@ from seizurebench.results.result import Result
 
 
 def say_devices(results: Iterable[Result], asked: str) -> None:
-    """One line on standard error for each device, and for each reason why it was no GPU."""
+    """One line on standard error for each device, and for each reason why it was no GPU.
+
+    A method that has no use for a GPU gets none, unless one was asked for.
+    """
     methods: dict[str, dict[str, None]] = defaultdict(dict)
     for result in results:
         if result.status == "ok":
             methods[_device(result, asked)][result.method] = None
-    for device, names in methods.items():
+    for device, names in ((device, names) for device, names in methods.items() if device):
         whose = f" for {some_of(names, 4)}" if len(methods) > 1 else ""
         print(printable(f"Device{whose}: {device}"), file=sys.stderr)
 
@@ -27,8 +30,9 @@ def _device(result: Result, asked: str) -> str:
         return f"GPU ({made.hardware['gpu']})." if "gpu" in made.hardware else "GPU."
     if made.why_not_gpu:
         return f"CPU. {made.why_not_gpu}"
-    if asked == "cpu":
-        return "CPU, as --device asks."
+    is_network = bool(result.training)
+    if asked == "cpu" or not (is_network or asked == "cuda"):
+        return ""
     if visible_gpus() or asked == "cuda":
         return "CPU. The method has no GPU path, or its fits were stored from the CPU."
     return "CPU. No NVIDIA GPU is visible."

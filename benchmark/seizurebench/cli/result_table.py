@@ -1,5 +1,6 @@
 """Results in the terminal."""
 
+import sys
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -9,9 +10,17 @@ from seizurebench.cli.common import FAILED, print_json, print_table, printable
 from seizurebench.metrics.table import metric_key, metric_named, metric_title
 from seizurebench.results.counts import count_text
 from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
-from seizurebench.results.result import Result
-from seizurebench.scoring.entrants import OLD_INTERVAL, SINGLE_SEED, chance_in_words, is_single_seed
+from seizurebench.results.result import Result, Results
+from seizurebench.results.summaries import NOT_RANKED_IF_VARIED, VARIED
+from seizurebench.scoring.entrants import (
+    OLD_INTERVAL,
+    SINGLE_SEED,
+    chance_in_words,
+    is_single_seed,
+    tries_in_words,
+)
 from seizurebench.scoring.ranking import IGNORES_THE_SIGNAL
+from seizurebench.scoring.tries import ADVICE
 
 _BULKY_FIELDS = {
     "timelines": True,
@@ -20,13 +29,25 @@ _BULKY_FIELDS = {
     "band_maps": True,
     "provenance": {"folds"},
 }
+#: For a sweep's table, whose other columns are the user's own names.
+_HEADINGS = {
+    **{name: name.capitalize() for name in ("track", "split", "method", "metric", "score", "low")},
+    **{name: name.capitalize() for name in ("high", "seeds", "tries", "budget", "status")},
+    "above_chance": "Above chance",
+    "balanced_accuracy": "Balanced accuracy",
+    "false_alarms_per_day": "False/day",
+    "false_alarms_per_hour": "False/h",
+    "time_in_warning": "In warning",
+}
 _Cell = Callable[[Result], str]
 
 
-def show_results(results: Sequence[Result], as_json: bool) -> None:
-    """Print the results, and exit with status 1 if a method failed."""
+def show_results(results: Sequence[Result], as_json: bool, in_one_table: bool = False) -> None:
+    """Print the results, by track unless `in_one_table`. Exit with status 1 if a method failed."""
     if as_json:
         print_json([result.model_dump(mode="json", exclude=_BULKY_FIELDS) for result in results])  # type: ignore[arg-type]
+    elif in_one_table:
+        _print_sweep(list(results))
     else:
         by_contest = defaultdict(list)
         for result in results:
@@ -34,7 +55,30 @@ def show_results(results: Sequence[Result], as_json: bool) -> None:
         for own in by_contest.values():
             _print_track(own)
     if any(result.status == "failed" for result in results):
+        print_tracebacks(results)
         raise typer.Exit(FAILED)
+
+
+def print_tracebacks(results: Sequence[Result]) -> None:
+    """On standard error, once for each distinct one."""
+    sys.stdout.flush()
+    for traceback, result in {each.traceback: each for each in results if each.traceback}.items():
+        said = f"{result.method} failed on {result.track_label}.\n{traceback}"
+        print(printable(said), file=sys.stderr)
+
+
+def _print_sweep(results: list[Result]) -> None:
+    """In the order of the grid, with a column for each setting that was varied."""
+    shown = Results(results)._summary()
+    cells = shown.cells(len(results))
+    print_table(
+        shown.title, [_HEADINGS.get(name, name) for name in cells], cells.to_numpy().tolist()
+    )
+    by_track = defaultdict(list)
+    for result in results:
+        by_track[result.track].append(result)
+    for remark in dict.fromkeys(r for own in by_track.values() for r in _remarks(own, swept=True)):
+        print(printable(f"  {remark}"))
 
 
 def _print_track(results: list[Result]) -> None:
@@ -50,7 +94,7 @@ def _print_track(results: list[Result]) -> None:
     rows = [
         (
             1 + sum(score > (result.score or 0) for score in ranked) if _competes(result) else "-",
-            result.method + (f" ({result.budget})" if result.budget else ""),
+            _method_cell(result),
             _figure(result.score) if result.status == "ok" else result.status,
             *_uncertainty(result),
             *(cell(result) if result.metrics else "" for cell in columns.values()),
@@ -74,6 +118,11 @@ def chance_text(result: Result) -> str | None:
     """Whether it is above chance, as the board says it."""
     answer, p = chance_in_words(result)
     return None if result.score is None else f"{answer}, {p}" if p else answer
+
+
+def _method_cell(result: Result) -> str:
+    marks = ", ".join(filter(None, [result.budget, tries_in_words(result)]))
+    return f"{result.method} ({marks})" if marks else result.method
 
 
 def _competes(result: Result) -> bool:
@@ -117,7 +166,7 @@ def _columns(results: list[Result]) -> dict[str, _Cell]:
     return {"Seeds": seeds, **shown} if any(r.seed_scores for r in results) else shown
 
 
-def _remarks(results: list[Result]) -> list[str]:
+def _remarks(results: list[Result], swept: bool = False) -> list[str]:
     about = results[0].about_track
     remarks = [
         *about.notes,
@@ -133,7 +182,11 @@ def _remarks(results: list[Result]) -> list[str]:
         remarks += filter(None, [result.undefined.get(f"metrics.{metric_key(about.metric)}")])
         own = [
             result.reason,
-            *(f"Not ranked. {reason}" for reason in result.unranked_because),
+            *(
+                f"Not ranked. {why}"
+                for why in result.unranked_because
+                if not (swept and VARIED in why)
+            ),
             *result.notes,
             IGNORES_THE_SIGNAL if result.ranked and result.ignores_the_signal else None,
             OLD_INTERVAL if result.has_old_interval else None,
@@ -141,7 +194,12 @@ def _remarks(results: list[Result]) -> list[str]:
         ]
         for remark in filter(None, own):
             methods_by_remark[remark].append(result.method)
-    remarks += [f"{', '.join(methods)}: {remark}" for remark, methods in methods_by_remark.items()]
+    for remark, methods in methods_by_remark.items():
+        remarks.append(f"{', '.join(dict.fromkeys(methods))}: {remark}")
+    if swept and any(result.variation for result in results):
+        remarks.append(NOT_RANKED_IF_VARIED)
+    if any(result.tries > 1 for result in results):
+        remarks.append(ADVICE)
     return list(dict.fromkeys(remarks))
 
 

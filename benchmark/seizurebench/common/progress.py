@@ -14,6 +14,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 #: The pause between a log's lines grows with the work, from the first of these to the second.
 PAUSE_SECONDS = (10.0, 300.0)
+#: Work that nobody asked to see stays quiet for this long.
+QUIET_SECONDS = 3.0
 
 _Item = TypeVar("_Item")
 
@@ -21,7 +23,7 @@ _Item = TypeVar("_Item")
 class Steps:
     """Counts the steps of some work. Call it after each, with what that step was."""
 
-    def __init__(self, title: str, total: int, shown: bool) -> None:
+    def __init__(self, title: str, total: int, shown: bool | None) -> None:
         self.title, self.total, self.done, self.text = title, total, 0, ""
         self.bar: Progress | None = None
         self._shown, self._began = shown, time.monotonic()
@@ -40,7 +42,7 @@ class Steps:
         """Print a line at once."""
         if self.bar:
             self.bar.console.print(_plain(text), markup=False, highlight=False, soft_wrap=True)
-        elif self._shown:
+        elif self._shown is not False:
             # A log that can no longer be written must not end the work.
             with suppress(OSError, ValueError):
                 print(_plain(text), file=sys.stderr, flush=True)
@@ -55,20 +57,25 @@ class Steps:
 
 
 @contextmanager
-def progress_bar(title: str, total: int, shown: bool) -> Iterator[Steps]:
-    """Gives a function to call after each step, with what that step was."""
+def progress_bar(title: str, total: int, shown: bool | None) -> Iterator[Steps]:
+    """Gives a function to call after each step, with what that step was.
+
+    If `shown` is None, progress appears only once the work has proved to be long.
+    """
     steps = Steps(title, total, shown)
-    if not (shown and total):
+    if shown is False or not total:
         yield steps
         return
     console = Console(stderr=True)
-    can_draw = find_spec("ipywidgets") if console.is_jupyter else console.is_interactive
-    with _drawn(steps, console) if can_draw else _logged(steps):
+    # A notebook takes a widget only from the cell's own thread, so there a late start is a log.
+    can_draw = shown and find_spec("ipywidgets") if console.is_jupyter else console.is_interactive
+    quiet_seconds = 0 if shown else QUIET_SECONDS
+    with _drawn(steps, console, quiet_seconds) if can_draw else _logged(steps, quiet_seconds):
         yield steps
         steps.describe("")
 
 
-def tracked(items: Iterable[_Item], title: str, total: int, shown: bool) -> Iterator[_Item]:
+def tracked(items: Iterable[_Item], title: str, total: int, shown: bool | None) -> Iterator[_Item]:
     """The items, with a bar that moves on as each is done with."""
     with progress_bar(title, total, shown) as step:
         for item in items:
@@ -76,7 +83,8 @@ def tracked(items: Iterable[_Item], title: str, total: int, shown: bool) -> Iter
             step("")
 
 
-def _drawn(steps: Steps, console: Console) -> Progress:
+@contextmanager
+def _drawn(steps: Steps, console: Console, quiet_seconds: float) -> Iterator[None]:
     columns = (
         TextColumn("{task.description}", markup=False),
         BarColumn(),
@@ -86,18 +94,31 @@ def _drawn(steps: Steps, console: Console) -> Progress:
     )
     steps.bar = Progress(*columns, console=console, redirect_stdout=False)
     steps.bar.add_task(_plain(steps.title), total=steps.total, step="")
-    return steps.bar
+    if not quiet_seconds:
+        steps.bar.start()
+    start = threading.Timer(quiet_seconds, steps.bar.start)
+    start.daemon = True
+    start.start()
+    try:
+        yield
+    finally:
+        start.cancel()
+        start.join()
+        if steps.bar.live.is_started:
+            steps.bar.stop()
 
 
 @contextmanager
-def _logged(steps: Steps) -> Iterator[None]:
+def _logged(steps: Steps, quiet_seconds: float) -> Iterator[None]:
     """A thread prints the lines, since one step may take an hour."""
     shortest, longest = PAUSE_SECONDS
     ended = threading.Event()
 
     def report() -> None:
-        while not ended.wait(min(max(steps.seconds / 4, shortest), longest)):
+        pause = quiet_seconds or shortest
+        while not ended.wait(pause):
             steps.announce(steps.summary())
+            pause = min(max(steps.seconds / 4, shortest), longest)
 
     reporter = threading.Thread(target=report, daemon=True)
     reporter.start()
@@ -106,7 +127,8 @@ def _logged(steps: Steps) -> Iterator[None]:
     finally:
         ended.set()
         reporter.join()
-    steps.announce(steps.summary())
+    if steps.seconds >= quiet_seconds:
+        steps.announce(steps.summary())
 
 
 def _plain(text: str) -> str:

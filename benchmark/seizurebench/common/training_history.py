@@ -6,6 +6,8 @@ from typing import Literal
 
 from pydantic import BaseModel
 
+from seizurebench.common.printing import prints_briefly
+
 #: `epochs`: it trained as long as its settings say. `patience`: the validation loss had stopped
 #: falling. `max_steps` and `quick`: a cap on the updates, or the quick budget, cut it short.
 Ending = Literal["epochs", "patience", "max_steps", "quick"]
@@ -13,6 +15,7 @@ Ending = Literal["epochs", "patience", "max_steps", "quick"]
 _SIGNIFICANT_DIGITS = 4
 
 
+@prints_briefly
 class TrainingHistory(BaseModel):
     """One network's loss by epoch, and where its training stopped.
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from seizurebench.common.printing import Summary, prints_briefly
 from seizurebench.common.progress import tracked
 from seizurebench.datasets.catalog import (
     described_folder,
@@ -33,6 +34,7 @@ _SUBJECT_COLUMNS = ("subject", "person", "channels", "rate", *_SUMMED, "dropout_
 _RECORD_COLUMNS = ("record", "subject", "channels", "rate", "seconds", "seizures", "dropout_share")
 
 
+@prints_briefly
 @dataclass(frozen=True, eq=False)
 class DataReport:
     """What `check` found. Unknown figures are NaN, such as gaps where records have no start.
@@ -78,6 +80,15 @@ class DataReport:
         counts = {key: value if "hours" in key else int(value) for key, value in sums.items()}
         return {"subjects": len(subjects), "people": int(subjects["person"].nunique()), **counts}
 
+    def _summary(self) -> Summary:
+        title = (
+            f"{self.title}{' (simulated)' * self.simulated}: {'usable' if self.ok else 'faulty'}"
+        )
+        totals = {name.replace("_", " "): f"{sum_:,.6g}" for name, sum_ in self.totals.items()}
+        found = self.problems.sort_values("severity", kind="stable")
+        problems = [f"{row.severity.capitalize()}: {row.message}" for row in found.itertuples()]
+        return Summary(title, {"layout": self.layout, **totals}, notes=[*problems, *self.notes])
+
     def to_dict(self) -> dict[str, Any]:
         """Give what `data check --json` prints.
 
@@ -99,7 +110,7 @@ def check(
     *,
     exclude: str | Iterable[str] = (),
     signals: bool = True,
-    progress: bool = False,
+    progress: bool | None = None,
     columns: Columns | None = None,
 ) -> DataReport:
     """Describe a dataset, and list its problems.
@@ -115,8 +126,8 @@ def check(
     signals : bool
         Whether to decode every signal. Without that, neither drop-outs nor damage inside a
         signal is found.
-    progress : bool
-        Whether to show progress.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
     columns : mapping, optional
         For a feature table: its names for `label`, `group` and so on, as in `from_table`.
 
@@ -184,11 +195,13 @@ def _table(reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(map(asdict, problems), columns=["severity", "message", "record"])
 
 
-def _measure(dataset: Dataset, reading: Reading, signals: bool, progress: bool) -> pd.DataFrame:
+def _measure(
+    dataset: Dataset, reading: Reading, signals: bool, progress: bool | None
+) -> pd.DataFrame:
     """The readable records, with their sizes."""
     rows, names = [], dataset.records["record"].tolist()
     is_table = dataset.features is not None and dataset.features.is_columns
-    for name in tracked(names, "Reading", len(names), progress and signals):
+    for name in tracked(names, "Reading", len(names), signals and progress):
         source = dataset.sources[name]
         with reading.record(name):
             info, absent = source.info(), isinstance(source, AbsentSource)

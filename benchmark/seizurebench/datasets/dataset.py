@@ -2,17 +2,27 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from seizurebench.errors import InputError, some_of
+from seizurebench.common.printing import Summary, counted, prints_briefly
+from seizurebench.datasets import plots
+from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.views.base import FeatureLayout
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 _SHORTEST_SECONDS = 0.1
+#: A record up to a contest clip's length is plotted whole. Of a longer one, a page of EEG is.
+_WHOLE_PLOT_SECONDS, _PAGE_SECONDS, _BEFORE_ONSET_SECONDS = 601, 30, 10
 
 
+@prints_briefly
 @dataclass(frozen=True)
 class SignalInfo:
     """The size of a record. For stored features, a sample is one frame.
@@ -123,6 +133,7 @@ def no_unrecorded_seizures() -> pd.DataFrame:
     return pd.DataFrame({"subject": [], "onset": [], "duration": []}).astype({"subject": str})
 
 
+@prints_briefly
 @dataclass(eq=False)
 class Dataset:
     """Records and their signals.
@@ -237,6 +248,100 @@ class Dataset:
             Its signal as (channels, time), or its features as (channels, features, frames).
         """
         return self.sources[record].read()
+
+    def plot(
+        self,
+        record: str | None = None,
+        *,
+        start_seconds: float | None = None,
+        duration_seconds: float | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw one record's signal with matplotlib, or else what each subject has.
+
+        Parameters
+        ----------
+        record : str, optional
+            Its name. Without one, bars count each subject's records by label, or its seizures.
+        start_seconds, duration_seconds : float, optional
+            The stretch to draw. By default that is all of a clip, and 30 s of a long recording,
+            from shortly before its first seizure.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        if record is None:
+            return plots.plot_counts(*self._counts(), self._heading, ax)
+        if record not in self.sources:
+            hint = f"`records` lists them: {some_of(self.records['record'], 3)}."
+            raise unknown_name("record", str(record), self.sources, hint)
+        info = self.sources[record].info()
+        seizures = self.seizures[self.seizures["record"] == record]
+        is_long = info.seconds > _WHOLE_PLOT_SECONDS and self.features is None
+        if start_seconds is None:
+            first_onset = seizures["onset"].min() if is_long and len(seizures) else 0
+            start_seconds = max(0, first_onset - _BEFORE_ONSET_SECONDS)
+        if duration_seconds is None:
+            duration_seconds = _PAGE_SECONDS if is_long else info.seconds
+        if not (0 <= start_seconds < info.seconds and duration_seconds > 0):
+            raise InputError(f"{record} lasts {info.seconds:g} s. Choose a stretch within that.")
+        first = min(round(start_seconds * info.rate), info.samples - 1)
+        stop = first + max(1, round(min(duration_seconds, info.seconds) * info.rate))
+        values = self.sources[record].read(first, min(stop, info.samples))
+        span = first / info.rate, (first + values.shape[-1]) / info.rate
+        ax = plots.plot_stretch(values, info.channels, self.features, span, ax)
+        plots.mark_seizures(ax, seizures)
+        label = self.records.set_index("record")["label"][record]
+        return plots.titled(
+            ax, ", ".join(filter(None, [record, label, "simulated" * self.simulated]))
+        )
+
+    @property
+    def _heading(self) -> str:
+        is_said = "simulated" in self.title.lower()
+        return self.title + " (simulated)" * (self.simulated and not is_said)
+
+    def _counts(self) -> tuple[pd.DataFrame, str]:
+        """By subject, and what they are counts of."""
+        subjects, labels = self.records["subject"], self.records["label"]
+        if len(self.seizures) and (labels == "").all():
+            owners = self.seizures["record"].map(self.records.set_index("record")["subject"])
+            counts = owners.value_counts().reindex(self.subjects, fill_value=0)
+            return counts.to_frame("marked seizures"), "Seizures"
+        return pd.crosstab(subjects, labels.replace("", "no label")).loc[self.subjects], "Records"
+
+    def _summary(self) -> Summary:
+        records, people = self.records, self.records["person"].nunique()
+
+        def counts(column: str) -> str:
+            found = records[column][records[column] != ""].value_counts(sort=False)
+            return some_of((f"{name} {count:,}" for name, count in found.items()), 8)
+
+        of_people = f" of {people} people" * (1 < people < len(self.subjects))
+        facts = {
+            "records": f"{len(records):,}",
+            "subjects": f"{len(self.subjects):,}{of_people}: {some_of(self.subjects)}",
+            "labels": counts("label"),
+            "roles": counts("role"),
+            "seizures": f"{len(self.seizures):,} marked" * bool(len(self.seizures)),
+            "first record": self._first_record(),
+            "cite": self.citation,
+        }
+        return Summary(f"{self.name}: {self._heading}", facts, notes=self.notes)
+
+    def _first_record(self) -> str:
+        name = self.records["record"].iloc[0]
+        # Printing must not fail over a damaged file, which reading it will name.
+        with suppress(InputError, OSError, KeyError):
+            info = self.sources[name].info()
+            if self.features and self.features.is_columns:
+                return f"{name}, {counted(len(info.channels), 'feature column')}"
+            form = "as band features" if self.features else f"at {info.rate:g} Hz"
+            return f"{name}, {info.seconds:,g} s of {counted(len(info.channels), 'channel')} {form}"
+        return str(name)
 
 
 def common_shape(dataset: Dataset, records: list[str]) -> tuple[float, tuple[str, ...], np.ndarray]:

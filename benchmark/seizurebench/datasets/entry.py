@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.datasets.limits import MAX_DOWNLOAD_BYTES
 from seizurebench.datasets.reading import Reading
@@ -87,6 +88,7 @@ class FetchRequest:
     read_index: Callable[[str], bytes]
 
 
+@prints_briefly
 @dataclass(frozen=True)
 class DatasetEntry:
     """A dataset that tracks can name. A `seizurebench.datasets` entry point gives one or a list.

@@ -26,7 +26,12 @@ class Fetcher:
     """Unless `only_mirror`, the publisher is asked for what the mirror lacks."""
 
     def __init__(
-        self, entry: DatasetEntry, root: Path, mirror: str | None, only_mirror: bool, shown: bool
+        self,
+        entry: DatasetEntry,
+        root: Path,
+        mirror: str | None,
+        only_mirror: bool,
+        shown: bool | None,
     ) -> None:
         self.entry, self.root, self.mirror, self.shown = entry, root, mirror, shown
         self.folder = root / entry.name

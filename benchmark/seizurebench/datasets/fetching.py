@@ -28,7 +28,7 @@ def fetch(
     annotations_only: bool = False,
     features: bool = False,
     mirror: str | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> pd.DataFrame:
     """Download a dataset into the data root, and check its content.
 
@@ -50,8 +50,8 @@ def fetch(
         For `aes2014`: fetch the band features, which need no account.
     mirror : str, optional
         A web address that has the publisher's paths, to be asked in its place.
-    progress : bool
-        Report on standard error.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
 
     Returns
     -------

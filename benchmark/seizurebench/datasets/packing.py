@@ -33,7 +33,7 @@ def pack(
     frame_seconds: float | None = None,
     band_edges: Sequence[float] | None = None,
     jobs: int = 1,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> Path:
     """Write `Bands(band_edges, frame_seconds, std=True)` of every clip as a dataset folder.
 
@@ -55,8 +55,8 @@ def pack(
         In Hz. By default those of the standard eight bands.
     jobs : int
         How many processes to use, or 0 for one per core.
-    progress : bool
-        Whether to show progress.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
 
     Returns
     -------

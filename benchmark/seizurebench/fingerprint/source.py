@@ -14,7 +14,7 @@ from typing import Any
 
 from seizurebench.common.storage import digest, file_digest
 from seizurebench.fingerprint.memo import OUR_PACKAGES, remembered
-from seizurebench.fingerprint.syntax import EFFECTS, ParsedModule, matters
+from seizurebench.fingerprint.syntax import EFFECTS, ParsedModule, matters, without_printing
 
 #: Our own code is followed definition by definition. Of other code, whole modules count, since it
 #: may reach a definition in ways that no reading shows.
@@ -125,6 +125,8 @@ def _definition(
         """The tree without empty fields, which are what differs between Python versions."""
         if isinstance(node, list):
             return [plain(item) for item in node if not isinstance(item, ast.stmt) or matters(item)]
+        if isinstance(node, ast.ClassDef) and _is_ours(parsed.name):
+            node = without_printing(node)
         if isinstance(node, ast.Constant):
             if isinstance(node.value, str) and _NATIVE_FILE.fullmatch(node.value):
                 native = parsed.path.with_name(node.value)

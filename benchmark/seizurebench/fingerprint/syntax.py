@@ -1,6 +1,7 @@
 """A Python file as its top-level definitions and imports, read without running it."""
 
 import ast
+import copy
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -35,6 +36,15 @@ def matters(statement: ast.AST) -> bool:
     if isinstance(statement, ast.If) and isinstance(statement.test, ast.Name | ast.Compare):
         return ast.unparse(statement.test) not in _NEVER_RUN
     return not isinstance(statement, ast.Import | ast.ImportFrom | ast.Pass)
+
+
+def without_printing(definition: ast.ClassDef) -> ast.ClassDef:
+    """The class without `@prints_briefly`, since how an object prints changes no number."""
+    plain = copy.copy(definition)
+    plain.decorator_list = [
+        each for each in definition.decorator_list if ast.unparse(each) != "prints_briefly"
+    ]
+    return plain
 
 
 def _defined_by(statement: ast.stmt) -> list[str]:

@@ -56,6 +56,7 @@ class Reply(_Message):
     is_random: bool = False
     streaming: bool = False
     views: dict[Text, ViewDescription] = {}
+    #: What the method noted. With an error, the lines of its traceback.
     notes: list[Text] = []
     budget_read: bool = False
     drew_random: bool = False

@@ -18,7 +18,7 @@ from typing import Any, NoReturn
 import numpy as np
 import psutil
 
-from seizurebench.common.tracebacks import place_in_dump
+from seizurebench.common.tracebacks import RemoteTraceback, place_in_dump
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 from seizurebench.isolation.folder import SubmissionCode, read_code
 from seizurebench.isolation.forkserver import ForkedProcess
@@ -93,7 +93,7 @@ class IsolatedProcess:
         if reply.error == "bad-parameter" and self._has_overrides and request == "load":
             raise BadParameter(reply.reason)
         if reply.error:
-            raise MethodFailure(reply.reason)
+            raise MethodFailure(reply.reason) from RemoteTraceback("\n".join(reply.notes))
         return reply, array
 
     def hand_over(self, x: Any) -> Any:

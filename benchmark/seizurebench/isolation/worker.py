@@ -18,7 +18,7 @@ from threadpoolctl import threadpool_limits
 
 from seizurebench import views
 from seizurebench.common.machine import WITHOUT_TF32
-from seizurebench.common.tracebacks import describe_error, place_of
+from seizurebench.common.tracebacks import describe_error, place_of, traceback_of
 from seizurebench.errors import MethodFailure, NotApplicable
 from seizurebench.isolation.messages import (
     BUILTIN_VIEWS,
@@ -67,7 +67,9 @@ def serve(descriptor: int) -> NoReturn:
                 else:
                     _send(replies, *answer)
             except BaseException as error:
-                _send(replies, {"error": _kind(error), "reason": _text(_cause(error))}, None)
+                fault = {"error": _kind(error), "reason": _text(_cause(error))}
+                calls = (traceback_of(error) or "").splitlines()
+                _send(replies, {**fault, "notes": calls}, None)
     os._exit(0)
 
 

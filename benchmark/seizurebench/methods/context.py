@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.common.training_history import TrainingHistory
 from seizurebench.views.base import ExampleInfo, ViewPlan
 
@@ -29,6 +30,7 @@ class FitLog:
     training: list[TrainingHistory] = field(default_factory=list)
 
 
+@prints_briefly
 @dataclass(frozen=True)
 class Context:
     """`self.context` of a method, from `fit` on. The harness makes it.

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from seizurebench.common.printing import prints_briefly
 
+
+@prints_briefly
 @dataclass(frozen=True)
 class MethodEntry:
     """A method's place in the registry.

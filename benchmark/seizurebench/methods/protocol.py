@@ -8,6 +8,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import MethodFailure
 from seizurebench.methods.context import Context
 from seizurebench.methods.training import TrainingData
@@ -15,6 +16,7 @@ from seizurebench.views.bands import Bands
 from seizurebench.views.base import ExampleInfo, Function, View, ViewPlan
 
 
+@prints_briefly
 class Method(ABC):
     """Learns and predicts; the harness does the rest.
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import NotApplicable
 from seizurebench.splits.blocks import clear_of, grouped_folds, strata
 from seizurebench.views.rows import Rows
@@ -22,6 +23,7 @@ def count_rows(x: Any) -> int:
     return len(next(iter(x.values())) if isinstance(x, dict) else x)
 
 
+@prints_briefly
 @dataclass(frozen=True, eq=False)
 class TrainingData:
     """What `fit` is given: the training examples, in the dataset's order.

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from pydantic import BaseModel, Field, computed_field
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.metrics.intervals import Interval, replicates
 from seizurebench.metrics.spread import Spread
 
@@ -59,6 +60,7 @@ class Estimate(NamedTuple):
     why_no_interval: str = ""
 
 
+@prints_briefly
 class Scores(BaseModel):
     #: The track's ranking metric. None means undefined; `undefined` says why.
     score: float | None = None
@@ -144,6 +146,21 @@ class NamedScores(Scores):
     def ignores_the_signal(self) -> bool:
         """Whether it is a reference line, such as a constant, and no contestant."""
         return False
+
+    @property
+    def family(self) -> str:
+        """The name that all versions and settings of its method share."""
+        return self.method
+
+    @property
+    def tries(self) -> int:
+        """How many of those have been scored on these test examples."""
+        return 1
+
+    @property
+    def is_best_try(self) -> bool:
+        """Whether none of them has a higher score."""
+        return True
 
     def is_comparable_with(self, other: "NamedScores") -> bool:
         """Whether both have one contest, or the raw signals and the features of its examples.

@@ -80,6 +80,17 @@ def vary(track: Track, settings: Mapping[str, Any]) -> Track:
     )
 
 
+def setting_names(track: Track) -> set[str]:
+    """All that `vary` can change."""
+    return (Track.model_fields.keys() - _FIXED) | _simulation_settings(track, track.task)
+
+
+def _simulation_settings(track: Track, task: str | None) -> set[str]:
+    if track.dataset != "simulated":
+        return set()
+    return set(RECORDING_SETTINGS if is_continuous(task) else Simulation.model_fields)
+
+
 def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
     fields = track.model_dump()
     for alternatives in ({"segment", "segment_seconds"}, {"window_samples", "window_seconds"}):
@@ -90,9 +101,7 @@ def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
         # Another task brings its own rules and metric.
         fields.update(dict.fromkeys([*TASKS[track.task].settings, "metric"]))
     own = Track.model_fields.keys() - _FIXED
-    of_simulation: set[str] = set()
-    if track.dataset == "simulated":
-        of_simulation = set(RECORDING_SETTINGS if is_continuous(task) else Simulation.model_fields)
+    of_simulation = _simulation_settings(track, task)
     for name, value in settings.items():
         if name in own:
             fields[name] = value

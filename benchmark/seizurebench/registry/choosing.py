@@ -8,10 +8,11 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from seizurebench.adapters.estimators import as_method, estimator_name, is_estimator
+from seizurebench.adapters.estimators import as_method, is_estimator
+from seizurebench.adapters.sklearn import SklearnMethod
 from seizurebench.common.assignments import format_assignments, parse_assignments
 from seizurebench.errors import InputError, require_extra, unknown_name
-from seizurebench.fingerprint.values import fingerprint, identity
+from seizurebench.fingerprint.values import fingerprint
 from seizurebench.isolation.folder import (
     SUBMISSIONS,
     SubmissionEntry,
@@ -31,6 +32,7 @@ from seizurebench.registry.installed import (
     method_version,
     registered_methods,
 )
+from seizurebench.registry.names import names_of
 
 
 class Estimator(Protocol):
@@ -52,9 +54,22 @@ class Candidate:
     given: Method | None = None
     #: A trivial baseline that nobody named. It gets no row where it does not apply.
     optional: bool = False
+    #: The row's name, where the method was given as an object with its settings.
+    given_label: str = ""
+
+    @classmethod
+    def of(cls, method: Method) -> "Candidate":
+        """For a method that was given as an object."""
+        name, label = names_of(method)
+        entry = entry_of_class(type(method), name)
+        if type(method) is SklearnMethod:
+            entry = replace(entry, description="A scikit-learn estimator.")
+        return cls(entry, given=method, given_label=label)
 
     @property
     def label(self) -> str:
+        if self.given_label:
+            return self.given_label
         settings = format_assignments(self.overrides)
         return f"{self.entry.name}:{settings}" if settings else self.entry.name
 
@@ -89,16 +104,23 @@ class Candidate:
 def choose_methods(choices: Iterable[MethodChoice]) -> list[Candidate]:
     """One candidate per distinct choice. `all` and `fast` stand for those registered methods."""
     registered = registered_methods()
+    candidates = [each for choice in choices for each in _candidates(choice, registered)]
+    first_of = {each.label: each.entry for each in reversed(candidates)}
+    for entry, label in ((each.entry, each.label) for each in candidates):
+        if isinstance(entry, SubmissionEntry):
+            _check_submission(entry, [first_of[label], registered.get(entry.name, entry)])
+    return distinct(candidates)
+
+
+def distinct(candidates: Iterable[Candidate]) -> list[Candidate]:
+    """Without repeats. Of two objects with one name and different code, the second gets a hash."""
     chosen: dict[str, Candidate] = {}
-    for choice in choices:
-        for candidate in _candidates(choice, registered):
-            namesake = chosen.get(candidate.label)
-            if candidate.given and namesake and namesake.version() != candidate.version():
-                name = f"{candidate.entry.name}-{str(candidate.version())[:6]}"
-                candidate = replace(candidate, entry=replace(candidate.entry, name=name))
-            entry, first = candidate.entry, chosen.setdefault(candidate.label, candidate).entry
-            if isinstance(entry, SubmissionEntry):
-                _check_submission(entry, [first, registered.get(entry.name, entry)])
+    for candidate in candidates:
+        namesake = chosen.get(candidate.label)
+        if candidate.given and namesake and namesake.version() != candidate.version():
+            label = f"{candidate.label}-{str(candidate.version())[:6]}"
+            candidate = replace(candidate, given_label=label)
+        chosen.setdefault(candidate.label, candidate)
     return list(chosen.values())
 
 
@@ -117,18 +139,11 @@ def _candidates(choice: MethodChoice, registered: dict[str, MethodEntry]) -> lis
     if isinstance(choice, MethodEntry):
         return [Candidate(choice)]
     if is_estimator(choice):
-        method = as_method(choice)
-        name = f"{estimator_name(choice)}-{identity(method)[:6]}"
-        entry = replace(entry_of_class(type(method), name), description="A scikit-learn estimator.")
-        return [Candidate(entry, given=method)]
+        choice = as_method(choice)
     if isinstance(choice, type) and issubclass(choice, Method):
         choice = choice()
     if isinstance(choice, Method):
-        # Instances of one class must not share a row unless their arguments are the same.
-        suffix = f"-{identity(choice)[:6]}" if any(choice._arguments) else ""
-        return [
-            Candidate(entry_of_class(type(choice), type(choice).__name__ + suffix), given=choice)
-        ]
+        return [Candidate.of(choice)]
     if not isinstance(choice, str | Path):
         raise InputError(
             f"A {type(choice).__name__} is not a method. Subclass sb.Method, or give a "

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 
 from pydantic import BaseModel
 
+from seizurebench.common.printing import Summary, prints_briefly
 from seizurebench.common.text import read_toml
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.prepared.loading import load_track
@@ -93,6 +94,7 @@ class Comparison(BaseModel):
     data_note: str = ""
 
 
+@prints_briefly
 class Comparisons(list[Comparison]):
     """A list of comparisons, which a notebook shows as a table.
 
@@ -114,8 +116,11 @@ class Comparisons(list[Comparison]):
 
         return pd.DataFrame([row.model_dump() for row in self], columns=[*Comparison.model_fields])
 
-    def _repr_html_(self) -> str:
-        return str(self.frame().drop(columns=["citation", "metric"]).to_html())
+    def _summary(self) -> Summary:
+        shown = ["method", "track", "metric_label", "published", "reproduced", "safe", "verdict"]
+        table = self.frame()[shown].dropna(axis="columns", how="all")
+        note = "`frame()` has each figure's protocol and tolerance, and the notes on its data."
+        return Summary("Published figures beside ours", table=table, notes=[note])
 
 
 def compare(results: Iterable[Result], papers: Papers = None) -> Comparisons:

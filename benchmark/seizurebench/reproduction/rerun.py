@@ -29,7 +29,7 @@ def reproduce(
     device: Device = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
     seeds: int = 1,
 ) -> Comparisons:
     """Rerun the main figures of these papers, by default of all, and set ours beside them.

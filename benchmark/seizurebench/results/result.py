@@ -1,175 +1,63 @@
-"""One method on one track: the content of a score file."""
+"""What a user does with results: look at them, plot them, and find the mistakes behind them."""
 
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Literal
 
-from pydantic import BaseModel, PrivateAttr, model_validator
-
-from seizurebench.common.assignments import format_assignments
-from seizurebench.common.training_history import TrainingHistory
-from seizurebench.errors import InputError
-from seizurebench.metrics.older_scores import update_interval
-from seizurebench.metrics.scores import NamedScores
+from seizurebench.common.printing import Summary, prints_briefly
+from seizurebench.errors import InputError, some_of, unknown_name
+from seizurebench.results.content import (
+    RESULT_FORMAT,
+    BandMap,
+    MethodSummary,
+    Provenance,
+    ResultContent,
+    StoredFold,
+    TrackSummary,
+    UsageScores,
+)
+from seizurebench.results.frames import brief_frame, full_frame
+from seizurebench.results.summaries import summary_of_many, summary_of_one
 from seizurebench.settings import PathLike
 
 if TYPE_CHECKING:
-    import numpy as np
     import pandas as pd
+    from matplotlib.axes import Axes
 
     from seizurebench.datasets.dataset import Dataset
     from seizurebench.prepared.track import PreparedTrack
 
-RESULT_FORMAT = 1
+__all__ = [
+    "RESULT_FORMAT",
+    "BandMap",
+    "MethodSummary",
+    "Provenance",
+    "Result",
+    "Results",
+    "StoredFold",
+    "TrackSummary",
+    "UsageScores",
+]
 
 
-class TrackSummary(BaseModel):
-    version: int = 1
-    title: str = ""
-    description: str = ""
-    task: str = "clips"
-    split: str = ""
-    #: Of the rules that made its folds. Files without one are of version 1.
-    split_version: int = 1
-    metric: str = ""
-    classes: list[str] = []
-    dataset: str = ""
-    citation: str = ""
-    examples: int = 0
-    folds: int = 0
-    #: Subjects that were not tested, each with the reason.
-    left_out: dict[str, str] = {}
-    notes: list[str] = []
-    #: The whole track, from which its examples and folds can be made again.
-    rules: dict[str, Any] = {}
-    #: For a table of features: the columns that were named.
-    columns: dict[str, Any] = {}
-
-
-class MethodSummary(BaseModel):
-    #: The registered name, without parameters.
-    name: str = ""
-    #: A hash of its code when it ran.
-    version: str | None = None
-    description: str = ""
-    citation: str = ""
-    authors: list[str] = []
-    parameters: dict[str, Any] = {}
-    departures: list[str] = []
-    trivial: bool = False
-    #: The tracks whose test examples guided its settings.
-    tuned_on: list[str] = []
-    #: The datasets that its initial weights have seen.
-    pretrained_on: list[str] = []
-    #: A submission's address for its code, and its licence, as its authors gave them.
-    code: str = ""
-    licence: str = ""
-
-
-class UsageScores(BaseModel):
-    """Scores on one part of a contest's test set, such as its public or its private part."""
-
-    examples: int
-    #: The track's ranking metric, and the pooled AUC that the Kaggle contests ranked by.
-    score: float | None = None
-    pooled_auc: float | None = None
-
-
-class BandMap(BaseModel):
-    """A linear model's weight per (channel, band), averaged over a subject's folds."""
-
-    channels: list[str]
-    band_edges: list[float]
-    weights: list[list[float]]
-
-
-class StoredFold(BaseModel):
-    """Which prediction files hold a fold: one per member of the method."""
-
-    name: str
-    fits: list[str]
-    #: The same for each inner fold.
-    inner: list[list[str]] = []
-    #: Of an ensemble: the file with its members' joint prediction.
-    combined: str | None = None
-
-
-class Provenance(BaseModel):
-    data_hash: str = ""
-    split_hash: str = ""
-    track_hash: str = ""
-    #: Of the method's code and parameters.
-    method_hash: str = ""
-    seed: int = 0
-    #: The folds of the seeds that follow `seed`, where the result is a mean over several.
-    further_seeds: list[list[StoredFold]] = []
-    #: Of the scorer's code, and the same as a number.
-    scorer_hash: str = ""
-    scorer_version: int = 0
-    #: What the parts of the harness that it depends on gave on fixed inputs.
-    probes: dict[str, dict[str, float]] = {}
-    #: Where it was fitted: `cpu` or `cuda`. And why not on a GPU, if there was one.
-    device: str = ""
-    why_not_gpu: str = ""
-    #: As they were when the method was fitted.
-    libraries: dict[str, str] = {}
-    hardware: dict[str, str | int | float] = {}
-    created: str = ""
-    command: str = ""
-    folds: list[StoredFold] = []
-
-
-class Origin:
-    """Where a result's predictions lie, and its track if that is at hand. It is never stored."""
-
-    def __init__(self, folder: Path | None = None, kept: Path | None = None) -> None:
-        #: The results folder, and for a published result the file that has its predictions.
-        self.folder, self.kept = folder, kept
-        self.prepared: PreparedTrack | None = None
-
-    @property
-    def lacks_predictions(self) -> bool:
-        """Whether the result lies where no predictions do, as one that was published without."""
-        return not (self.kept or (self.folder and (self.folder / "predictions").is_dir()))
-
-    def reader(self) -> "Callable[[str], np.ndarray]":
-        """A function from a fit's key to its (examples, classes) probabilities."""
-        from seizurebench.results.kept_predictions import read_kept
-        from seizurebench.results.predictions import stored_probabilities
-
-        kept = read_kept(self.kept) if self.kept else {}
-
-        def probabilities(key: str) -> "np.ndarray":
-            if self.kept and key not in kept:
-                raise InputError(f"{self.kept}: is of another run. Publish the result again.")
-            return kept[key] if self.kept else stored_probabilities(self.folder or Path(), key)
-
-        return probabilities
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Origin)
-
-    def __deepcopy__(self, memo: object) -> "Origin":
-        return self
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Origin, (self.folder, self.kept)
-
-
-class Result(NamedScores):
+@prints_briefly
+class Result(ResultContent):
     """One method on one track, as `run` returns and stores it.
 
     Parameters
     ----------
     track, method : str
         Their names. The method's includes any parameters that were changed.
-    status, reason
-        `ok`, `failed` or `not-applicable`, and why it was not scored.
+    status, reason, traceback
+        `ok`, `failed` or `not-applicable`, why it was not scored, and the calls that led to an
+        exception.
     score, interval, p_chance, undefined
         The track's ranking metric, its 95% interval, and the p-value against chance. Each is None
         where it is undefined, and `undefined` says why.
     ranked, unranked_because
         Whether the board ranks it, and the reasons against.
+    tries, is_best_try
+        How many versions and settings of the method its results folder has seen scored on this
+        track, and whether this one scored highest. Tests of a lead allow for them.
     subjects, subject_sizes, subject_metrics
         Per subject: the ranking metric, the test examples, and event or alarm metrics.
     metrics, pooled, curves
@@ -211,43 +99,6 @@ class Result(NamedScores):
         What was run, with which code, libraries and hardware, and the file's format version.
     """
 
-    format: int = RESULT_FORMAT
-    track: str
-    status: Literal["ok", "failed", "not-applicable"]
-    reason: str | None = None
-    ranked: bool = False
-    unranked_because: list[str] = []
-    simulated: bool = False
-    self_reported: bool = False
-    isolation: Literal["process", "sandbox"] | None = None
-    usage: dict[str, UsageScores] = {}
-    variation: dict[str, Any] = {}
-    budget: Literal["paper", "quick"] | None = None
-    fit_seconds: float | None = None
-    predict_seconds: float | None = None
-    cpu_seconds: float | None = None
-    comparable_cpu_seconds: float | None = None
-    training: list[TrainingHistory] = []
-    notes: list[str] = []
-    findings: list[dict[str, Any]] = []
-    audit_leaks: list[str] = []
-    band_maps: dict[str, BandMap] = {}
-    about_track: TrackSummary = TrackSummary()
-    about_method: MethodSummary = MethodSummary()
-    provenance: Provenance = Provenance()
-
-    _origin: Origin = PrivateAttr(default_factory=Origin)
-
-    @model_validator(mode="after")
-    def _with_the_present_interval(self) -> "Result":
-        update_interval(self, self.about_track.metric)
-        return self
-
-    @property
-    def ignores_the_signal(self) -> bool:
-        """Whether it is a reference line, such as a constant, and no contestant."""
-        return self.about_method.trivial
-
     def predictions(self, data: "PathLike | Dataset | None" = None) -> "pd.DataFrame":
         """One row per tested example, from which the score can be computed again.
 
@@ -275,9 +126,9 @@ class Result(NamedScores):
         """
         import pandas as pd
 
-        from seizurebench.results.example_table import example_table, prepared_again
+        from seizurebench.results.example_table import example_table
 
-        about, made, folder = self.about_track, self.provenance, self._origin.folder
+        made, folder = self.provenance, self._origin.folder
         if not made.folds or folder is None:
             raise InputError(
                 f"{self.method} has no stored predictions. {self.reason or ''}".strip()
@@ -286,14 +137,7 @@ class Result(NamedScores):
             raise InputError(f"{self.method} on {self.track_label}: {self._why_no_predictions()}")
         if any(len(fold.fits) > 1 and not fold.combined for fold in made.folds):
             raise InputError(f"{self.method}: run `seizurebench rescore` on its folder first.")
-        prepared = self._origin.prepared or prepared_again(
-            about.rules, about.columns, about.split_version, data
-        )
-        if prepared.digest != self.contest:
-            raise InputError(
-                f"{prepared.dataset.where}: has changed since {self.method} ran on it."
-            )
-        read = self._origin.reader()
+        prepared, read = self._prepared(data), self._origin.reader()
         tables = [
             example_table(prepared, read, [fold.combined or fold.fits[0] for fold in folds])
             for folds in (made.folds, *made.further_seeds)
@@ -303,33 +147,146 @@ class Result(NamedScores):
         seeded = (table.assign(seed=seed) for seed, table in enumerate(tables, made.seed))
         return pd.concat(seeded, ignore_index=True)
 
+    def mistakes(
+        self,
+        right_in: "Result | None" = None,
+        *,
+        by: Literal["probability", "rank"] = "probability",
+        data: "PathLike | Dataset | None" = None,
+    ) -> "pd.DataFrame":
+        """The tested examples that it got wrong, from the most wrong down.
+
+        Parameters
+        ----------
+        right_in : Result, optional
+            Only the examples that this other result on the same track got right. It may be a row
+            of the standing board.
+        by : {"probability", "rank"}
+            By probability, an example is wrong if another class got more, and its `error` is what
+            its own class did not get. By rank, `error` is the share of the other class's examples
+            that were put on the wrong side of it, and from a half up it is wrong. That is what
+            lowers an AUC, and suits a method whose threshold is not 0.5.
+        data : path or Dataset, optional
+            As in `predictions`.
+
+        Returns
+        -------
+        DataFrame
+            `example`, `subject`, `fold`, the true `label`, the `predicted` one, `score` and
+            `error`, with `other_score` and `other_error` for `right_in`. `score` is the positive
+            class's probability, or with more classes the predicted one's, as a mean over seeds.
+
+        Examples
+        --------
+        >>> mine, other = sb.run("sim-holdout", ["svm", "lda"])
+        >>> mine.mistakes(right_in=other).head()
+        """
+        from seizurebench.results.mistakes import judged, wrong_ones
+
+        how = (self.about_track.classes, self.about_track.metric, by)
+        own = judged(self.predictions(data), *how)
+        if right_in is None:
+            return wrong_ones(own, None)
+        if not isinstance(right_in, Result):
+            raise InputError(
+                "`right_in` takes a result. For a standing baseline, that is "
+                f'seizurebench_leaderboard.standing_results("{self.track}")["lda"] or the like.'
+            )
+        if not self.is_comparable_with(right_in):
+            raise InputError(
+                f"{self.method} ran on {self.track_label} and {right_in.method} on "
+                f"{right_in.track_label}, which differ in their rules, data or folds."
+            )
+        if right_in.contest == self.contest and not right_in._origin.prepared:
+            right_in._origin.prepared = self._origin.prepared
+        return wrong_ones(own, judged(right_in.predictions(data), *how))
+
+    def plot(
+        self,
+        kind: str = "subjects",
+        *,
+        ax: "Axes | None" = None,
+        subject: str | None = None,
+        record: str | None = None,
+        data: "PathLike | Dataset | None" = None,
+    ) -> "Axes":
+        """Draw it with matplotlib.
+
+        Parameters
+        ----------
+        kind : {"subjects", "scores", "roc", "reliability", "loss", "alarms"}
+            As in `Results.plot`. `alarms` shows a continuous track's seizures and alarms in time.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        subject, record : str, optional
+            For `alarms`: all of one subject's time, or that of one recording. By default, the
+            first subject's.
+        data : path or Dataset, optional
+            As in `predictions`. Only `record` needs it.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from seizurebench.results.plots.examples import plot_record_alarms
+        from seizurebench.results.plots.kinds import plot
+
+        if record is not None and kind == "alarms" and self.timelines:
+            return plot_record_alarms(self, self._prepared(data), record, ax)
+        return plot([self], kind, ax, subject if record is None else record)
+
+    def plot_example(
+        self, example: str, *, ax: "Axes | None" = None, data: "PathLike | Dataset | None" = None
+    ) -> "Axes":
+        """Draw the signal of a tested example, under its label and this result's score.
+
+        Parameters
+        ----------
+        example : str
+            Its name, as `mistakes` and `predictions` give it.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
+        data : path or Dataset, optional
+            As in `predictions`.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from seizurebench.results.plots.examples import plot_example
+
+        return plot_example(self, self.predictions(data), self._prepared(data), example, ax)
+
+    def _summary(self) -> Summary:
+        return summary_of_one(self)
+
+    def _prepared(self, data: "PathLike | Dataset | None") -> "PreparedTrack":
+        """Its track's examples and folds, which are kept once they have been made again."""
+        from seizurebench.results.example_table import prepared_again
+
+        about = self.about_track
+        prepared = self._origin.prepared or prepared_again(
+            about.rules, about.columns, about.split_version, data
+        )
+        if prepared.digest != self.contest:
+            raise InputError(
+                f"{prepared.dataset.where}: has changed since {self.method} ran on it."
+            )
+        self._origin.prepared = prepared
+        return prepared
+
     def _why_no_predictions(self) -> str:
         """For a result whose predictions are not with it: how to get them."""
         if self.self_reported:
             return "its predictions are its authors' own. Give their file to `seizurebench score`."
         return f"its predictions were not kept. `{self.provenance.command}` makes them again."
 
-    @property
-    def withdrawn_because(self) -> str | None:
-        """Why it has no rank today, though it may have been stored with one."""
-        about = self.about_track
-        if about.split == "forward" and about.task != "clips" and about.split_version < 2:
-            return (
-                "It ran under an earlier forward split, whose folds gave the times of seizures "
-                "away. Run it again."
-            )
-        return None
 
-    @property
-    def track_label(self) -> str:
-        """The track's name, with its variation."""
-        return (
-            f"{self.track} ({format_assignments(self.variation)})" if self.variation else self.track
-        )
-
-
+@prints_briefly
 class Results(list[Result]):
-    """A list of results, which a notebook shows as a table.
+    """A list of results, which prints as a table and plots itself.
+
+    A slice or a sum is `Results` again, and `results["lda"]` gives the result of that name.
 
     Parameters
     ----------
@@ -337,31 +294,93 @@ class Results(list[Result]):
         What it holds.
     """
 
+    def __getitem__(self, index: Any) -> Any:
+        if not isinstance(index, str):
+            found = super().__getitem__(index)
+            return Results(found) if isinstance(index, slice) else found
+        named = [result for result in self if result.method == index]
+        if not named:
+            names = dict.fromkeys(result.method for result in self)
+            raise unknown_name("method", index, names, f"These results are of {some_of(names)}.")
+        if len(named) > 1:
+            tracks = some_of(dict.fromkeys(result.track_label for result in named))
+            raise InputError(
+                f"{index} has {len(named)} results here, on {tracks}. Choose the track first, as "
+                f'in results.on("{named[0].track_label}"), or take one by its number.'
+            )
+        return named[0]
+
+    def __add__(self, other: Iterable[Result]) -> "Results":  # type: ignore[override]
+        return Results([*self, *other])
+
+    def copy(self) -> "Results":
+        """A new list of the same results."""
+        return Results(self)
+
+    def on(self, track: str) -> "Results":
+        """Those on one track.
+
+        Parameters
+        ----------
+        track : str
+            Its name. For a varied track, its `track_label`.
+
+        Returns
+        -------
+        Results
+        """
+        found = Results(each for each in self if each.track_label.lower() == track.lower())
+        if not found:
+            tracks = dict.fromkeys(result.track_label for result in self)
+            raise unknown_name("track", track, tracks, f"These results are on {some_of(tracks)}.")
+        return found
+
+    def best(self) -> Result:
+        """The result with the highest score. They must all be of one track."""
+        scored = [result for result in self if result.score is not None]
+        if not scored:
+            raise InputError("None of these results has a score.")
+        if not all(map(scored[0].is_comparable_with, scored)):
+            raise InputError(
+                "These results are on different tracks, data or folds, so their scores cannot be "
+                f'compared. Choose one first, as in results.on("{scored[0].track_label}").'
+            )
+        return max(scored, key=lambda result: result.score or 0)
+
+    def table(self) -> "pd.DataFrame":
+        """The table that it prints as, with only the columns that say something.
+
+        Those are the track, the split, the method and whatever was varied; the score, its interval
+        and the test against chance; and the seeds, tries, budget and status where they matter.
+        """
+        return brief_frame(self)
+
     def frame(self) -> "pd.DataFrame":
-        """One row per result, with its interval and its metrics."""
-        import pandas as pd
+        """One row per result with every metric, and the same columns whatever they hold."""
+        return full_frame(self)
 
-        return pd.DataFrame(
-            {
-                "track": result.track_label,
-                **result.model_dump(include={"method", "status", "ranked", "simulated", "budget"}),
-                **({"ranked": False} if result.withdrawn_because else {}),
-                "score": result.score,
-                **_uncertainty(result),
-                **result.metrics,
-                "reason": result.reason
-                or result.withdrawn_because
-                or " ".join(result.unranked_because),
-            }
-            for result in self
-        )
+    def plot(self, kind: str = "scores", *, ax: "Axes | None" = None) -> "Axes":
+        """Draw them side by side with matplotlib. Those that failed are left out.
 
-    def _repr_html_(self) -> str:
-        return str(self.frame().to_html())
+        Parameters
+        ----------
+        kind : {"scores", "subjects", "roc", "reliability", "loss"}
+            The scores with their 95% intervals; each subject's score; the ROC or the reliability
+            diagram, pooled over subjects and of the first seed; or networks' losses by epoch.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default, in a new figure.
 
+        Returns
+        -------
+        matplotlib.axes.Axes
 
-def _uncertainty(result: Result) -> dict[str, float | None]:
-    if result.has_old_interval:
-        return dict.fromkeys(("low", "high", "p_chance"))
-    low, high = result.interval or (None, None)
-    return {"low": low, "high": high, "p_chance": result.p_chance}
+        Examples
+        --------
+        >>> sb.run("sim-holdout", ["lda", "svm"]).plot("roc").figure.savefig("roc.pdf")
+        """
+        from seizurebench.results.plots.kinds import plot
+
+        return plot(self, kind, ax, None)
+
+    def _summary(self) -> Summary:
+        return summary_of_many(self)

@@ -26,6 +26,8 @@ class RunOptions:
     seeds: int = 1
     #: For a table of features: its column for each of our names.
     columns: dict[str, Any] = field(default_factory=dict)
+    #: Whether a method's exception ends the run, for a debugger.
+    raise_errors: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.seeds, Integral) or not 1 <= self.seeds <= MOST_SEEDS:

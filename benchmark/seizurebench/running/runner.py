@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from seizurebench.adapters.estimators import is_estimator
+from seizurebench.common.storage import slug
 from seizurebench.datasets.catalog import load_dataset
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.datasets.readers.feature_table import from_table
@@ -20,14 +21,16 @@ from seizurebench.prepared.loading import load_track, track_of_dataset
 from seizurebench.prepared.track import PreparedTrack, prepare
 from seizurebench.registry.choosing import Candidate, MethodChoice, choose_methods
 from seizurebench.registry.installed import is_baseline
+from seizurebench.registry.names import former_names
 from seizurebench.results.result import Results
 from seizurebench.running.commands import track_path
 from seizurebench.running.core_tracks import core_tracks, stands_for_core
 from seizurebench.running.executors import open_executor
 from seizurebench.running.options import RunOptions
+from seizurebench.running.sweep import swept
 from seizurebench.running.track_run import TrackRun
 from seizurebench.settings import PathLike, cache_root, data_root
-from seizurebench.tracks.spec import Track
+from seizurebench.tracks.spec import Track, full_names
 
 TrackChoice: TypeAlias = PathLike | Track | Dataset | pd.DataFrame
 
@@ -49,12 +52,14 @@ def run(
     calibrate: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
     sandbox: bool = False,
     time_limit_seconds: float = TIME_LIMIT_SECONDS,
     memory_limit_gib: float = MEMORY_LIMIT_GIB,
     seeds: int = 1,
     columns: Mapping[str, str] | None = None,
+    sweep: Mapping[str, Iterable[Any]] | None = None,
+    raise_errors: bool = False,
 ) -> Results:
     """Run each method on each track, store the results, and return them.
 
@@ -91,8 +96,9 @@ def run(
         same either way.
     scheduler : str, optional
         The address of a Dask scheduler to run on.
-    progress : bool
-        Show progress on standard error.
+    progress : bool, optional
+        Whether to show progress on standard error. By default it shows once the work has taken a
+        few seconds.
     sandbox : bool
         Run submissions under bubblewrap, without the network or your files.
     time_limit_seconds, memory_limit_gib : float
@@ -101,36 +107,58 @@ def run(
         For a method that is random: how many seeds its result is the mean of.
     columns : mapping, optional
         For a table of features: its column for each of our names, as in `{"label": "Class"}`.
+    sweep : mapping, optional
+        Several values for a method's parameter or a track's setting, as in `{"C": [0.1, 1, 10]}`.
+        Every combination is run, and a method without that parameter runs once. Each counts as a
+        try: to choose without the test set, use `sb.ensembles.GridSearch`.
+    raise_errors : bool
+        Raise a method's exception where it happened, so that a debugger can stop there.
 
     Returns
     -------
     Results
-        One `Result` per track and method. `frame()` makes a table of them.
+        One `Result` per track and method. They print as a table, and `plot()` draws them.
 
     Examples
     --------
     >>> results = sb.run("sim-holdout", ["lda", "chance"])
     >>> results.frame()[["method", "score", "low", "high"]]
+    >>> sb.run("sim-holdout", "logistic", sweep={"c": [0.1, 1, 10]}).table()
     """
     folder = Path(out).expanduser().absolute()
     private = (data_root(data), cache_root(), folder)
     isolation = Isolation(sandbox, time_limit_seconds, memory_limit_gib, private)
     options = RunOptions(
-        folder, budget, device, seed, calibrate, isolation, seeds, dict(columns or {})
+        folder, budget, device, seed, calibrate, isolation, seeds, dict(columns or {}), raise_errors
     )
     candidates = choose_methods(several(methods))
     check_isolation(candidates, isolation)
     chosen = {name: value for name, value in (("task", task), ("split", split)) if value}
     # All tracks are checked before the first one takes any time.
     wanted, _ = several_tracks(tracks, data)
+    candidates, variations = swept(sweep or {}, candidates, wanted, data, isolation)
+    candidates = [_under_its_stored_name(candidate, folder) for candidate in candidates]
     all_prepared = [
-        open_track(track, {**(settings or {}), **chosen}, data, columns) for track in wanted
+        open_track(track, {**full_names(settings or {}), **chosen, **variation}, data, columns)
+        for track in wanted
+        for variation in variations
     ]
+    if raise_errors and jobs is None:
+        # A debugger reaches no other process.
+        jobs = 1
     results = Results()
     with open_executor(jobs, scheduler, device) as executor:
         for prepared in all_prepared:
             results += TrackRun(prepared, options, executor, progress).run(candidates)
     return results
+
+
+def _under_its_stored_name(candidate: Candidate, folder: Path) -> Candidate:
+    """A method that an earlier release stored under a hash stays one row, with that name."""
+    for name in former_names(candidate.given) if candidate.given else ():
+        if any(folder.glob(f"*/{slug(name)}.*json")):
+            return replace(candidate, given_label=name)
+    return candidate
 
 
 def open_track(

@@ -1,5 +1,6 @@
 """Runs methods on one track: views first, then the fits that are not yet stored."""
 
+import logging
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -12,21 +13,22 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seizurebench.common.progress import progress_bar
-from seizurebench.common.tracebacks import describe_error
+from seizurebench.common.tracebacks import describe_error, original_error, traceback_of
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 from seizurebench.leakage.own_split import audit_track
-from seizurebench.methods.parameters import BadParameter
+from seizurebench.methods.parameters import BadParameter, shown_parameters
 from seizurebench.methods.protocol import Method, views_of
 from seizurebench.prepared.reader_code import source_kinds
 from seizurebench.prepared.track import PreparedTrack
-from seizurebench.prepared.view_cache import Shard, ViewCache, fill_shard
+from seizurebench.prepared.view_cache import Shard, ViewCache
 from seizurebench.registry.choosing import Candidate
 from seizurebench.results.predictions import Fit, load_fit
 from seizurebench.results.result import Result
 from seizurebench.results.store import save_result
 from seizurebench.running.assembly import blank_result, complete_result
 from seizurebench.running.executors import Executor
-from seizurebench.running.fit import run_fit, stored_key
+from seizurebench.running.failures import fill_views, fit_with_traceback
+from seizurebench.running.fit import stored_key
 from seizurebench.running.jobs import Job
 from seizurebench.running.options import RunOptions
 from seizurebench.running.placement import Placement, fit_placement, together, view_placement
@@ -34,6 +36,8 @@ from seizurebench.running.planning import Part, PlannedFit, PlannedFold, Planner
 from seizurebench.running.probes import probes_for
 from seizurebench.settings import threads_per_fit
 from seizurebench.views.base import View
+
+_log = logging.getLogger("seizurebench")
 
 
 @dataclass(eq=False)
@@ -59,7 +63,11 @@ class TrackRun:
     """One method's failure ends its own work alone. Bad data and a full disk end the run."""
 
     def __init__(
-        self, prepared: PreparedTrack, options: RunOptions, executor: Executor, progress: bool
+        self,
+        prepared: PreparedTrack,
+        options: RunOptions,
+        executor: Executor,
+        progress: bool | None,
     ) -> None:
         self._prepared, self._options, self._executor, self._progress = (
             prepared,
@@ -97,6 +105,9 @@ class TrackRun:
         dataset = [where if where.is_dir() else where.parent] if os.path.exists(where) else []  # noqa: PTH110
         private = (*isolation.private, self._options.out, *dataset)
         entrant.method = entrant.candidate.build(replace(isolation, private=private))
+        if not entrant.candidate.is_submission:
+            # A sweep's table says which setting it was that failed.
+            entrant.result.about_method.parameters = shown_parameters(entrant.method)
         entrant.planner = Planner(entrant.method, self._options)
         self._add_seeds(entrant, 1)
         entrant.result.notes = entrant.planner.notes
@@ -154,7 +165,7 @@ class TrackRun:
                 needed = {p: v for p, v in views.items() if not all(e.finished for e in users[p])}
                 yield Job(
                     needed,
-                    partial(fill_shard, shard, needed),
+                    partial(fill_views, shard, needed),
                     *together(placements[p] for p in views),
                 )
 
@@ -168,11 +179,11 @@ class TrackRun:
                 if isinstance(outcome, InputError | OSError):
                     raise outcome
                 if isinstance(outcome, Exception):
-                    outcome = dict.fromkeys(job.tag, describe_error(outcome))
+                    outcome = dict.fromkeys(job.tag, outcome)
                 self._filled |= job.tag.keys() - outcome.keys()
-                for path, cause in outcome.items():
+                for path, failure in outcome.items():
                     for entrant in users[path]:
-                        self._fail(entrant, MethodFailure(cause))
+                        self._fail(entrant, failure)
                 step("")
 
     def _fit(self) -> None:
@@ -187,7 +198,8 @@ class TrackRun:
                     if waiting := waiting_for(key):
                         job = fit.job(self._cache, self._options, key in self._refitted)
                         placement = self._placement(waiting[0], fit)
-                        yield Job(key, partial(run_fit, job), *placement, waiting[0].result.method)
+                        call = partial(fit_with_traceback, job)
+                        yield Job(key, call, *placement, waiting[0].result.method)
                 except MethodFailure as failure:
                     for entrant in waiting_for(key):
                         self._fail(entrant, failure)
@@ -260,15 +272,22 @@ class TrackRun:
             self._fail(entrant, error)
 
     def _fail(self, entrant: _Entrant, error: BaseException) -> None:
-        if not entrant.finished:
-            entrant.result.status = (
-                "not-applicable" if isinstance(error, NotApplicable) else "failed"
-            )
-            entrant.result.reason = describe_error(error)
-            self._save(entrant)
+        if entrant.finished:
+            return
+        result, failed = entrant.result, not isinstance(error, NotApplicable)
+        result.status = "failed" if failed else "not-applicable"
+        result.reason = describe_error(error)
+        result.traceback = traceback_of(error) if failed else None
+        self._save(entrant)
+        if failed and self._options.raise_errors:
+            raise original_error(error)
+        if failed and entrant.candidate.given:
+            # Its author is at a prompt, and may never print the result.
+            _log.warning("%s failed on %s. %s", result.method, result.track_label, result.reason)
 
     def _save(self, entrant: _Entrant) -> None:
         if not entrant.finished:
             entrant.finished, entrant.missing = True, {}
             if entrant.has_row:
+                entrant.result._record_try(self._options.out)
                 save_result(self._options.out, entrant.result)

@@ -21,6 +21,7 @@ from seizurebench.metrics.scores import number
 from seizurebench.metrics.spread import ALPHA
 from seizurebench.scoring.differences import Differences
 from seizurebench.scoring.entrants import RANK_DIGITS, SINGLE_SEED, Entrant, is_single_seed
+from seizurebench.scoring.tries import chances, tries_per_row
 
 Word = Literal[
     "best", "could be best", "behind", "not above chance", "not tested", "reference line"
@@ -43,7 +44,8 @@ class Verdict:
         `best` if every other method is behind, `could be best`, `behind`, `not above chance`,
         `not tested`, or `reference line` for a method that ignores the signal.
     above_chance : bool or None
-        Whether `p_chance` is below 0.05 on every track. None if that was not tested.
+        Whether `p_chance`, times its `tries`, is below 0.05 on every track. None if that was not
+        tested.
     rank : int or None
         Its place by score. A reference line has none, nor any of the figures below.
     shortfall : float or None
@@ -83,21 +85,24 @@ class Field:
         self._all = contestants
         found = Differences(contestants, as_a_field=True)
         scores = np.round([each.score for each in contestants], RANK_DIGITS)
-        # With a single rival the test is as strict as their pair's, so that it never says more.
-        rivals = max(2, len(contestants) - 1)
+        # A row that was picked from several tries counts as that many rivals. The test is at least
+        # as strict as each pair's two-sided one, so that it never says more.
+        rivals = (len(contestants) - 1) * tries_per_row(contestants)[:, None]
+        rivals = np.maximum(rivals, 2 * (picks := chances(contestants)))
         self._ahead = scores[:, None] > scores
         others = ~np.eye(len(contestants), dtype=bool)
         self._paired = others & ~np.isnan(found.errors)
         alone = found.p_of_lead()
         # This is small only for a method that leads every other, and NaN if one is untestable.
-        over_all = 2 * np.where(others, alone, 0).max(axis=1, keepdims=True)
+        over_all = 2 * np.where(others, alone * picks, 0).max(axis=1, keepdims=True)
         p = np.fmin(np.minimum(1, alone * rivals), np.where(over_all < ALPHA, over_all, np.nan))
         # A single seed's lead that is too small in any case needs no knowledge of its seeds.
         lucky = np.array([[bool(each.lucky)] for each in contestants]) & (p < ALPHA)
         self._p = np.where(self._paired & ~lucky, p, np.nan)
         self._beats = self._p < ALPHA
         self._is_behind = np.asarray(self._beats.any(axis=0))
-        bounds = found.leads + found.margins_over_all(ALPHA, rivals)
+        # It is the luck of the column's tries that makes the row's lead look too small.
+        bounds = found.leads + found.margins_over_all(ALPHA, rivals.T)
         self._shortfalls = np.where(self._paired & ~self._is_behind[:, None], bounds, 0).max(axis=0)
         self._seeds_known = [
             any(len(result.seed_scores) > 1 for result in track)

@@ -88,6 +88,8 @@ def leader_interval(results: Sequence[NamedScores]) -> Interval | None:
             draws.append(standard_draws(result.spread))
         else:
             draws.append(random.standard_normal(len(draws[0])))
+    unseen_tries = leader.tries - sum(result.family == leader.family for result in results)
+    draws += [random.standard_normal(len(draws[0])) for _ in range(unseen_tries)]
     luckiest = np.quantile(np.max(draws, axis=0), 1 - ALPHA / 2)
     alone = np.quantile(draws[0], 1 - ALPHA / 2)
     degrees = leader.spread.variance().degrees

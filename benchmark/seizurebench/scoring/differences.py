@@ -62,11 +62,11 @@ class Differences:
             t = np.where(self.leads == 0, 0 * self.errors, self.leads / self.errors)
         return np.asarray(stdtr(self._degrees, -t))
 
-    def margins(self, alpha: float) -> np.ndarray:
+    def margins(self, alpha: float | np.ndarray) -> np.ndarray:
         """By how much a lead understates the truth in only the share `alpha` of data sets."""
         return _margins([(self.errors**2, self._degrees)], alpha)
 
-    def margins_over_all(self, alpha: float, rivals: int) -> np.ndarray:
+    def margins_over_all(self, alpha: float, rivals: np.ndarray) -> np.ndarray:
         """Margins for a bound that must hold though one of the rivals is picked for its score.
 
         Correcting for the rivals goes far into Student's tail, which is enormous at the one or two
@@ -81,13 +81,16 @@ class Differences:
         return np.asarray(np.hypot(of_the_rest, _margins(self._of_own_seeds, alpha)))
 
 
-def _margins(parts: Sequence[_Part], alpha: float) -> np.ndarray:
+def _margins(parts: Sequence[_Part], alpha: float | np.ndarray) -> np.ndarray:
     from scipy.special import stdtrit
 
     variance, degrees = _added(parts)
-    # The quantile is slow, and many pairs have the same degrees of freedom.
-    distinct, index = np.unique(degrees, return_inverse=True)
-    return np.asarray(stdtrit(distinct, 1 - alpha)[index].reshape(degrees.shape) * variance**0.5)
+    alphas, quantiles = np.broadcast_to(alpha, degrees.shape), np.empty(degrees.shape)
+    for level in np.unique(alphas):
+        # The quantile is slow, and many pairs have the same degrees of freedom.
+        distinct, index = np.unique(degrees[alphas == level], return_inverse=True)
+        quantiles[alphas == level] = stdtrit(distinct, 1 - level)[index]
+    return np.asarray(quantiles * variance**0.5)
 
 
 def _of_units(results: Sequence[NamedScores], leads: np.ndarray) -> tuple[np.ndarray, ...]:

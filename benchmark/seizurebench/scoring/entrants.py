@@ -22,16 +22,29 @@ RANK_DIGITS = 10
 CONSTANT_AUC = 0.5
 
 
-def above_chance(result: NamedScores) -> bool | None:
-    """The one test against chance. None if the result has no valid one."""
+def p_against_chance(result: NamedScores) -> float | None:
+    """Its `p_chance`, allowing for its method's tries. None if the result has no valid one."""
     if result.p_chance is None or result.has_old_interval:
         return None
-    return result.p_chance < ALPHA
+    return min(1.0, result.p_chance * result.tries)
+
+
+def above_chance(result: NamedScores) -> bool | None:
+    """The one test against chance. None if the result has no valid one."""
+    p = p_against_chance(result)
+    return None if p is None else p < ALPHA
+
+
+def tries_in_words(result: NamedScores) -> str:
+    """Empty for a method that was scored in one version and setting alone."""
+    if (tries := result.tries) == 1:
+        return ""
+    return f"{'best' if result.is_best_try else 'one'} of {tries} tries"
 
 
 def chance_in_words(result: NamedScores) -> tuple[str, str]:
     """Whether it is above chance, and the p-value, as every table prints them."""
-    is_above, p = above_chance(result), result.p_chance
+    is_above, p = above_chance(result), p_against_chance(result)
     if is_above is None or p is None:
         return "not tested", ""
     # A constant has p = 1, which could be misread as a test that was never made.
@@ -68,6 +81,18 @@ class Entrant:
         """It must be so on every track."""
         answers = [above_chance(result) for result in self.results]
         return False if False in answers else None if None in answers else True
+
+    @cached_property
+    def family(self) -> str:
+        return self.results[0].family
+
+    @cached_property
+    def tries(self) -> int:
+        return max(result.tries for result in self.results)
+
+    @cached_property
+    def is_best_try(self) -> bool:
+        return all(result.is_best_try for result in self.results)
 
     @cached_property
     def untestable(self) -> str:

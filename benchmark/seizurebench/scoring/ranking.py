@@ -2,7 +2,8 @@
 
 There are three questions, each with one test and with words of its own. Is a method above chance?
 That is the scorer's permutation test, `p_chance`. Could it be the best of these? See `best.py`.
-How do two named methods differ? See `pairs.py`.
+How do two named methods differ? See `pairs.py`. All three allow for a method that was scored in
+several versions or settings: see `tries.py`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -12,6 +13,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from seizurebench.common.printing import Summary, prints_briefly
 from seizurebench.errors import InputError, unknown_name
 from seizurebench.metrics.scores import NamedScores
 from seizurebench.scoring.best import Field, Verdict
@@ -69,6 +71,7 @@ def rank(
     return Ranking([Entrant(name, own, shares.tolist()) for name, own in entries])
 
 
+@prints_briefly
 class Ranking:
     """What `rank` returns: a verdict for each method, and the difference of any two.
 
@@ -81,9 +84,9 @@ class Ranking:
     def __init__(self, entrants: Sequence[Entrant]) -> None:
         self._entrants = entrants
 
-    def __repr__(self) -> str:
+    def _summary(self) -> Summary:
         shown = self.frame()[["rank", "method", "score", "verdict", "shortfall"]]
-        return str(shown.to_string(index=False, float_format="{:.3f}".format))
+        return Summary("Ranking", table=shown)
 
     @cached_property
     def verdicts(self) -> list[Verdict]:

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 import pandas as pd
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import InputError
 from seizurebench.splits.blocks import clear_of, deal, grouped_folds
 
@@ -69,6 +70,7 @@ class Splitter(ABC):
         return request
 
 
+@prints_briefly
 @dataclass(eq=False)
 class Holdout(Splitter):
     """One fold: the examples whose role is `test`.
@@ -115,6 +117,7 @@ class Sequence(Splitter):
         return deal([seizures, np.setdiff1d(groups, seizures)], groups, len(seizures))
 
 
+@prints_briefly
 @dataclass(eq=False)
 class LeaveOneSeizureOut(Sequence):
     """Terbouche (2020): each seizure once, with one of as many blocks of the other groups.
@@ -257,6 +260,7 @@ class RandomWindows(RandomClips):
         return super().test_folds(y, np.arange(len(y)))
 
 
+@prints_briefly
 @dataclass(eq=False)
 class Embargoed(Splitter):
     """Another splitter, less the training examples that overlap or lie near a test example.

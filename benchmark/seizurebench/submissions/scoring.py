@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from seizurebench.common.assignments import format_assignments
 from seizurebench.common.storage import digest
 from seizurebench.errors import InputError
@@ -25,13 +27,14 @@ from seizurebench.scoring.scorer import FoldScores, score_track
 from seizurebench.settings import PathLike
 from seizurebench.submissions.detection_files import holds_detections
 from seizurebench.submissions.detection_scoring import detections_result
+from seizurebench.submissions.frames import as_file
 from seizurebench.submissions.prediction_table import read_predictions
 
 _NO_INNER_FOLDS = "It needs inner folds, which self-reported predictions lack."
 
 
 def score_predictions(
-    predictions: PathLike,
+    predictions: PathLike | pd.DataFrame | pd.Series,
     track: TrackChoice,
     *,
     name: str | None = None,
@@ -47,15 +50,17 @@ def score_predictions(
 
     Parameters
     ----------
-    predictions : path
+    predictions : path, DataFrame or Series
         One of three things. A table with a row per test example of the track: `example` and
         `score`. A folder of SzCORE's `*_events.tsv` files, one per recording. Or one table of
         detections: `record`, `onset` and `duration`, in seconds. Detections are scored on whole
-        recordings by SzCORE's rules, and need neither a split nor the signals.
+        recordings by SzCORE's rules, and need neither a split nor the signals. Either table may
+        be a frame, and a series gives the scores of the examples in its index. A copy of it is
+        kept in `out`, under `frames`.
     track : str, path, Track or Dataset
         A track's name or file, or a dataset.
     name : str, optional
-        The row's name. By default that of the file or folder.
+        The row's name. By default that of the file or folder, or `predictions` for a frame.
     authors : sequence of str
         Who made the predictions.
     description : str
@@ -78,6 +83,12 @@ def score_predictions(
     >>> result = sb.score_predictions("my-detector", "path/to/BIDS_Siena")
     >>> result.metrics["event_f1"], result.metrics["sample_f1"]
     """
+    if isinstance(predictions, pd.DataFrame | pd.Series):
+        with as_file(predictions, Path(out).expanduser()) as file:
+            about: dict[str, Any] = {"authors": authors, "description": description}
+            where: dict[str, Any] = {"data": data, "out": out, "settings": settings}
+            name = "predictions" if name is None else name
+            return score_predictions(file, track, name=name, **about, **where)
     path, folder = Path(predictions).expanduser(), Path(out).expanduser().absolute()
     own_name = path.resolve().name if path.is_dir() else path.stem
     name = (own_name if name is None else name).strip()
@@ -89,9 +100,9 @@ def score_predictions(
         result = _examples_result(path, open_track(track, settings, data), name, folder)
     result.self_reported = True
     result.unranked_because = reasons_not_to_rank(result)
-    about = result.about_method
-    about.name, about.description = name, description
-    about.authors = [authors] if isinstance(authors, str) else list(authors)
+    method = result.about_method
+    method.name, method.description = name, description
+    method.authors = [authors] if isinstance(authors, str) else list(authors)
     place = track_path(track) or result.track
     command = ["seizurebench", "score", path_word(predictions), "--track", place]
     for setting, value in sorted((settings or {}).items()):
@@ -99,6 +110,7 @@ def score_predictions(
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)
+    result._record_try(folder)
     save_result(folder, result)
     return result
 

@@ -2,14 +2,15 @@
 
 import logging
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from seizurebench import audit
-from seizurebench.errors import InputError
+from seizurebench.common.printing import Summary, prints_briefly
+from seizurebench.errors import InputError, some_of
 from seizurebench.isolation.folder import find_submission
 from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS
 from seizurebench.methods.context import Budget, Device
@@ -35,6 +36,7 @@ _COLUMNS = (
 _log = logging.getLogger("seizurebench")
 
 
+@prints_briefly
 @dataclass(frozen=True, eq=False)
 class SubmissionReport:
     #: One per track, as stored.
@@ -45,6 +47,12 @@ class SubmissionReport:
     comparison: pd.DataFrame
     #: The tracks that were not run, each with the reason.
     skipped: dict[str, str]
+
+    def _summary(self) -> Summary:
+        shown = self.results._summary()
+        audit = f"The audit's verdict: {self.audit.verdict}." if self.audit else ""
+        skipped = self.skipped and f"Not run: {some_of(self.skipped)}. `skipped` says why."
+        return replace(shown, notes=[audit, skipped or "", *shown.notes])
 
 
 def submit(
@@ -58,7 +66,7 @@ def submit(
     device: Device = "auto",
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
     sandbox: bool = False,
     time_limit_seconds: float = TIME_LIMIT_SECONDS,
     memory_limit_gib: float = MEMORY_LIMIT_GIB,

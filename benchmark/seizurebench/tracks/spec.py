@@ -5,12 +5,14 @@ from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.common.storage import digest
 from seizurebench.common.text import keys_spelt_as
 
 TRACK_FORMAT = 1
 
 
+@prints_briefly
 class Track(BaseModel):
     """A dataset, a task, a split and a ranking metric. A track file has the same keys.
 

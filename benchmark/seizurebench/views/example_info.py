@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import NotApplicable
 
 
@@ -53,6 +54,7 @@ class FeatureLayout:
         return 1 if self.is_columns else len(self.band_edges) - 1 + self.std
 
 
+@prints_briefly
 @dataclass(frozen=True)
 class ExampleInfo:
     """What all examples of a subject have in common.

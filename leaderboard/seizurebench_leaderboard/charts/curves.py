@@ -6,6 +6,7 @@ from operator import add
 
 import numpy as np
 
+from seizurebench.results.plots.curves import RELIABILITY, ROC
 from seizurebench.results.result import Result
 from seizurebench_leaderboard.charts.svg import Chart, Frame, new_axes
 
@@ -21,27 +22,23 @@ def curve_charts(result: Result) -> Iterator[Chart]:
     positive = classes[-1] if classes else "positive"
     negative = classes[0] if len(classes) == 2 else "the rest"
 
-    if curve := curves.get("roc"):
-        frame = _square("False positive rate", "Sensitivity", diagonal=True)
-        # The stored grid starts at the sensitivity that no false positive buys.
-        line = frame.line(
-            np.r_[0, curve["false_positive_rate"]], np.r_[0, curve["sensitivity"]], "first"
-        )
-        legend = (("line guide", "chance"),)
+    if curves.get(ROC.key):
+        frame = _square(*ROC.axis_labels, diagonal=True)
+        line, legend = frame.line(*ROC.points(result), "first"), (("line guide", ROC.diagonal),)
         yield Chart("ROC", "Sensitivity against false positive rate", frame, line, legend)
     if curve := curves.get("precision_recall"):
         frame = _square("Recall", "Precision")
         line = frame.line(curve["recall"], curve["precision"], "first")
         yield Chart("Precision-recall", "Precision against recall", frame, line)
-    if curve := curves.get("reliability"):
-        frame = _square("Mean score", "Observed share", diagonal=True)
-        points = curve["forecast"], curve["observed"]
+    if curves.get(RELIABILITY.key):
+        frame = _square(*RELIABILITY.axis_labels, diagonal=True)
+        points = RELIABILITY.points(result)
         yield Chart(
             "Reliability",
             f"The share of {positive} examples in each tenth of the score range",
             frame,
             frame.line(*points, "first") + frame.dots(*points, "first"),
-            (("line guide", "perfectly calibrated"),),
+            (("line guide", RELIABILITY.diagonal),),
         )
     if curve := curves.get("thresholds"):
         frame = _square("Threshold", "Share")

@@ -60,7 +60,7 @@ class _SetColumn:
 def latex_table(table: Table) -> str:
     pieces = _fewest_pieces(table)
     remarks = (r for columns, _ in pieces for c in columns for e in c.entries for r in e.remarks)
-    marks = dict(zip(dict.fromkeys(remarks), _letters(), strict=False))
+    marks = dict(zip(dict.fromkeys(remarks), letters(), strict=False))
     lines = [r"% Needs \usepackage{booktabs}."]
     for number, (columns, rows) in enumerate(pieces, 1):
         part = f" (part {number} of {len(pieces)})" if len(pieces) > 1 else ""
@@ -174,7 +174,7 @@ def _float(
     ]
 
 
-def _letters() -> Iterator[str]:
+def letters() -> Iterator[str]:
     for length in range(1, 4):
         yield from map("".join, product(ascii_lowercase, repeat=length))
 

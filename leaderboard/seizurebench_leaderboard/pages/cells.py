@@ -4,7 +4,7 @@ from dataclasses import replace
 from urllib.parse import urlencode
 
 from seizurebench.scoring import Verdict
-from seizurebench.scoring.entrants import chance_in_words, why_untestable
+from seizurebench.scoring.entrants import chance_in_words, tries_in_words, why_untestable
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.ranking import Board, Row
@@ -33,7 +33,8 @@ def row_tags(row: Row) -> list[Tag]:
         (Tag(f"seed {seed}"), seed),
         (Tag("one seed", "caution"), row.single_seed),
         (Tag("sandboxed" if result.isolation == "sandbox" else "submission"), result.isolation),
-        (Tag("tuned here", "caution"), row.tuned),
+        (Tag("tuned here", "caution"), row.declares_tuning),
+        (Tag(tries := tries_in_words(result), "caution"), tries),
         (Tag("pretrained", "caution"), row.pretrained),
         (Tag("outdated version", "caution"), row.run.outdated),
     ]

@@ -8,6 +8,7 @@ from seizurebench.audit.reports.report import Report
 from seizurebench.metrics.calibration import CALIBRATIONS, USES_TEST_SCORES
 from seizurebench.metrics.table import metric_key, metric_named
 from seizurebench.results.quick_rows import QUICK
+from seizurebench.scoring.tries import ADVICE
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.bibliography import bibtex
 from seizurebench_leaderboard.pages import cells
@@ -60,6 +61,7 @@ def add_track_page(
         "track.html",
         tables.values(),
         board=board,
+        tries_advice=ADVICE,
         editions=editions,
         inputs=sorted({row.result.input for row in board.rows if row.result.input}),
         not_applicable=_not_applicable(board),

@@ -22,7 +22,7 @@ def data(
     *,
     columns: Mapping[str, str] | None = None,
     data: PathLike | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
 ) -> Report:
     """Look for copied records, shared samples, and labels that follow from trivia.
 
@@ -36,8 +36,8 @@ def data(
         A table's names for our columns, as in ``{"label": "Class"}``.
     data : path, optional
         The data root.
-    progress : bool
-        Whether to show a progress bar.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
 
     Returns
     -------
@@ -70,7 +70,9 @@ def data(
     return report
 
 
-def _check_signals(report: Report, dataset: Dataset, progress: bool) -> dict[str, list[float]]:
+def _check_signals(
+    report: Report, dataset: Dataset, progress: bool | None
+) -> dict[str, list[float]]:
     with progress_bar(f"{dataset.name}: records", len(dataset.records), progress) as step:
         surveyed = survey(dataset, step)
     for check in (copies.check_duplicates, copies.check_near_duplicates, copies.check_chunks):

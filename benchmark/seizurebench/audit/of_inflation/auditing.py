@@ -40,7 +40,7 @@ def inflation(
     budget: Budget = "paper",
     device: Device = "auto",
     jobs: int | None = None,
-    progress: bool = False,
+    progress: bool | None = None,
     sandbox: bool = False,
     time_limit_seconds: float = TIME_LIMIT_SECONDS,
     memory_limit_gib: float = MEMORY_LIMIT_GIB,
@@ -71,8 +71,8 @@ def inflation(
         Where a network runs, as in `seizurebench.run`.
     jobs : int, optional
         How many processes, or 0 for one per core. By default as many as pay.
-    progress : bool
-        Whether to show a progress bar.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
     sandbox : bool
         Whether a submission runs confined.
     time_limit_seconds : float

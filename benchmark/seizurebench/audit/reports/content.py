@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, PrivateAttr, computed_field
 from seizurebench.audit.reports.scores import HeldOut, Refit, SplitScores, with_interval
 from seizurebench.audit.reports.sheet import SheetRow, sheet_rows
 from seizurebench.audit.reports.verdicts import Kind, Verdict, advice_on, required_checks
+from seizurebench.common.printing import Summary
 from seizurebench.leakage.findings import SEVERITIES, Finding, Outcome, counted
 
 if TYPE_CHECKING:
@@ -293,3 +294,10 @@ class ReportContent(BaseModel):
     def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
         """A notebook shows the summary, and not every field."""
         printer.text(self.summary())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        heading, _, rest = self.summary().partition("\n")
+        return Summary(heading, verbatim=rest.strip("\n")).html()

@@ -22,6 +22,7 @@ def check(
     as_json: common.Json = False,
 ) -> None:
     """Validate a submission, and try it on a tiny simulated track."""
+    from seizurebench.cli.result_table import print_tracebacks
     from seizurebench.submissions.checking import check_submission
 
     result = check_submission(
@@ -45,5 +46,6 @@ def check(
         if passed:
             lines.append(f"Next: seizurebench submit {shlex.quote(path)}")
         print(common.printable("\n".join(lines)))
+        print_tracebacks([result])
     if not passed:
         raise typer.Exit(common.FAILED)

@@ -7,7 +7,7 @@ import typer
 
 import seizurebench as sb
 from seizurebench.cli import common
-from seizurebench.common.assignments import parse_assignments
+from seizurebench.common.assignments import parse_assignments, parse_sweep
 from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS
 
 
@@ -33,6 +33,14 @@ def run(
     task: Annotated[str | None, typer.Option(help="clips, detection or prediction.")] = None,
     split: Annotated[str | None, typer.Option(help="Another split than the track's.")] = None,
     settings: common.Settings = None,
+    sweep: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--sweep",
+            metavar="K=V,V,...",
+            help="Run each of these values of a method's parameter or a track's setting.",
+        ),
+    ] = None,
     budget: common.Budget = "paper",
     seed: Annotated[int, typer.Option(help="The base seed. Only 0 is ranked.")] = 0,
     seeds: common.Seeds = 1,
@@ -62,6 +70,10 @@ def run(
     sandbox: common.Sandbox = False,
     time_limit: common.TimeLimit = TIME_LIMIT_SECONDS,
     memory_limit: common.MemoryLimit = MEMORY_LIMIT_GIB,
+    raise_errors: Annotated[
+        bool,
+        typer.Option("--raise-errors", help="Raise a method's exception, for a debugger."),
+    ] = False,
     out: common.Out = Path("results"),
     data: common.Data = None,
     as_json: common.Json = False,
@@ -90,15 +102,16 @@ def run(
             calibrate=calibrate,
             jobs=jobs,
             scheduler=scheduler,
-            progress=True,
             sandbox=sandbox,
             time_limit_seconds=time_limit,
             memory_limit_gib=memory_limit,
+            sweep=parse_sweep(sweep or []),
+            raise_errors=raise_errors,
         )
     say_devices(results, device)
     if predictions:
         prediction_files.write_predictions(results, predictions.expanduser())
-    show_results(results, as_json)
+    show_results(results, as_json, in_one_table=bool(sweep))
 
 
 def rescore(

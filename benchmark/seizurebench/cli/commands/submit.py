@@ -45,6 +45,7 @@ def submit(
     """Run and audit a submission, render the board, and say where it ranks."""
     import seizurebench_leaderboard as board
     from seizurebench.cli.devices import say_devices
+    from seizurebench.cli.result_table import print_tracebacks
     from seizurebench.submissions import submitting
     from seizurebench_leaderboard.pages.own_runs import ANCHOR
 
@@ -82,6 +83,7 @@ def submit(
         )
     else:
         _print(report, places, questions)
+        print_tracebacks(report.results)
         address = f"{index.absolute().as_uri()}#{ANCHOR}"
         print(common.printable(f"Results are in {out}, and the board is {address}"))
     failed = any(result.status == "failed" for result in report.results)
@@ -137,6 +139,8 @@ def _print(
     report: "SubmissionReport", places: list[dict[str, Any]], questions: dict[str, dict[str, Any]]
 ) -> None:
     from seizurebench.cli.result_table import chance_text
+    from seizurebench.scoring.entrants import tries_in_words
+    from seizurebench.scoring.tries import ADVICE
 
     rows: list[tuple[object, ...]] = []
     pairs = []
@@ -148,9 +152,9 @@ def _print(
         if best:
             pairs.append((track, best["baseline"], _figure(best["baseline_score"]), *_pair(best)))
         unranked = [f"Not ranked. {reason}" for reason in result.unranked_because]
-        for remark in filter(
-            None, [result.reason, *unranked, best and best["note"], *result.notes]
-        ):
+        tries = tries_in_words(result) and f"{tries_in_words(result).capitalize()}. {ADVICE}"
+        remarks = [result.reason, *unranked, tries, best and best["note"], *result.notes]
+        for remark in filter(None, remarks):
             tracks_by_remark.setdefault(remark, []).append(result.track)
     for question, place in questions.items():
         if place["lacks"]:

@@ -7,6 +7,7 @@ from tokenize import TokenError
 
 import numpy as np
 
+from seizurebench.common.printing import prints_briefly
 from seizurebench.common.storage import digest, file_digest
 from seizurebench.common.text import read_text
 from seizurebench.datasets.dataset import SignalInfo, Source, numbered_channels
@@ -21,6 +22,7 @@ ARRAY_SUFFIXES = (".npy", ".mat", ".csv", ".txt")
 _HEAD_LINES = 60
 
 
+@prints_briefly
 @dataclass(eq=False)
 class MemorySource(Source):
     """A record that is held in an array.

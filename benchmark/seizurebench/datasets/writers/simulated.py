@@ -69,7 +69,12 @@ _NOTICE = (
 
 
 def simulate(
-    layout: str, out: PathLike, *, full_size: bool = False, progress: bool = False, **settings: Any
+    layout: str,
+    out: PathLike,
+    *,
+    full_size: bool = False,
+    progress: bool | None = None,
+    **settings: Any,
 ) -> Path:
     """Write simulated data in an original format.
 
@@ -82,8 +87,8 @@ def simulate(
         A new or empty folder.
     full_size : bool
         Whether each record is as large as a real one.
-    progress : bool
-        Whether to show progress.
+    progress : bool, optional
+        Whether to show progress. By default it shows once the work has taken a few seconds.
     **settings
         The fields of `Simulation` for clips, and of `RecordingSimulation` for recordings.
 
@@ -100,7 +105,7 @@ def simulate(
 
 
 def write_simulated(
-    layout: str, out: PathLike, settings: Settings, full_size: bool, progress: bool
+    layout: str, out: PathLike, settings: Settings, full_size: bool, progress: bool | None
 ) -> Path:
     if layout not in _FORMATS:
         raise unknown_name("layout", layout, _FORMATS)
