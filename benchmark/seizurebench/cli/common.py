@@ -53,12 +53,14 @@ Settings = Annotated[
 
 def column_mapping(given: list[str] | None) -> dict[str, str]:
     """What `--column` says: the user's column for each of our names."""
-    mapping = {}
+    mapping: dict[str, str] = {}
     for assignment in (part for text in given or [] for part in re.split(r",(?=\s*\w+=)", text)):
         ours, _, theirs = (part.strip() for part in assignment.partition("="))
         if not (ours and theirs):
             raise InputError(f"--column {assignment}: write it as ours=yours, as in label=Class.")
-        mapping[ours] = theirs
+        # These two take several columns, so they may be given more than once.
+        adds = ours in mapping and ours in ("ignore", "features")
+        mapping[ours] = f"{mapping[ours]},{theirs}" if adds else theirs
     return mapping
 
 

@@ -28,6 +28,7 @@ TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
 UNREAD_WORKBOOKS = (".xls", ".xlsb", ".ods", ".numbers")
 DELIMITERS = ",;\t|"
 _HEADER_SEARCH_LINES = 50
+_MARGIN_COLUMNS = 8
 
 _log = logging.getLogger("seizurebench")
 
@@ -43,11 +44,15 @@ class NoSuchTable(InputError):
         For the user.
     columns : sequence of str
         The row that came nearest to a header, as it is written.
+    missing : sequence of str
+        Our names for the columns that it lacks.
     """
 
-    def __init__(self, message: str, columns: Sequence[str] = ()) -> None:
+    def __init__(
+        self, message: str, columns: Sequence[str] = (), missing: Sequence[str] = ()
+    ) -> None:
         super().__init__(message)
-        self.columns = list(columns)
+        self.columns, self.missing = list(columns), list(missing)
 
 
 class _Header(NamedTuple):
@@ -109,6 +114,7 @@ def read_table(
     headerless: Sequence[str] | None = None,
     text: str | None = None,
     sheet: str | None = None,
+    meaning: Callable[[str], str] = str,
 ) -> Table:
     """Read delimited text or an .xlsx workbook as text cells.
 
@@ -126,13 +132,15 @@ def read_table(
         Stands in for the file's content.
     sheet : str, optional
         A workbook's sheet. Without it, the one that has the columns, or is named as the file is.
+    meaning : callable, optional
+        Gives what a `column_name` stands for in `required`. The columns keep their own names.
 
     Returns
     -------
     Table
         Rows of totals are left out, which is logged and kept in its `notes`.
     """
-    tables = _read(path, _Search(required, aliases), headerless, text, sheet)
+    tables = _read(path, _Search(required, aliases, meaning), headerless, text, sheet)
     named = [table for table in tables if column_name(table.sheet) == column_name(path.stem)]
     table = (named or tables)[0]
     if others := [other.sheet for other in tables if not other.cells.equals(table.cells)]:
@@ -222,8 +230,9 @@ def _from_text(path: Path, text: str, search: _Search, headerless: Sequence[str]
     )
     if header.missing and headerless:
         delimiter = commonest_delimiter(lines)
-        cells = body.text_cells(path, text, 1, delimiter, len(headerless), allow_more=True)
-        return _table(path, cells.set_axis(list(headerless), axis=1), delimiter, "", {})
+        width = max(len(headerless), *(len(split_line(line, delimiter)) for line in lines))
+        cells = body.text_cells(path, text, 1, delimiter, width, allow_more=True)
+        return _without_header(path, cells, headerless, delimiter, "")
     _check_header(path, header)
     text = text.split("\n", header.line)[-1]
     cells = body.text_cells(path, text, header.line + 1, header.delimiter, len(header.names))
@@ -246,8 +255,8 @@ def _from_workbook(
     fitting = [(sheet, header) for sheet, header in headers if not header.missing]
     if not fitting and headerless:
         sheet = _fullest(sheets)
-        cells = _sheet_cells(path, sheet, 0, len(headerless)).set_axis(list(headerless), axis=1)
-        return [_table(path, cells, ",", sheet.name, {})]
+        cells = _sheet_cells(path, sheet, 0, len(headerless))
+        return [_without_header(path, cells, headerless, ",", sheet.name)]
     if not fitting:
         misses = (header for _, header in headers)
         _check_header(path, min(misses, key=lambda miss: miss.misfit, default=search.best([])))
@@ -267,9 +276,16 @@ def _fullest(sheets: Sequence[Sheet]) -> Sheet:
 def _sheet_cells(path: Path, sheet: Sheet, first: int, width: int) -> pd.DataFrame:
     count = sum(map(bool, sheet.rows)) * width
     limits.check_count(path, count, limits.MAX_WORKBOOK_CELLS, "cells")
-    # Cells to the right of the header are notes in the margin.
     rows = body.even_rows(path, enumerate(sheet.rows[first:], first + 1), width, None)
-    return body.as_frame(rows, width)
+    cells = body.as_frame(rows, width)
+    # Cells to the right of the header are notes in the margin, unless most rows have one.
+    longer = [sheet.rows[line - 1] for line in rows]
+    for column in range(width, width + _MARGIN_COLUMNS):
+        margin = [row[column].strip(BLANKS) if column < len(row) else "" for row in longer]
+        if 2 * sum(map(bool, margin)) < max(len(margin), 2):
+            break
+        cells[column] = pd.Series(margin, cells.index, str)
+    return cells
 
 
 def _check_header(path: Path, header: _Header) -> None:
@@ -282,6 +298,7 @@ def _check_header(path: Path, header: _Header) -> None:
             f"Its columns are: {some_of((name[:60] for name in names), 12)}. "
             "Add or rename the column.",
             [text.strip(BLANKS)[:60] for text in header.written if column_name(text)],
+            [need[0] for need in header.missing],
         )
     if twice := sorted(name for name, count in Counter(names).items() if count > 1):
         raise InputError(f"{path}: has the column {some_of(twice)} twice. Remove or rename one.")
@@ -292,17 +309,50 @@ def _under_header(path: Path, cells: pd.DataFrame, header: _Header, sheet: str) 
     cells = cells.drop(index=body.lines_equal_to(cells, cells.iloc[0].tolist()))
     written = zip(header.names, header.written, strict=True)
     headers = {name: text.strip(BLANKS) for name, text in written if name}
-    return _table(path, cells.set_axis(header.names, axis=1), header.delimiter, sheet, headers)
+    return _table(path, _named(cells, header.names), header.delimiter, sheet, headers)
+
+
+def _without_header(
+    path: Path, cells: pd.DataFrame, names: Sequence[str], delimiter: str, sheet: str
+) -> Table:
+    entries = cells[(cells.iloc[:, : len(names)] != "").any(axis=1)]
+    return _table(path, _named(entries, names), delimiter, sheet, {})
+
+
+def _named(cells: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
+    return cells.set_axis([*names, *[""] * (cells.shape[1] - len(names))], axis=1)
 
 
 def _table(
     path: Path, cells: pd.DataFrame, delimiter: str, sheet: str, headers: dict[str, str]
 ) -> Table:
     cells, notes = body.without_summaries(cells, path.name)
+    unnamed = None
     if "" in cells:
-        cells = cells.drop(columns="")
+        unnamed, cells = _unnamed_columns(cells), cells.drop(columns="")
     uncalculated = cells.columns[(cells == UNCALCULATED).any()] if is_workbook(path) else ()
-    return Table(path, cells, delimiter, tuple(notes), sheet, headers, frozenset(uncalculated))
+    return Table(
+        path,
+        cells,
+        delimiter,
+        tuple(notes),
+        sheet,
+        headers,
+        frozenset(uncalculated),
+        "line",
+        unnamed,
+    )
+
+
+def _unnamed_columns(cells: pd.DataFrame) -> pd.DataFrame | None:
+    """Those that hold something, but for the row numbers that pandas and R write first."""
+    columns = {}
+    for place in (place for place, name in enumerate(cells.columns) if not name):
+        column = cells.iloc[:, place]
+        numbers_rows = place == 0 and column.str.isdigit().all()
+        if (column != "").any() and not numbers_rows:
+            columns[f"column_{place + 1}"] = column
+    return pd.DataFrame(columns) if columns else None
 
 
 def commonest_delimiter(lines: list[str]) -> str:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 
@@ -47,6 +47,8 @@ class Table:
         The columns that hold a formula without a value. Using one is an error.
     row_word : str
         What messages call a row: `line` in a file, and `row` in a frame.
+    unnamed : DataFrame, optional
+        The filled columns that have no header, as `column_3` and so on, counted from 1.
     """
 
     path: Path
@@ -57,12 +59,25 @@ class Table:
     headers: Mapping[str, str] = field(default_factory=dict)
     uncalculated: frozenset[str] = frozenset()
     row_word: str = "line"
+    unnamed: pd.DataFrame | None = None
 
     def __contains__(self, column: str) -> bool:
         return column in self.cells
 
     def __len__(self) -> int:
         return len(self.cells)
+
+    def with_unnamed(self) -> "Table":
+        """The table with its columns that have no header among the others.
+
+        Returns
+        -------
+        Table
+        """
+        if self.unnamed is None:
+            return self
+        more = self.unnamed.drop(columns=self.cells.columns, errors="ignore")
+        return replace(self, cells=self.cells.join(more), unnamed=None)
 
     def place(self, row: int) -> str:
         """The file and line of a row, for messages.
