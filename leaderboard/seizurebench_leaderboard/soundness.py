@@ -11,6 +11,7 @@ _CURVE_COLUMNS = {
     "roc": {"false_positive_rate", "sensitivity"},
     "precision_recall": {"recall", "precision"},
     "thresholds": {"threshold", "sensitivity", "specificity"},
+    "operating": {"threshold", "sensitivity", "false_alarms_per_day"},
     "reliability": {"forecast", "observed", "count"},
     "distribution": {"from", "to", "positive", "negative"},
 }
@@ -72,6 +73,8 @@ def flaw_of(result: Result) -> str | None:
         times = [
             *timeline.trace_seconds,
             *timeline.trace,
+            *(value for level in timeline.trace_thresholds for value in level),
+            timeline.time_of_day_seconds or 0,
             *(time for stretch in timeline.tested_seconds for time in stretch),
             *(each.onset_seconds + each.duration_seconds for each in timeline.seizures),
             *(each.start_seconds + each.stop_seconds for each in timeline.alarms),

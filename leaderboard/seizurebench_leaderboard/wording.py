@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sized
 
 from seizurebench.common.printing import counted as counted
+from seizurebench.metrics.curves import OPTIMISTIC as OPTIMISTIC
 from seizurebench.metrics.table import metric_title
 from seizurebench.results.counts import count_text
 from seizurebench.scoring import Verdict

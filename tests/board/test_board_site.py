@@ -161,7 +161,7 @@ def test_a_method_page_holds_its_charts_and_commands(site):
         "Sensitivity and specificity against threshold",
         "Histograms of the scores",
         "The largest is -3, on channel C3 from 4 to 8 Hz",
-        "seizures caught: 1, seizures missed: 1, true alarms: 1, false alarms: 0",
+        "seizures caught: 1, seizures missed: 1, seizures not scored: 0, true alarms: 1",
     ):
         assert expected in described
     assert "seizurebench run events -m best" in page.text

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 import typer
 
 from seizurebench.cli.common import FAILED, print_json, print_table, printable
+from seizurebench.metrics.curves import OPERATING
 from seizurebench.metrics.table import metric_key, metric_named, metric_title
 from seizurebench.results.counts import count_text
 from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
@@ -20,7 +21,9 @@ from seizurebench.scoring.entrants import (
     tries_in_words,
 )
 from seizurebench.scoring.ranking import IGNORES_THE_SIGNAL
+from seizurebench.scoring.thresholding import GIVEN
 from seizurebench.scoring.tries import ADVICE
+from seizurebench.tracks.spec import TARGETS
 
 _BULKY_FIELDS = {
     "timelines": True,
@@ -45,7 +48,7 @@ _Cell = Callable[[Result], str]
 def show_results(results: Sequence[Result], as_json: bool, in_one_table: bool = False) -> None:
     """Print the results, by track unless `in_one_table`. Exit with status 1 if a method failed."""
     if as_json:
-        print_json([result.model_dump(mode="json", exclude=_BULKY_FIELDS) for result in results])  # type: ignore[arg-type]
+        print_json([_as_json(result) for result in results])
     elif in_one_table:
         _print_sweep(list(results))
     else:
@@ -57,6 +60,12 @@ def show_results(results: Sequence[Result], as_json: bool, in_one_table: bool = 
     if any(result.status == "failed" for result in results):
         print_tracebacks(results)
         raise typer.Exit(FAILED)
+
+
+def _as_json(result: Result) -> dict[str, object]:
+    fields = result.model_dump(mode="json", exclude=_BULKY_FIELDS)  # type: ignore[arg-type]
+    curve = result.curves.get(OPERATING)
+    return fields | ({"operating_curve": curve} if curve else {})
 
 
 def print_tracebacks(results: Sequence[Result]) -> None:
@@ -177,7 +186,9 @@ def _remarks(results: list[Result], swept: bool = False) -> list[str]:
         remarks += result.cautions
         if why := result.undefined.get("interval"):
             remarks.append(f"There is no interval. {why}")
-        if "0.5" in result.thresholding:
+        if result.about_track.rules.keys() & {*TARGETS} or result.thresholding.startswith(GIVEN):
+            methods_by_remark[result.thresholding].append(result.method)
+        elif "0.5" in result.thresholding or "threshold" in result.about_track.rules:
             remarks.append(result.thresholding)
         remarks += filter(None, [result.undefined.get(f"metrics.{metric_key(about.metric)}")])
         own = [
@@ -194,13 +205,14 @@ def _remarks(results: list[Result], swept: bool = False) -> list[str]:
         ]
         for remark in filter(None, own):
             methods_by_remark[remark].append(result.method)
+    methods_by_remark.pop("", None)
     for remark, methods in methods_by_remark.items():
         remarks.append(f"{', '.join(dict.fromkeys(methods))}: {remark}")
     if swept and any(result.variation for result in results):
         remarks.append(NOT_RANKED_IF_VARIED)
     if any(result.tries > 1 for result in results):
         remarks.append(ADVICE)
-    return list(dict.fromkeys(remarks))
+    return list(dict.fromkeys(filter(None, remarks)))
 
 
 def _figure(value: float | None, digits: int = 3) -> str:

@@ -158,7 +158,7 @@ class AlarmJudge:
         """NaN where there is no seizure or no time to measure on."""
         foreseen, outcomes = self.foreseen(alarms), self.outcomes(alarms)
         sensitivity = _ratio(foreseen.sum(), len(foreseen))
-        chance = self._share(self.covered(alarms))
+        chance = _share_of(self.evaluated, self.covered(alarms))
         warnings = Spans.of(alarms, alarms + self.warning_seconds)
         onsets = self.onsets[foreseen]
         earliest = np.searchsorted(alarms, onsets - self.warning_seconds - _ROUNDING_SECONDS)
@@ -174,7 +174,7 @@ class AlarmJudge:
             "alarm_sensitivity": sensitivity,
             "chance_sensitivity": chance,
             "false_alarms_per_hour": _ratio(false, self.interictal.seconds / 3600),
-            "time_in_warning": self._share(warnings),
+            "time_in_warning": _share_of(self.evaluated, warnings),
             "lead_time_seconds": _ratio(np.sum(onsets - alarms[earliest]), len(onsets)),
             "seizures": len(foreseen),
             "seizures_foreseen": int(foreseen.sum()),
@@ -183,11 +183,22 @@ class AlarmJudge:
             "schelter_sensitivity": schelter_sensitivity(rate, self.occurrence_seconds / 3600),
         }
 
+    def sensitivity_and_costs(self, alarms: np.ndarray, evaluated: Spans) -> dict[str, float]:
+        """The part of `metrics` that a curve needs, with shares of the `evaluated` time."""
+        warnings = Spans.of(alarms, alarms + self.warning_seconds)
+        false = np.count_nonzero(self.outcomes(alarms) == "false")
+        return {
+            "sensitivity": _ratio(self.foreseen(alarms).sum(), len(self.onsets)),
+            "time_in_warning": _share_of(evaluated, warnings),
+            "chance_sensitivity": _share_of(evaluated, self.covered(alarms)),
+            "false_alarms_per_day": _ratio(false, self.interictal.seconds / 86400),
+        }
+
     def extended_metrics(self, triggers: np.ndarray) -> dict[str, float]:
         """For warnings that each trigger extends. One must be on for the horizon before onset."""
         warnings = Spans.of(triggers, triggers + self.warning_seconds)
         in_time = Spans(warnings.starts + self.horizon_seconds, warnings.stops)
-        share = self._share(warnings)
+        share = _share_of(self.evaluated, warnings)
         foreseen = int(in_time.contains(self.onsets).sum())
         return {
             "extended_seizures_foreseen": foreseen,
@@ -211,10 +222,6 @@ class AlarmJudge:
     def _before(self, onsets: np.ndarray) -> Spans:
         """When an alarm would predict one of these onsets."""
         return Spans.of(onsets - self.warning_seconds, onsets - self.horizon_seconds)
-
-    def _share(self, spans: Spans) -> float:
-        share = _ratio((self.evaluated & spans).seconds, self.evaluated.seconds)
-        return float(np.minimum(1, share))
 
     def _foreseeable(self) -> Spans:
         """Onsets for which enough of the time that an alarm must fall in was tested."""
@@ -302,6 +309,10 @@ def score_alarms(
         null = judge.surrogate_sensitivities(alarms - begin, np.random.default_rng(0))
         p_surrogates = surrogate_p_value(metrics["alarm_sensitivity"], null)
     return {**metrics, **chance_p_values([metrics]), "p_surrogates": p_surrogates}
+
+
+def _share_of(time: Spans, spans: Spans) -> float:
+    return float(np.minimum(1, _ratio((time & spans).seconds, time.seconds)))
 
 
 def _ratio(part: Any, whole: Any) -> float:

@@ -4,6 +4,12 @@ import numpy as np
 
 from seizurebench.metrics.per_example import counts_above, reliability_bins
 
+#: Among a continuous track's `curves`: sensitivity and its costs, at each of many thresholds.
+OPERATING = "operating"
+OPTIMISTIC = (
+    "A point picked from a test curve is optimistic, since it is picked with the test time in view."
+)
+
 _GRID = np.linspace(0, 1, 101)
 _HISTOGRAM_EDGES = np.linspace(0, 1, 21)
 

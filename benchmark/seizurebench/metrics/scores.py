@@ -19,12 +19,14 @@ class AlarmRule(BaseModel):
     threshold: float
     #: Detection: how many windows in a row must be positive.
     windows: int = 1
+    #: Under a target: the false alarms a day, or the time in warning, on the inner folds.
+    inner_cost: float | None = None
 
 
 class TimelineSeizure(BaseModel):
     onset_seconds: float
     duration_seconds: float
-    #: `ignored`: not a lead seizure, or too little was recorded before it.
+    #: `ignored`: outside the tested time, not a lead seizure, or too little was recorded before it.
     outcome: Literal["hit", "missed", "ignored"]
 
 
@@ -45,9 +47,15 @@ class Timeline(BaseModel):
     tested_seconds: list[tuple[float, float]] = []
     seizures: list[TimelineSeizure] = []
     alarms: list[TimelineAlarm] = []
-    #: At most 500 points: the highest score (detection) or firing power (prediction) near each.
+    #: About 500 points, each the highest value from there to the next of what the rule saw. In
+    #: detection that is the score which held for the rule's whole run of windows, and in prediction
+    #: the firing power.
     trace_seconds: list[float] = []
     trace: list[float] = []
+    #: What the trace had to reach, as (from, to, level). An older file has none.
+    trace_thresholds: list[tuple[float, float, float]] = []
+    #: The time of day at 0, in seconds since midnight, where it is known.
+    time_of_day_seconds: float | None = None
 
 
 class Estimate(NamedTuple):

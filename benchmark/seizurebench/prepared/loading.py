@@ -17,9 +17,15 @@ from seizurebench.splits.table import SPLITS
 from seizurebench.tables import TABLE_SUFFIXES, UNREAD_WORKBOOKS
 from seizurebench.tasks.table import TASKS, is_continuous
 from seizurebench.tracks.known import known_tracks
-from seizurebench.tracks.spec import TRACK_FORMAT, Track, full_names
+from seizurebench.tracks.spec import OPERATING_POINTS, TRACK_FORMAT, Track, full_names
 
 _FIXED = {"format", "name", "version", "title", "description", "dataset", "simulation", "variation"}
+#: Of each set, a track takes one. Setting it removes the one that the track had.
+_ALTERNATIVES = (
+    {"segment", "segment_seconds"},
+    {"window_samples", "window_seconds"},
+    set(OPERATING_POINTS),
+)
 
 
 def load_track(
@@ -93,7 +99,7 @@ def _simulation_settings(track: Track, task: str | None) -> set[str]:
 
 def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
     fields = track.model_dump()
-    for alternatives in ({"segment", "segment_seconds"}, {"window_samples", "window_seconds"}):
+    for alternatives in _ALTERNATIVES:
         if alternatives & settings.keys():
             fields.update(dict.fromkeys(alternatives))
     task = str(settings.get("task", track.task))

@@ -61,7 +61,8 @@ class Result(ResultContent):
     subjects, subject_sizes, subject_metrics
         Per subject: the ranking metric, the test examples, and event or alarm metrics.
     metrics, pooled, curves
-        All other metrics, pooled AUC by calibration, and curves such as the ROC.
+        All other metrics, pooled AUC by calibration, and curves such as the ROC. On continuous
+        tracks, `curves["operating"]` has the sensitivity and its costs at each of many thresholds.
     random, seed_scores
         Whether another seed gives other predictions, and each seed's score if there were several.
     resampling, cautions, replicates, spread
@@ -214,7 +215,7 @@ class Result(ResultContent):
 
         Parameters
         ----------
-        kind : {"subjects", "scores", "roc", "reliability", "loss", "alarms"}
+        kind : {"subjects", "scores", "roc", "reliability", "operating", "loss", "alarms"}
             As in `Results.plot`. `alarms` shows a continuous track's seizures and alarms in time.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, in a new figure.
@@ -364,9 +365,10 @@ class Results(list[Result]):
 
         Parameters
         ----------
-        kind : {"scores", "subjects", "roc", "reliability", "loss"}
+        kind : {"scores", "subjects", "roc", "reliability", "operating", "loss"}
             The scores with their 95% intervals; each subject's score; the ROC or the reliability
-            diagram, pooled over subjects and of the first seed; or networks' losses by epoch.
+            diagram, pooled over subjects and of the first seed; a continuous track's sensitivity
+            against false alarms or time in warning; or networks' losses by epoch.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, in a new figure.
 

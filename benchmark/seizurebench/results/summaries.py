@@ -38,6 +38,7 @@ def summary_of_one(result: ResultContent) -> Summary:
         "score": score,
         "metric": metric_title(about.metric),
         "above chance": ", ".join(filter(None, chance_in_words(result))),
+        "threshold": result.thresholding,
         "split": folds * (about.split != "none"),
         "tested": f"{counted(about.examples, 'example')} of {subjects}" * bool(about.examples),
         "seeds": some_of(f"{each:.3f}" for each in result.seed_scores),

@@ -1,19 +1,22 @@
 """Adds alarm or event scores to the example-level scores of a continuous track."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from seizurebench.errors import some_of
-from seizurebench.metrics.scores import AlarmRule, Scores, Timeline
+from seizurebench.metrics.curves import OPERATING
+from seizurebench.metrics.scores import Scores, Timeline, number
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.scoring.design import design_of
 from seizurebench.scoring.fold_scores import FoldScores
+from seizurebench.scoring.thresholding import thresholding_in_words
 from seizurebench.scoring.verdicts import SURROGATE_SEED, add_verdicts, rank_by, timeline_of
-from seizurebench.tasks.judging.verdict import Verdict
+from seizurebench.tasks.judging.operating import curve_thresholds, mean_figures, run_length
+from seizurebench.tasks.judging.verdict import Verdict, fixed_rule
 
 _TRACE_POINTS = 500
+_DAY_SECONDS = 86400
 _COLUMNS = ["subject", "record", "label", "duration", "end", "until"]
 
 
@@ -26,40 +29,79 @@ def add_continuous_scores(
     table = prepared.examples.table[_COLUMNS]
 
     def windows(rows: np.ndarray, probabilities: np.ndarray) -> pd.DataFrame:
-        return table.iloc[rows].assign(score=probabilities[:, 1]).sort_index()
+        return table.iloc[rows].assign(score=probabilities[:, 1].astype(float)).sort_index()
 
     parts = []
     for each in folds:
-        rule = AlarmRule(threshold=0.5)
-        if not isinstance(each.inner, str):
+        tested = windows(each.fold.test, each.probabilities)
+        if each.rule:
+            rule = each.rule
+        elif isinstance(each.inner, str):
+            rule = fixed_rule(track, timeline[tested["subject"].iloc[0]].stride_seconds)
+        else:
             rule = task.choose_rule(windows(*each.inner), timeline, track)
         scores.alarm_rules[each.fold.name] = rule
-        parts.append(windows(each.fold.test, each.probabilities).assign(**rule.model_dump()))
-    scores.thresholding = _thresholding_in_words(task.how_chosen, folds)
+        parts.append(tested.assign(threshold=rule.threshold, windows=rule.windows))
 
-    random, verdicts = np.random.default_rng(SURROGATE_SEED), {}
-    for subject, own in pd.concat(parts).sort_index().groupby("subject", sort=False):
-        verdict = verdicts[subject] = task.judge_subject(own, timeline[subject], track, random)
-        scores.timelines[subject] = _timeline(verdict, own, timeline[subject].clock_known)
+    random = np.random.default_rng(SURROGATE_SEED)
+    by_subject = dict(tuple(pd.concat(parts).sort_index().groupby("subject", sort=False)))
+    verdicts = {
+        subject: task.judge_subject(own, timeline[subject], track, random)
+        for subject, own in by_subject.items()
+    }
+    add_alarm_scores(scores, prepared, verdicts)
+    for subject, own in by_subject.items():
+        _add_trace(scores.timelines[subject], verdicts[subject], own["end"].to_numpy())
+    scores.curves[OPERATING] = _operating_curve(prepared, by_subject)
+    scores.thresholding = thresholding_in_words(scores, prepared, folds)
+
+
+def add_alarm_scores(
+    scores: Scores, prepared: PreparedTrack, verdicts: Mapping[str, Verdict]
+) -> None:
+    """All that follows from each subject's judged alarms, wherever those came from."""
+    table, task = prepared.examples.table, prepared.task.judge
+    assert task is not None
+    firsts = table.drop_duplicates("subject").set_index("subject")
+    for subject, verdict in verdicts.items():
+        timeline = scores.timelines[subject] = timeline_of(verdict)
+        timeline.clock_known = (prepared.examples.timeline or {})[subject].clock_known
+        if timeline.clock_known:
+            timeline.time_of_day_seconds = _time_of_day_at_0(table[table["subject"] == subject])
     add_verdicts(scores, verdicts)
     if prepared.metric.task:
-        person_of = prepared.examples.table.groupby("subject")["person"].first()
-        rank_by(scores, task, verdicts, design_of(prepared), person_of)
+        rank_by(scores, task, verdicts, design_of(prepared), firsts["person"])
 
 
-def _thresholding_in_words(how_chosen: str, folds: Sequence[FoldScores]) -> str:
-    lacking = [each.fold.name for each in folds if isinstance(each.inner, str)]
-    if len(lacking) == len(folds):
-        return "The threshold is 0.5: there were no inner folds to choose one on."
-    fixed = f" It is 0.5 where there were none: {some_of(lacking)}." if lacking else ""
-    return how_chosen + fixed
+def _time_of_day_at_0(windows: pd.DataFrame) -> float | None:
+    """None unless all windows agree on it to a minute, as they do not after a change of clocks."""
+    at_0 = (windows["time_of_day_seconds"] - windows["end"] + windows["duration"]).to_numpy(float)
+    apart = np.abs((at_0 - at_0[0] + _DAY_SECONDS / 2) % _DAY_SECONDS - _DAY_SECONDS / 2)
+    return round(float(at_0[0] % _DAY_SECONDS), 1) if (apart < 60).all() else None
 
 
-def _timeline(verdict: Verdict, windows: pd.DataFrame, clock_known: bool) -> Timeline:
-    ends = windows["end"].to_numpy()
+def _operating_curve(
+    prepared: PreparedTrack, by_subject: Mapping[str, pd.DataFrame]
+) -> dict[str, list[float | None]]:
+    """At each of many thresholds, the figures of a run that has it as its `threshold`."""
+    track, timeline, task = prepared.track, prepared.examples.timeline or {}, prepared.task.judge
+    assert task is not None
+    subjects = [task.figures(own, timeline[subject], track) for subject, own in by_subject.items()]
+    length = run_length(track.hold_seconds, timeline[next(iter(by_subject))].stride_seconds)
+    thresholds = curve_thresholds(np.concatenate([own["score"] for own in by_subject.values()]))
+    points = [mean_figures(subjects, threshold, length) for threshold in thresholds]
+    columns = {name: [number(point[name]) for point in points] for name in points[0]}
+    return {"threshold": list(thresholds), **columns}
+
+
+def _add_trace(timeline: Timeline, verdict: Verdict, ends: np.ndarray) -> None:
     bins = ((ends - ends[0]) / (np.ptp(ends) + 1) * _TRACE_POINTS).astype(int)
-    firsts = np.unique(bins, return_index=True)[1]
-    timeline = timeline_of(verdict)
-    timeline.clock_known, timeline.trace_seconds = clock_known, ends[firsts].round(1).tolist()
-    timeline.trace = np.maximum.reduceat(verdict.trace, firsts).astype(float).round(3).tolist()
-    return timeline
+    new_level = np.r_[True, np.diff(verdict.levels) != 0]
+    # No point spans two thresholds, and none is rounded, which could carry it across its own.
+    firsts = np.flatnonzero(new_level | np.r_[True, np.diff(bins) != 0])
+    timeline.trace_seconds = ends[firsts].round(1).tolist()
+    timeline.trace = np.maximum.reduceat(verdict.trace, firsts).tolist()
+    starts, stops = ends[new_level].round(1), ends[np.roll(new_level, -1)].round(1)
+    timeline.trace_thresholds = list(
+        zip(starts.tolist(), stops.tolist(), verdict.levels[new_level].tolist(), strict=True)
+    )

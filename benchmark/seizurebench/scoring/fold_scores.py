@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from seizurebench.metrics.scores import AlarmRule
 from seizurebench.prepared.folds import Fold
 
 NOT_REQUESTED = "It needs inner folds, which are fitted on request (--calibrate)."
@@ -16,3 +17,5 @@ class FoldScores:
     probabilities: np.ndarray
     #: Rows of the training part with their out-of-fold probabilities, or why there are none.
     inner: tuple[np.ndarray, np.ndarray] | str = NOT_REQUESTED
+    #: The rule that came with predictions from elsewhere, if any.
+    rule: AlarmRule | None = None

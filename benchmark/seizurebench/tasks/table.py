@@ -37,6 +37,7 @@ class Task:
 
 
 _WINDOWS = {"window_samples": None, "stride_seconds": None, "group_seconds": 3600.0}
+_OPERATING_POINT = {"threshold": None, "false_alarms_per_day": None}
 _EMBARGO_SECONDS = 300.0
 
 TASKS = {
@@ -46,7 +47,13 @@ TASKS = {
     ),
     "detection": Task(
         partial(window_examples, labelling=labels.ICTAL),
-        {**_WINDOWS, "window_seconds": 4.0, "ahead_seconds": 0.0},
+        {
+            **_WINDOWS,
+            **_OPERATING_POINT,
+            "window_seconds": 4.0,
+            "ahead_seconds": 0.0,
+            "hold_seconds": None,
+        },
         detection.JUDGE,
         "event-f1",
         lacking=("It lacks one of the classes.", "It has no ictal window."),
@@ -56,6 +63,8 @@ TASKS = {
         partial(window_examples, labelling=labels.PREICTAL),
         {
             **_WINDOWS,
+            **_OPERATING_POINT,
+            "time_in_warning": None,
             "window_seconds": 30.0,
             "horizon_seconds": 300.0,
             "occurrence_seconds": 1800.0,

@@ -10,6 +10,9 @@ from seizurebench.common.storage import digest
 from seizurebench.common.text import keys_spelt_as
 
 TRACK_FORMAT = 1
+#: The settings that limit what alarms may cost, and all that fix an operating point.
+TARGETS = ("false_alarms_per_day", "time_in_warning")
+OPERATING_POINTS = ("threshold", *TARGETS)
 
 
 @prints_briefly
@@ -72,6 +75,14 @@ class Track(BaseModel):
         The time after a seizure that is neither trained on nor held against an alarm.
     interictal_seconds : float, optional
         The least distance of an interictal training window from any seizure.
+    threshold : float, optional
+        Windows are positive from this score up. By default each fold chooses on its inner folds.
+    false_alarms_per_day, time_in_warning : float, optional
+        A target in place of `threshold`: each fold takes the lowest threshold that keeps to it on
+        its inner folds. The time in warning is a share from 0 to 1, and is for prediction.
+    hold_seconds : float, optional
+        How long scores must stay at the threshold before a detection begins. By default it is 0
+        with a fixed `threshold`, and is otherwise chosen with the threshold.
     folds : int, optional
         How many folds, for splits that take a number.
     training_seizures : int, optional
@@ -126,6 +137,11 @@ class Track(BaseModel):
     postictal_seconds: float | None = Field(default=None, ge=0)
     interictal_seconds: float | None = Field(default=None, ge=0)
 
+    threshold: float | None = Field(default=None, ge=0, le=1)
+    false_alarms_per_day: float | None = Field(default=None, ge=0)
+    time_in_warning: float | None = Field(default=None, ge=0, le=1)
+    hold_seconds: float | None = Field(default=None, ge=0)
+
     folds: int | None = Field(default=None, ge=2)
     training_seizures: int | None = Field(default=None, ge=1)
     first_fold_only: bool = False
@@ -155,6 +171,13 @@ class Track(BaseModel):
             raise ValueError("give `segment` (samples) or `segment_seconds`, not both")
         if self.window_samples and self.window_seconds:
             raise ValueError("give `window_samples` or `window_seconds`, not both")
+        if (
+            len(points := [name for name in OPERATING_POINTS if getattr(self, name) is not None])
+            > 1
+        ):
+            raise ValueError(
+                f"`{'` and `'.join(points)}` each fix the operating point, so give one"
+            )
         if self.simulation and self.dataset != "simulated":
             raise ValueError("[simulation] applies only to the dataset `simulated`")
         return self

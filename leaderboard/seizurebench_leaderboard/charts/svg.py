@@ -61,6 +61,8 @@ class Chart:
     marks: Markup
     #: Each key's CSS class and name.
     legend: tuple[tuple[str, str], ...] = ()
+    #: What is easier to read than to see, below it.
+    note: str = ""
 
 
 @contextmanager

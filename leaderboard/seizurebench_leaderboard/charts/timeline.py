@@ -9,31 +9,58 @@ from seizurebench.results.plots import alarms
 from seizurebench_leaderboard.charts.svg import Chart, Frame, new_axes
 
 _WIDTH = 1000
-_CSS = {"hit": "first", "missed": "second", "true": "first", "false": "second", "ignored": "third"}
+_CSS = {
+    **dict.fromkeys(("hit", "true"), "first"),
+    **dict.fromkeys(("missed", "false"), "second"),
+    **dict.fromkeys(("unscored", "ignored"), "third"),
+}
+_FATES = {"hit": "caught", "missed": "missed", "ignored": "not scored"}
+_MOST_LISTED_SEIZURES = 20
 
 
 def timeline_chart(subject: str, timeline: Timeline, task: str) -> Chart:
-    drawn, traced = alarms.TimelineMarks.of(timeline), alarms.trace_name(task)
-    frame = _frame(drawn.last, traced)
+    drawn = alarms.TimelineMarks.of(timeline, task)
+    # The site's text has one line to a label.
+    ticks = tuple(
+        (hours, text.replace("\n", ", " if ":" in text else " "))
+        for hours, text in alarms.time_ticks(timeline, 0, drawn.last)
+    )
+    frame = _frame(drawn.last, ticks, drawn.trace_ticks, alarms.time_label(timeline))
     marks = frame.boxes(drawn.tested[:, 0], 0, drawn.tested[:, 1], 1, "up1")
-    marks += frame.line(drawn.trace_hours, drawn.trace, "first thin")
+    legend = [("area up1", "tested time")]
+    traced, reached = alarms.trace_names(timeline, task)
+    if timeline.trace:
+        marks += frame.line(drawn.trace_hours, drawn.trace, "first thin")
+        legend.append(("line first thin", traced))
+    if timeline.trace_thresholds:
+        marks += frame.line(drawn.threshold_hours, drawn.thresholds, "second dashed")
+        legend.append(("line second dashed", reached))
     counts = []
     for name, spans in drawn.lanes.items():
         start, stop = spans.T
         visible = np.maximum(stop, start + drawn.last * 3 / _WIDTH)
-        middle = alarms.LANE_MIDDLES[name]
-        marks += frame.boxes(start, middle - 0.1, visible, middle + 0.1, _CSS[name])
+        low, high = (alarms.LANE_MIDDLES[name] + side * alarms.HALF_BAR for side in (-1, 1))
+        marks += frame.boxes(start, low, visible, high, _CSS[name])
         counts.append(f"{alarms.LANES[name].lower()}: {len(spans)}")
-    unknown = "" if timeline.clock_known else " (the times between some records are unknown)"
-    legend = (("area up1", "tested time"), ("line first thin", traced.lower()))
-    return Chart(subject + unknown, f"Timeline, {', '.join(counts)}", frame, marks, legend)
+    description = f"Timeline, {', '.join(counts)}"
+    return Chart(subject, description, frame, marks, tuple(legend), _seizure_times(timeline))
+
+
+def _seizure_times(timeline: Timeline) -> str:
+    listed = [
+        f"{alarms.time_text(timeline, each.onset_seconds)} ({_FATES[each.outcome]})"
+        for each in timeline.seizures[:_MOST_LISTED_SEIZURES]
+    ]
+    if more := len(timeline.seizures) - len(listed):
+        listed.append(f"and {more} more")
+    return f"Seizures: {'; '.join(listed)}." if listed else ""
 
 
 @lru_cache(maxsize=256)
-def _frame(hours: float, traced: str) -> Frame:
-    with new_axes(_WIDTH, 190, (104, 4, 12, 38)) as axes:
-        axes.set(xlim=(0, hours), ylim=(0, alarms.TOP), xlabel=alarms.TIME_LABEL)
-        names = ["0", f"{traced} 1", *alarms.LANES.values()]
-        axes.set_yticks([0, 1, *alarms.LANE_MIDDLES.values()], names)
-        axes.ticklabel_format(axis="x", style="plain", useOffset=False)
+def _frame(hours: float, times: alarms.Ticks, heights: alarms.Ticks, label: str) -> Frame:
+    lanes = ((alarms.LANE_MIDDLES[name], text) for name, text in alarms.LANES.items())
+    with new_axes(_WIDTH, 250, (124, 4, 30, 38)) as axes:
+        axes.set_xticks(*zip(*times or ((0, ""),), strict=True))
+        axes.set_yticks(*zip(*heights, *lanes, strict=True))
+        axes.set(xlim=(0, hours), ylim=(0, alarms.TOP), xlabel=label)
         return Frame(axes)

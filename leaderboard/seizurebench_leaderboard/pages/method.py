@@ -11,6 +11,7 @@ from seizurebench.results.result import Result
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import band_chart
 from seizurebench_leaderboard.charts.curves import curve_charts
+from seizurebench_leaderboard.charts.operating import operating_chart
 from seizurebench_leaderboard.charts.svg import Chart
 from seizurebench_leaderboard.charts.timeline import timeline_chart
 from seizurebench_leaderboard.pages import cells
@@ -33,6 +34,7 @@ class Section:
     curves: list[Chart]
     band_maps: list[Chart]
     timelines: list[Chart]
+    operating: list[Chart]
     metrics: dict[str, str]
     #: The names of the undefined metrics, by the reason.
     undefined: dict[str, list[str]]
@@ -94,7 +96,9 @@ def _list(listing: Table, entrant: str, entries: Entries) -> None:
 def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
     sections = [_section(board, row) for board, row in entries]
     charts = [
-        chart for each in sections for chart in (*each.curves, *each.band_maps, *each.timelines)
+        chart
+        for each in sections
+        for chart in (*each.curves, *each.band_maps, *each.timelines, *each.operating)
     ]
     summary, latest = _summary(entrant, entries), _latest(entries)
     code = latest.result.about_method.code
@@ -114,7 +118,7 @@ def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
         summary=summary,
         sections=sections,
         opened=next((each for each in sections if each.row.result.status == "ok"), sections[0]),
-        frames={chart.frame.id: chart.frame for chart in charts},
+        charts=charts,
         code_link=code if re.fullmatch(r"https?://[^\s\x00-\x1f]+", code) else "",
         as_text=_parameter_text,
     )
@@ -167,6 +171,7 @@ def _section(board: Board, row: Row) -> Section:
         list(curve_charts(result)),
         [band_chart(subject, band_map) for subject, band_map in result.band_maps.items()],
         [timeline_chart(*each, board.about.task) for each in result.timelines.items()],
+        list(filter(None, [operating_chart(result, "Sensitivity and its cost")])),
         _metrics(result),
         undefined,
         _provenance(row),

@@ -11,6 +11,7 @@ from seizurebench.results.quick_rows import QUICK
 from seizurebench.scoring.tries import ADVICE
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.bibliography import bibtex
+from seizurebench_leaderboard.charts.operating import operating_chart
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.audits import data_findings, is_guarded_against, split_findings
 from seizurebench_leaderboard.pages.contest import contest_table
@@ -68,6 +69,9 @@ def add_track_page(
         references=references,
         data_findings=data_findings(board, audits),
         is_guarded_against=is_guarded_against,
+        operating=list(
+            filter(None, (operating_chart(row.result, row.label) for row in board.rows))
+        ),
         calibrations=calibrations,
         undefined_pooled=_why_pooled_is_undefined(board),
         metric=metric_named(board.about.metric),

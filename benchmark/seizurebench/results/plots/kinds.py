@@ -9,6 +9,7 @@ from seizurebench.results.content import ResultContent
 from seizurebench.results.plots.alarms import plot_alarms
 from seizurebench.results.plots.curves import RELIABILITY, ROC, plot_curve
 from seizurebench.results.plots.losses import plot_losses
+from seizurebench.results.plots.operating import plot_operating
 from seizurebench.results.plots.scores import plot_scores, plot_subjects
 from seizurebench.results.plots.series import Series, series_of, title_of
 
@@ -21,6 +22,7 @@ _PLOTS: dict[str, Callable[..., "Axes"]] = {
     "subjects": plot_subjects,
     "roc": partial(plot_curve, ROC),
     "reliability": partial(plot_curve, RELIABILITY),
+    "operating": plot_operating,
     "loss": plot_losses,
 }
 

@@ -10,13 +10,15 @@ from seizurebench.metrics import events
 from seizurebench.metrics.auc import auc
 from seizurebench.metrics.events import TICKS_PER_SECOND, event_f1
 from seizurebench.metrics.resampling import RESAMPLES
-from seizurebench.metrics.scores import AlarmRule
+from seizurebench.metrics.scores import AlarmRule, TimelineSeizure
 from seizurebench.metrics.spans import Spans
 from seizurebench.metrics.tallies import Tally, f1_uncertainty
+from seizurebench.tasks.judging import operating
 from seizurebench.tasks.judging.stretches import Files, Stretches
 from seizurebench.tasks.judging.verdict import (
     Judge,
     Verdict,
+    fixed_rule,
     tested_time,
     timeline_alarms,
     timeline_seizures,
@@ -31,7 +33,7 @@ _HOLD_SECONDS = (0, 4, 8, 16)
 _QUANTILES = (0.02, 0.1, 0.2, 0.35, 0.5, 0.65, 0.8, 0.9)
 
 
-def choose_rule(
+def best_rule(
     windows: pd.DataFrame, timeline: Mapping[str, SubjectTime], track: Track
 ) -> AlarmRule:
     """From training windows with their out-of-fold `score`. Window-level F1 breaks ties."""
@@ -39,13 +41,13 @@ def choose_rule(
     levels = np.unique([*np.quantile(ictal_scores, _QUANTILES), min(0.5, ictal_scores.max())])
     # The lowest score is no threshold: it would turn a method that always says 0 always on.
     levels = levels[levels > windows["score"].min()]
-    if not len(levels):
-        return AlarmRule(threshold=0.5)
     stride = timeline[windows["subject"].iloc[0]].stride_seconds
+    if not len(levels):
+        return fixed_rule(track, stride)
     rules = [
         AlarmRule(threshold=threshold, windows=length)
         for threshold in levels
-        for length in sorted({1 + round(seconds / stride) for seconds in _HOLD_SECONDS})
+        for length in _run_lengths(track, stride)
     ]
     counts = np.zeros((len(rules), 2, 3))
     for subject, own in windows.groupby("subject", sort=False):
@@ -67,18 +69,53 @@ def choose_rule(
     return rules[np.lexsort([-by_window, -by_event])[0]]
 
 
+def rule_for_target(
+    windows: pd.DataFrame, timeline: Mapping[str, SubjectTime], track: Track
+) -> AlarmRule:
+    subjects = [
+        figures(own, timeline[subject], track)
+        for subject, own in windows.groupby("subject", sort=False)
+    ]
+    lengths = _run_lengths(track, timeline[windows["subject"].iloc[0]].stride_seconds)
+    return operating.rule_for_target(windows["score"].to_numpy(), subjects, lengths, track)
+
+
+def _run_lengths(track: Track, stride_seconds: float) -> list[int]:
+    holds = _HOLD_SECONDS if track.hold_seconds is None else [track.hold_seconds]
+    return sorted({operating.run_length(seconds, stride_seconds) for seconds in holds})
+
+
+def figures(windows: pd.DataFrame, time: SubjectTime, track: Track) -> operating.Figures:
+    stretches, scores = Stretches(windows, time, track), windows["score"].to_numpy(float)
+    targets = stretches.targets
+
+    def at(threshold: float, length: int) -> dict[str, float]:
+        on = stretches.streaks(scores >= threshold) >= length
+        found = events.pieces(stretches.detections(on))[0]
+        hits, false = events.hits_and_false_alarms(targets.starts, targets.stops, found)
+        counts = events.EventCounts(len(targets), hits, false, stretches.seconds)
+        return {
+            "sensitivity": counts.sensitivity,
+            "false_alarms_per_day": counts.false_alarms_per_day,
+            "event_f1": counts.f1,
+        }
+
+    return at
+
+
 def judge_subject(
     windows: pd.DataFrame, time: SubjectTime, track: Track, random: np.random.Generator
 ) -> Verdict:
     """From tested windows in time order, with their `score` and their fold's rule."""
     stretches, scores = Stretches(windows, time, track), windows["score"].to_numpy()
-    streaks = stretches.streaks(scores >= windows["threshold"].to_numpy())
-    on = streaks >= windows["windows"].to_numpy()
+    thresholds, lengths = windows["threshold"].to_numpy(), windows["windows"].to_numpy()
+    on = stretches.streaks(scores >= thresholds) >= lengths
     verdict = judge_detections(
         stretches, stretches.detections(on), stretches.time_on(on), tested_time(windows), random
     )
     early = _before_onset(windows, time) if track.ahead_seconds else {}
-    return replace(verdict, metrics={**verdict.metrics, **early}, trace=scores)
+    held = stretches.held(scores, lengths)
+    return replace(verdict, metrics={**verdict.metrics, **early}, trace=held, levels=thresholds)
 
 
 def judge_detections(
@@ -122,17 +159,22 @@ def judge_detections(
         tally,
         surrogates,
         tested,
-        timeline_seizures(
-            files.in_seconds(reference.starts),
-            files.in_seconds(reference.stops),
-            np.where(caught, "hit", "missed"),
-        ),
+        _every_seizure(files, caught),
         timeline_alarms(
             files.in_seconds(detected.starts),
             files.in_seconds(detected.stops),
             np.where(excused.meets(detected.starts, detected.stops), "true", "false"),
         ),
     )
+
+
+def _every_seizure(files: Files, caught: np.ndarray) -> list[TimelineSeizure]:
+    """Those that were scored, and those outside the tested time, such as the ones trained on."""
+    reference, others = files.reference, files.seizures_outside
+    scored = files.in_seconds(reference.starts), files.in_seconds(reference.stops)
+    seizures = timeline_seizures(*scored, np.where(caught, "hit", "missed"))
+    seizures += timeline_seizures(others.starts, others.stops, np.full(len(others), "ignored"))
+    return sorted(seizures, key=lambda seizure: seizure.onset_seconds)
 
 
 def _before_onset(windows: pd.DataFrame, time: SubjectTime) -> dict[str, float]:
@@ -147,4 +189,6 @@ def _before_onset(windows: pd.DataFrame, time: SubjectTime) -> dict[str, float]:
     }
 
 
-JUDGE = Judge(choose_rule, judge_subject, _HOW_CHOSEN, "event-f1", f1_uncertainty)
+JUDGE = Judge(
+    best_rule, rule_for_target, judge_subject, figures, _HOW_CHOSEN, "event-f1", f1_uncertainty
+)

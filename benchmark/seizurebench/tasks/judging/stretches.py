@@ -31,6 +31,9 @@ class Files:
         self.reference = events.merged(self._ictal.starts, self._ictal.stops)
         parts, self.seizure_of_target = events.pieces(self.reference)
         self.targets = events.tolerated(parts, self.before)
+        self.seconds = float(self._lengths.sum() / TICKS_PER_SECOND)
+        outside = ~files.meets(seizures.starts + 1e-6, seizures.stops - 1e-6)
+        self.seizures_outside = Spans(seizures.starts[outside], seizures.stops[outside])
 
     def in_ticks(self, spans: Spans) -> Spans:
         """From the subject's axis, cut where a file ends."""
@@ -125,6 +128,17 @@ class Stretches(Files):
         index = np.arange(len(positive))
         last_break = np.where(positive, np.where(self._begins, index - 1, -1), index)
         return np.asarray(index - np.maximum.accumulate(last_break))
+
+    def held(self, scores: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+        """The lowest of each window's last `lengths` scores, or 0 while there are not so many.
+
+        A detection is on exactly where this reaches the threshold.
+        """
+        seen, lowest = self.streaks(np.ones(len(scores), bool)), np.zeros(len(scores))
+        for length in np.unique(lengths):
+            own = (lengths == length) & (seen >= length)
+            lowest[own] = pd.Series(scores).rolling(int(length)).min().to_numpy()[own]
+        return lowest
 
     def detections(self, on: np.ndarray) -> Spans:
         return events.merged(self._decisions[0][on], self._decisions[1][on])

@@ -11,8 +11,12 @@ from seizurebench.metrics.scores import AlarmRule, TimelineAlarm, TimelineSeizur
 from seizurebench.metrics.spans import Spans
 from seizurebench.metrics.spread import Spread
 from seizurebench.metrics.tallies import Tally
+from seizurebench.tasks.judging.operating import Figures, run_length, target_of
 from seizurebench.tasks.subject_time import SubjectTime
 from seizurebench.tracks.spec import Track
+
+DEFAULT_THRESHOLD = 0.5
+_Chooser = Callable[[pd.DataFrame, Mapping[str, SubjectTime], Track], AlarmRule]
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +30,41 @@ class Verdict:
     tested: Spans
     seizures: list[TimelineSeizure]
     alarms: list[TimelineAlarm]
-    #: What the alarms were raised from, per window.
+    #: Per window: what the alarms were raised from, and the level that it had to reach.
     trace: np.ndarray = field(default_factory=lambda: np.empty(0))
+    levels: np.ndarray = field(default_factory=lambda: np.empty(0))
 
 
 @dataclass(frozen=True)
 class Judge:
     """How a continuous task chooses each fold's alarm rule, and scores one subject under it."""
 
-    choose_rule: Callable[[pd.DataFrame, Mapping[str, SubjectTime], Track], AlarmRule]
+    #: From training windows with their out-of-fold `score`: the rule that the task would choose,
+    #: and the one that keeps to the track's target.
+    best_rule: _Chooser
+    rule_for_target: _Chooser
     judge_subject: Callable[[pd.DataFrame, SubjectTime, Track, np.random.Generator], Verdict]
+    #: One subject's sensitivity and costs at any threshold, as `judge_subject` would count them.
+    figures: Callable[[pd.DataFrame, SubjectTime, Track], Figures]
     how_chosen: str
     #: The metric of `METRICS` that it scores, and that metric's interval within subjects.
     metric: str
     uncertainty: Callable[[Sequence[Tally], bool], tuple[Interval, Spread]]
+
+    def choose_rule(
+        self, windows: pd.DataFrame, timeline: Mapping[str, SubjectTime], track: Track
+    ) -> AlarmRule:
+        """At the track's operating point, from training windows with their out-of-fold `score`."""
+        if track.threshold is not None:
+            return fixed_rule(track, timeline[windows["subject"].iloc[0]].stride_seconds)
+        choose = self.rule_for_target if target_of(track) else self.best_rule
+        return choose(windows, timeline, track)
+
+
+def fixed_rule(track: Track, stride_seconds: float) -> AlarmRule:
+    """The rule where the track fixes the threshold, or there are no inner folds to choose it on."""
+    threshold = DEFAULT_THRESHOLD if track.threshold is None else track.threshold
+    return AlarmRule(threshold=threshold, windows=run_length(track.hold_seconds, stride_seconds))
 
 
 def timeline_seizures(
