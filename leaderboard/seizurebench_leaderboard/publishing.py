@@ -1,4 +1,4 @@
-"""Publishes results as a standing board, without anything that may not be shared."""
+"""Publishes results as a board's folder, without anything that may not be shared."""
 
 import logging
 import os
@@ -16,11 +16,14 @@ from seizurebench.common.storage import write_atomically
 from seizurebench.datasets.builtin import builtin_names
 from seizurebench.errors import InputError
 from seizurebench.prepared.loading import load_track
+from seizurebench.results.challenge import revealed
 from seizurebench.results.kept_predictions import packed
 from seizurebench.results.result import Result
 from seizurebench.results.store import kept_path, result_path, score_file_text
 from seizurebench.settings import PathLike
 from seizurebench.tracks.known import CORE_TRACKS, builtin_tracks
+from seizurebench_leaderboard import sources as sources_module
+from seizurebench_leaderboard.anonymising import anonymised
 from seizurebench_leaderboard.sources import (
     Sources,
     latest_audits,
@@ -57,11 +60,20 @@ class Publication:
     left_out: dict[str, str] = field(default_factory=dict)
 
 
-def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publication:
-    """Add the score and audit files of real, built-in tracks to a standing board.
+def publish(
+    results: PathLike | Sequence[PathLike],
+    into: PathLike,
+    *,
+    reveal: bool = False,
+    keep_subjects: bool = False,
+) -> Publication:
+    """Add score and audit files to a board's folder, without what may not be shared.
 
-    Each result's probabilities go with it, so that it can be scored again. The names of examples,
-    timelines and the machine's paths stay behind, and so do predictions that were made elsewhere.
+    The names of examples, timelines and the machine's paths always stay behind. A result on a
+    built-in track takes its probabilities along, so that it can be scored again, unless they were
+    made elsewhere. One on a track of your own goes without predictions, audits and every remark
+    that could name a recording, and a challenge without the private part of its test set.
+
     Files of a track's earlier rules or data are removed from `into`, and its other rows stay unless
     `results` has run them again.
 
@@ -70,7 +82,11 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     results : path or list of paths
         Results folders, score files or audit files.
     into : path
-        The standing board's folder.
+        The board's folder. The standing board's own takes built-in tracks alone.
+    reveal : bool
+        Whether to publish a challenge's scores on the private part, in place of the public one.
+    keep_subjects : bool
+        Whether the subjects of your own tracks keep their names. By default they are numbered.
 
     Returns
     -------
@@ -90,9 +106,13 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
         {path: report for place in each for path, report in read_audits(place, sources)}
         for each in (existing, places)
     )
+    check_revealing(list(results_offered.values()), reveal)
+    if reveal:
+        results_offered = {path: revealed(result) for path, result in results_offered.items()}
     held = results_held.keys() | audits_held.keys()
     all_results, all_audits = results_held | results_offered, audits_held | audits_offered
-    refused = _refusals(all_results) | {
+    is_standing = folder.resolve() == sources_module.standing_folder().resolve()
+    refused = _refusals(all_results, is_standing) | {
         path: reason for path, report in all_audits.items() if (reason := _audit_refusal(report))
     }
     done.left_out = {str(damage.path): damage.cause for damage in sources.damaged}
@@ -104,7 +124,7 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     # All is read before anything is written, since a new row may replace the file of an old one.
     files: dict[Path, bytes] = {}
     for run in latest_runs(admitted(all_results)):
-        shared = Result(**_shareable(run.result))
+        shared = shared_form(run.result, keep_subjects=keep_subjects)
         files[result_path(folder, shared)] = score_file_text(shared).encode()
         if predictions := _kept_predictions(run.result):
             files[kept_path(result_path(folder, shared))] = predictions
@@ -123,11 +143,39 @@ def publish(results: PathLike | Sequence[PathLike], into: PathLike) -> Publicati
     return done
 
 
+def shared_form(result: Result, reveal: bool = False, keep_subjects: bool = False) -> Result:
+    """The result as it may be shown to anyone."""
+    result = revealed(result) if reveal else result
+    if _is_own(result):
+        return anonymised(result, _shareable(result), keep_subjects)
+    return Result(**_shareable(result))
+
+
+def check_revealing(results: Sequence[Result], reveal: bool) -> None:
+    """Refuse to pass the public part's scores off as the final ones."""
+    abouts = [result.about_track for result in results if result.about_track.private_examples]
+    if reveal and not abouts:
+        raise InputError(
+            "There is nothing to reveal: these results hold no challenge, or its test records "
+            "have no `usage` of `private`."
+        )
+    if reveal and any(about.anonymised and about.scored_part == "public" for about in abouts):
+        raise InputError(
+            "Published files hold nothing of the private part. Reveal it from the results folder."
+        )
+
+
+def _is_own(result: Result) -> bool:
+    return result.track not in builtin_tracks() or result.is_challenge
+
+
 def keeps_predictions(result: Result) -> bool:
     """Whether a standing board should hold this result's predictions."""
     # Bonn's other tasks would double the board's size, and are fitted again in minutes.
     is_minor = result.track.startswith("bonn-") and result.track not in chain(*CORE_TRACKS.values())
-    return bool(result.provenance.folds) and not (result.self_reported or is_minor)
+    return bool(result.provenance.folds) and not (
+        result.self_reported or is_minor or _is_own(result)
+    )
 
 
 def _kept_predictions(result: Result) -> bytes | None:
@@ -153,6 +201,7 @@ def _kept_predictions(result: Result) -> bytes | None:
 def _shareable(item: Result | Report) -> dict[str, Any]:
     """Timelines hold annotations, a traceback code, and a finding's examples records and labels."""
     private: Any = {"timelines": True, "traceback": True, "findings": {"__all__": {"examples"}}}
+    private["private"] = True
     if isinstance(item, Result) and not item.has_old_interval:
         private["replicates"] = True
     return dict(_without_paths(item.model_dump(mode="json", exclude=private)))
@@ -183,13 +232,20 @@ def _check_folder(folder: Path, places: Sequence[Path]) -> None:
         )
 
 
-def _refusals(results: dict[Path, Result]) -> dict[Path, str]:
-    """Why each result that may not stand may not."""
-    refused = {path: reason for path, result in results.items() if (reason := _refusal(result))}
+def _refusals(results: dict[Path, Result], is_standing: bool) -> dict[Path, str]:
+    """Why each result that may not stand may not. Those that are held already come first."""
+    hidden = {
+        result.about_track.rules.get("dataset")
+        for result in results.values()
+        if result.about_track.private_examples and not result.about_track.anonymised
+    }
+    reasons = {path: _refusal(result, is_standing, hidden) for path, result in results.items()}
+    refused = {path: reason for path, reason in reasons.items() if reason}
     rest = {path: result for path, result in results.items() if path not in refused}
     # Where a track's data has changed, the data of its latest run is the current one.
     latest: dict[str, list[Result]] = defaultdict(list)
-    for result in sorted(rest.values(), key=lambda each: each.provenance.created, reverse=True):
+    # A revealed row has the time of the one that it replaces, and then the offered one counts.
+    for result in sorted(rest.values(), key=lambda each: each.provenance.created)[::-1]:
         current = latest[result.provenance.track_hash]
         # Raw signals and their features stand together, each in its latest form.
         is_twin = len(current) == 1 and current[0].contest != result.contest
@@ -209,11 +265,15 @@ def _audit_refusal(report: Report) -> str | None:
     return None if built_in else "It is not of a built-in track or dataset."
 
 
-def _refusal(result: Result) -> str | None:
+def _refusal(result: Result, is_standing: bool, hidden: set[str | None]) -> str | None:
+    """`hidden` holds the datasets of challenges that have a private part."""
+    if _is_own(result) and is_standing:
+        return "Its track is not built in. Publish it into a folder of your own."
+    if _is_own(result):
+        shares_data = result.about_track.rules.get("dataset") in hidden and not result.is_challenge
+        return "It may have tested a challenge's private records." if shares_data else None
     if result.simulated:
         return "Its data is simulated."
-    if result.track not in builtin_tracks():
-        return "Its track is not built in."
     try:
         track = load_track(result.track, result.variation)
     except InputError:

@@ -16,9 +16,10 @@ from seizurebench.results.result import Result, TrackSummary
 from seizurebench.scoring import Pair, Ranking, Verdict, leader_interval, rank
 from seizurebench.scoring.entrants import RANK_DIGITS, above_chance, is_single_seed
 from seizurebench.splits.table import is_leaky
-from seizurebench_leaderboard.sources import Given, Run, gather
+from seizurebench_leaderboard.anonymising import CAPPED
+from seizurebench_leaderboard.own_board import board_sources
+from seizurebench_leaderboard.sources import Given, Run
 
-CAPPED = "Training was capped"
 #: A leader at or above this leaves no room to order the best methods.
 SATURATED_SCORE = 0.99
 
@@ -237,7 +238,9 @@ class Board:
         return any(row.verdict and row.verdict.verdict == "best" for row in self.ranked)
 
 
-def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
+def standings(
+    results: Given = None, *, standing: bool = True, reveal: bool = False
+) -> pd.DataFrame:
     """Every row of the board that `render` makes of the same arguments.
 
     Parameters
@@ -246,6 +249,8 @@ def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
         Results folders, score files or results. By default ./results, if it exists.
     standing : bool
         Whether to include the standing board.
+    reveal : bool
+        Whether to rank a challenge by the private part of its test set.
 
     Returns
     -------
@@ -257,7 +262,7 @@ def standings(results: Given = None, *, standing: bool = True) -> pd.DataFrame:
         is the leader's `low`, allowing for its having been picked as the best. Rows with the same
         `board` are ranked together.
     """
-    boards = boards_of(gather(results, standing).runs)
+    boards = boards_of(board_sources(results, standing, reveal).runs)
     return pd.DataFrame([record(board, row) for board in boards for row in board.rows])
 
 
@@ -385,9 +390,8 @@ def _board(runs: list[Run], name: str, contest: str) -> Board:
     def counts(run: Run) -> bool:
         result = run.result
         in_budget = quick_counts or result.budget != "quick"
-        return (
-            result.ranked and in_budget and not (result.self_reported or result.withdrawn_because)
-        )
+        is_admitted = result.is_challenge or not result.self_reported
+        return result.ranked and in_budget and is_admitted and not result.withdrawn_because
 
     def place(run: Run) -> tuple[object, ...]:
         result = run.result

@@ -5,11 +5,13 @@ from pathlib import Path
 
 from seizurebench.common.printing import prints_briefly
 from seizurebench.errors import InputError
+from seizurebench.results.challenge import revealed
 from seizurebench.results.result import Result
 from seizurebench.settings import PathLike
 from seizurebench_leaderboard.folder import write_site
+from seizurebench_leaderboard.own_board import board_sources
 from seizurebench_leaderboard.ranking import boards_of
-from seizurebench_leaderboard.sources import Given, gather
+from seizurebench_leaderboard.sources import Given
 
 
 @prints_briefly
@@ -45,13 +47,24 @@ class Site:
         -------
         Path
         """
-        if page := self._by_contest.get((result.track_label, result.contest)):
-            return page
+        for shown in (result, revealed(result)):
+            if page := self._by_contest.get((shown.track_label, shown.contest)):
+                return page
         raise InputError(f"{result.track_label} is not on this board. Render it with the result.")
 
 
-def render(results: Given = None, out: PathLike = "site", *, standing: bool = True) -> Site:
+def render(
+    results: Given = None,
+    out: PathLike = "site",
+    *,
+    standing: bool = True,
+    reveal: bool = False,
+    keep_subjects: bool = False,
+) -> Site:
     """Write the leaderboard as a static site.
+
+    A challenge, or a published folder of your own tracks, gets a site of its own: with its title
+    and text, without the standing board, and with nothing that `publish` would leave out.
 
     Parameters
     ----------
@@ -62,6 +75,10 @@ def render(results: Given = None, out: PathLike = "site", *, standing: bool = Tr
         The site's folder. If its `docs` folder holds the manual, every page links to that.
     standing : bool
         Whether to show them beside the standing board.
+    reveal : bool
+        Whether to rank a challenge by the private part of its test set, which ends it.
+    keep_subjects : bool
+        Whether a challenge's subjects keep their names. By default they are numbered.
 
     Returns
     -------
@@ -74,7 +91,8 @@ def render(results: Given = None, out: PathLike = "site", *, standing: bool = Tr
     # Imported here, as ranking alone should not wait for matplotlib.
     from seizurebench_leaderboard.pages.everything import site_files
 
-    folder, sources = Path(out).expanduser(), gather(results, standing)
+    folder = Path(out).expanduser()
+    sources = board_sources(results, standing, reveal, keep_subjects)
     boards = boards_of(sources.runs)
     has_manual = (folder / "docs" / "index.html").is_file()
     write_site(folder, site_files(boards, sources, has_manual))

@@ -65,6 +65,8 @@ class Sources:
     runs: list[Run] = field(default_factory=list)
     audits: list[Report] = field(default_factory=list)
     damaged: list[Damage] = field(default_factory=list)
+    #: Whether they make a board of the user's own, with nothing of ours.
+    is_own_board: bool = False
 
     def report(self, path: Path, place: Path, error: Exception) -> None:
         name = path.name if path == place else path.relative_to(place).as_posix()

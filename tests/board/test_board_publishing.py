@@ -22,7 +22,7 @@ def scores(folder):
     return {result.method: result.score for result in sb.load_results(folder)}
 
 
-def test_only_current_real_built_in_tracks_are_published(cli):
+def test_only_current_real_built_in_tracks_join_the_standing_board(cli, standing):
     saved(
         [
             on_bonn("plain"),
@@ -42,10 +42,10 @@ def test_only_current_real_built_in_tracks_are_published(cli):
         inflation(**fields).save("results")
     Path("results/predictions").mkdir()
     Path("results/predictions/fit.npz").write_bytes(b"labels")
-    done = cli("leaderboard", "--publish", "shared", "--json").json
-    assert scores("shared").keys() == {"plain", "varied"}
+    done = cli("leaderboard", "--publish", standing, "--json").json
+    assert scores(standing).keys() == {"plain", "varied"}
     assert len(done["left_out"]) == 7
-    files = {path for path in Path("shared").rglob("*") if path.is_file()}
+    files = {path for path in standing.rglob("*") if path.is_file()}
     assert files == set(map(Path, done["published"])) and len(files) == 3
 
 

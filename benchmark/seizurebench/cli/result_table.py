@@ -27,6 +27,7 @@ from seizurebench.tracks.spec import TARGETS
 
 _BULKY_FIELDS = {
     "timelines": True,
+    "private": True,
     "spread": True,
     "curves": True,
     "band_maps": True,
@@ -115,6 +116,8 @@ def _print_track(results: list[Result]) -> None:
     title += f": {metric_title(about.metric)}"
     if about.split != "none":
         title += f", split {about.split}"
+    if about.private_examples:
+        title += f", {about.scored_part} part"
     print_table(
         title, ("#", "Method", "Score", "95% interval", "Above chance", *columns, "Fit s"), rows
     )
@@ -210,7 +213,7 @@ def _remarks(results: list[Result], swept: bool = False) -> list[str]:
         remarks.append(f"{', '.join(dict.fromkeys(methods))}: {remark}")
     if swept and any(result.variation for result in results):
         remarks.append(NOT_RANKED_IF_VARIED)
-    if any(result.tries > 1 for result in results):
+    if any(result.tries > 1 and not result.self_reported for result in results):
         remarks.append(ADVICE)
     return list(dict.fromkeys(filter(None, remarks)))
 

@@ -19,13 +19,16 @@ from seizurebench.tasks.table import TASKS, is_continuous
 from seizurebench.tracks.known import known_tracks
 from seizurebench.tracks.spec import OPERATING_POINTS, TRACK_FORMAT, Track, full_names
 
-_FIXED = {"format", "name", "version", "title", "description", "dataset", "simulation", "variation"}
 #: Of each set, a track takes one. Setting it removes the one that the track had.
 _ALTERNATIVES = (
     {"segment", "segment_seconds"},
     {"window_samples", "window_seconds"},
     set(OPERATING_POINTS),
 )
+_FIXED = {
+    *("format", "name", "version", "title", "description", "dataset", "simulation", "variation"),
+    "ranks_predictions",
+}
 
 
 def load_track(
@@ -113,6 +116,8 @@ def _changed(track: Track, settings: Mapping[str, Any]) -> Track:
             fields[name] = value
         elif (short := name.removeprefix("simulation.")) in of_simulation:
             fields["simulation"][short] = value
+        elif name in _FIXED:
+            raise InputError(f"`{name}` is no setting to vary. It belongs in a track's file.")
         else:
             raise unknown_name("track setting", name, own | of_simulation)
     return _validated(fields, f"track {track.name}")

@@ -82,6 +82,9 @@ class PreparedTrack:
             numbers += [time.seizures.starts.tobytes(), time.seizures.stops.tobytes()]
         if self.examples.timeline:
             numbers.append(table["end"].to_numpy().tobytes())
+        if self.track.ranks_predictions:
+            # Scores on different public parts do not compare.
+            names.append(table["usage"].tolist())
         return digest(*names, *numbers, self.examples.classes)
 
     @cached_property
@@ -153,6 +156,8 @@ def with_examples(track: Track, dataset: Dataset, examples: Examples) -> Prepare
 
 
 def _default_split(examples: Examples, track: Track) -> dict[str, object]:
+    if track.ranks_predictions:
+        return {"split": "holdout"}
     split, table = safest_split(examples, track.task), examples.table
     if SPLITS[split].cross_subject and table.groupby("person")["label"].nunique().max() == 1:
         # A person who is left out alone has no other class to be compared with.

@@ -10,7 +10,7 @@ from seizurebench.common.assignments import format_assignments
 from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError
 from seizurebench.metrics.older_scores import update_interval
-from seizurebench.metrics.scores import NamedScores
+from seizurebench.metrics.scores import NamedScores, Scores
 from seizurebench.results.tries import IDENTIFYING, Ledger, Try, family_of
 
 if TYPE_CHECKING:
@@ -42,6 +42,13 @@ class TrackSummary(BaseModel):
     rules: dict[str, Any] = {}
     #: For a table of features: the columns that were named.
     columns: dict[str, Any] = {}
+    #: Of a challenge: the part of the test set that the scores and `examples` are of, the size of
+    #: the private part, and all subjects in the order in which its export numbers them.
+    scored_part: Literal["", "public", "private"] = ""
+    private_examples: int = 0
+    subjects: list[str] = []
+    #: Whether publishing has taken the names and times of its recordings out of the result.
+    anonymised: bool = False
 
 
 class MethodSummary(BaseModel):
@@ -71,6 +78,8 @@ class UsageScores(BaseModel):
     #: The track's ranking metric, and the pooled AUC that the Kaggle contests ranked by.
     score: float | None = None
     pooled_auc: float | None = None
+    #: Of a revealed challenge: how many tries were scored on this part.
+    tries: int = 1
 
 
 class BandMap(BaseModel):
@@ -168,6 +177,7 @@ class ResultContent(NamedScores):
     self_reported: bool = False
     isolation: Literal["process", "sandbox"] | None = None
     usage: dict[str, UsageScores] = {}
+    private: Scores | None = Field(default=None, repr=False)
     variation: dict[str, Any] = {}
     budget: Literal["paper", "quick"] | None = None
     fit_seconds: float | None = None
@@ -197,6 +207,11 @@ class ResultContent(NamedScores):
     def ignores_the_signal(self) -> bool:
         """Whether it is a reference line, such as a constant, and no contestant."""
         return self.about_method.trivial
+
+    @property
+    def is_challenge(self) -> bool:
+        """Whether its track ranks predictions that were made elsewhere."""
+        return self.about_track.rules.get("ranks_predictions") is True
 
     @property
     def family(self) -> str:

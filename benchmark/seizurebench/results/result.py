@@ -84,6 +84,9 @@ class Result(ResultContent):
         submission was kept from the test labels.
     usage : dict
         For self-reported predictions: scores on a contest's `public` and `private` part.
+    private
+        In a challenge, all other scores are of the public part of the test set. This holds the
+        same for the private part. It is never printed, shown or published until it is revealed.
     fit_seconds, predict_seconds : float
         Over all folds of one seed.
     cpu_seconds : float

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from seizurebench.common.storage import slug, write_atomically
 from seizurebench.common.stored_json import read_each, read_stored, stored_files
@@ -35,7 +36,9 @@ def kept_path(score_file: Path) -> Path:
 
 def score_file_text(result: Result) -> str:
     """What a score file holds. `replicates` stay out wherever they can be computed again."""
-    computed = set() if result.has_old_interval else {"replicates"}
+    computed: Any = {"private": {"replicates"}}
+    if not result.has_old_interval:
+        computed["replicates"] = True
     return result.model_dump_json(exclude=computed) + "\n"
 
 

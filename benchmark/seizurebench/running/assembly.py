@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from seizurebench.methods.combination import Combination
 from seizurebench.methods.parameters import shown_parameters
 from seizurebench.methods.protocol import Method, as_probabilities
 from seizurebench.metrics.scores import Scores
+from seizurebench.prepared.challenge import TestPart, parts_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import Candidate
 from seizurebench.results.machine_speed import reference_seconds
@@ -43,6 +45,7 @@ ORDER_DEPENDENT = (
     "Its scores depend on the order of the test examples, which `predict` gets shuffled, so no "
     "figure would mean anything. For a method with memory, subclass sb.StreamingMethod."
 )
+_ALL_PRIVATE = "The test set has no public part, and its private part is not revealed yet."
 
 
 def blank_result(
@@ -96,12 +99,22 @@ def blank_result(
         ),
     )
     result._origin.prepared = prepared
+    if track.ranks_predictions:
+        _describe_parts(result.about_track, prepared)
     stamp_examples(result, prepared)
     stamp_scorer(result, prepared)
     if isinstance(entry, SubmissionEntry):
         result.isolation = "sandbox" if options.isolation.sandbox else "process"
         result.about_method.code, result.about_method.licence = entry.code, entry.licence
     return result
+
+
+def _describe_parts(about: TrackSummary, prepared: PreparedTrack) -> None:
+    sizes = {
+        part: sum(len(fold.test) for fold in own.folds) for part, own in parts_of(prepared).items()
+    }
+    about.scored_part, about.subjects = "public", prepared.dataset.subjects
+    about.examples, about.private_examples = sizes.get("public", 0), sizes.get("private", 0)
 
 
 def complete_result(
@@ -134,17 +147,17 @@ def complete_result(
         [_stored_fold(method, fold, fits, out) for fold in folds] for folds in per_seed
     )
 
-    scores: Scores | None = stored_result(result_path(out, result))
-    if isinstance(scores, Result) and scores.about_method.version == result.about_method.version:
+    scores = stored_result(result_path(out, result))
+    if scores and scores.about_method.version == result.about_method.version:
         result.audit_leaks = scores.audit_leaks
     if any(record.order_dependent for record in records):
-        scores = Scores(undefined={"score": ORDER_DEPENDENT})
-    elif isinstance(scores, Result) and _same_inputs(scores.provenance, provenance):
+        set_scores(result, Scores(undefined={"score": ORDER_DEPENDENT}))
+    elif scores and _same_inputs(scores.provenance, provenance) and not result.is_challenge:
         provenance.created = scores.provenance.created
+        set_scores(result, scores)
     else:
-        of_seeds = ([fold_scores(method, fold, fits) for fold in folds] for folds in per_seed)
-        scores = over_seeds([score_track(prepared, folds) for folds in of_seeds])
-    set_scores(result, scores)
+        of_seeds = [[fold_scores(method, fold, fits) for fold in folds] for folds in per_seed]
+        score_result(result, prepared, of_seeds)
 
     dependence = next((record.dependence for record in records if record.dependence), None)
     if method.uses_test_scores:
@@ -160,7 +173,8 @@ def stamp_examples(result: Result, prepared: PreparedTrack) -> None:
     examples, columns = prepared.examples, prepared.columns
     result.input = "features" if any(info.features for info in examples.info.values()) else "raw"
     # Windows in time are scored against annotations, which their names and labels do not fix.
-    if not examples.timeline:
+    # Nor do they fix a challenge's parts.
+    if not (examples.timeline or prepared.track.ranks_predictions):
         known = (
             columns[name].astype("<i8") for name in ("example_hash", "label", "subject", "group")
         )
@@ -203,6 +217,39 @@ def _add_records(result: Result, records: Sequence[FitRecord], seeds: int) -> No
         provenance.command += " --budget quick"
     if seeds > 1:
         provenance.command += f" --seeds {seeds}"
+
+
+def score_result(
+    result: Result, prepared: PreparedTrack, per_seed: Sequence[Sequence[FoldScores]]
+) -> None:
+    """Give the result its scores. In a challenge, the two parts of the test set get their own."""
+    if not prepared.track.ranks_predictions:
+        set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
+        return
+    by_part = {
+        part: over_seeds([score_track(own, _within(own, folds)) for folds in per_seed])
+        for part, own in parts_of(prepared).items()
+    }
+    _describe_parts(result.about_track, prepared)
+    set_part_scores(result, by_part)
+
+
+def set_part_scores(result: Result, by_part: Mapping[TestPart, Scores]) -> None:
+    set_scores(result, by_part.get("public") or Scores(undefined={"score": _ALL_PRIVATE}))
+    result.private = by_part.get("private")
+    if result.private:
+        # A timeline shows all of a subject's seizures, also those in the private records.
+        result.timelines = {}
+
+
+def _within(part: PreparedTrack, folds: Sequence[FoldScores]) -> list[FoldScores]:
+    whole = {each.fold.name: each for each in folds}
+    kept = []
+    for fold in part.folds:
+        own = whole[fold.name]
+        probabilities = own.probabilities[np.isin(own.fold.test, fold.test)]
+        kept.append(replace(own, fold=fold, probabilities=probabilities))
+    return kept
 
 
 def set_scores(result: Result, scores: Scores) -> None:

@@ -4,6 +4,7 @@ import re
 from pathlib import PurePath
 
 from seizurebench.common.assignments import format_assignments
+from seizurebench.results.challenge import UNDEFINED_SCORE
 from seizurebench.results.quick_rows import QUICK
 from seizurebench.results.result import Result
 from seizurebench.splits.table import is_leaky
@@ -24,12 +25,13 @@ def reasons_not_to_rank(result: Result) -> list[str]:
         result.audit_leaks and f"Its audit found a leak: {result.audit_leaks[0]}",
         seen and f"It was pretrained on {seen[0]}, which holds this track's test examples.",
         result.self_reported
+        and not result.is_challenge
         and "The predictions are self-reported: the harness did not see how they were made.",
         result.budget == "quick" and not result.simulated and QUICK,
         result.variation and f"The track was varied: {format_assignments(result.variation)}.",
         seed
         and f"The seed is {seed}. Only seed 0 is ranked, so that none is picked for its score.",
-        result.score is None and f"The score is undefined. {result.undefined.get('score', '')}",
+        result.score is None and f"{UNDEFINED_SCORE} {result.undefined.get('score', '')}",
     ]
     return [reason for reason in reasons if isinstance(reason, str)]
 

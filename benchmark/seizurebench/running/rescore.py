@@ -21,14 +21,13 @@ from seizurebench.running.assembly import (
     ORDER_DEPENDENT,
     combined,
     save_combined,
-    set_scores,
+    score_result,
     stamp_examples,
     stamp_scorer,
 )
 from seizurebench.running.planning import Part
 from seizurebench.running.probes import confirm_adapters, track_probe
 from seizurebench.scoring.scorer import NOT_REQUESTED, FoldScores, score_track
-from seizurebench.scoring.seeds import over_seeds
 from seizurebench.settings import PathLike
 
 _NOT_KEPT = "Their predictions were not kept, so they need a new run."
@@ -103,7 +102,7 @@ def _score_again(folder: Path, result: Result, prepared: PreparedTrack) -> None:
     per_seed = [
         stored_scores(folder, result, prepared, f) for f in (made.folds, *made.further_seeds)
     ]
-    set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
+    score_result(result, prepared, per_seed)
     result.usage = usage_scores(prepared, per_seed[0]) if result.self_reported else {}
     if (why := result.withdrawn_because) and why not in result.unranked_because:
         result.ranked, result.unranked_because = False, [why, *result.unranked_because]
@@ -153,7 +152,7 @@ def stored_scores(
 def usage_scores(prepared: PreparedTrack, folds: Sequence[FoldScores]) -> dict[str, UsageScores]:
     """One entry for each of the two parts that has labels. Most datasets have neither."""
     records = prepared.dataset.records
-    if prepared.examples.timeline:
+    if prepared.examples.timeline or prepared.track.ranks_predictions:
         return {}
     usage = records.set_index("record")["usage"]
     usage_of = prepared.examples.table["record"].map(usage).to_numpy()

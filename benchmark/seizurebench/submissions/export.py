@@ -12,8 +12,10 @@ import tomli_w
 
 from seizurebench.common.storage import PARTIAL_SUFFIX
 from seizurebench.errors import InputError, NotApplicable
+from seizurebench.prepared.challenge import parts_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.prepared.view_cache import ViewCache
+from seizurebench.results.challenge import numbered_subjects
 from seizurebench.running.planning import Part
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.settings import PathLike
@@ -32,7 +34,8 @@ def export_folds(
 ) -> pd.DataFrame:
     """Write the track's signals and folds to a new folder, and return a row per fold.
 
-    Examples are anonymous and shuffled, and a fold's test examples come without labels.
+    Examples are anonymous and shuffled, and a fold's test examples come without labels. For a
+    challenge, subjects are numbered too, and their training times count from 0.
 
     Parameters
     ----------
@@ -60,6 +63,9 @@ def export_folds(
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise InputError(f"{out}: exists already. Give a new or empty folder.")
     prepared = open_track(track, settings, data)
+    if prepared.track.ranks_predictions:
+        # A slip in `usage` is better found before the teams have begun.
+        parts_of(prepared)
     partial = folder.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
     try:
         partial.mkdir(parents=True)
@@ -77,6 +83,13 @@ def export_folds(
     return folds
 
 
+def _subject_names(prepared: PreparedTrack) -> dict[str, str]:
+    subjects = prepared.dataset.subjects
+    if prepared.track.ranks_predictions:
+        return numbered_subjects(subjects)
+    return {subject: subject for subject in subjects}
+
+
 def _write_folds(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> pd.DataFrame:
     classes, rows = np.array(prepared.examples.classes), []
     for number, fold in enumerate(prepared.folds, 1):
@@ -84,16 +97,22 @@ def _write_folds(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> pd
             train = Part(prepared, fold).training
         except NotApplicable as error:
             raise InputError(f"Track {prepared.track.name}: {error}") from error
+        starts, name = pd.Series(train.times), fold.name
+        if prepared.track.ranks_predictions:
+            # A subject's clock may count from 1970, and so give the dates of a stay away.
+            starts = (starts - starts.groupby(train.subjects).transform("min")).round(6)
+            owner, _, count = name.rpartition("/")
+            name = f"{_subject_names(prepared).get(owner, owner)}/{count}"
         training = {
             "example": names[fold.train],
             "label": classes[train.y],
             "group": train.groups,
             "position": train.positions,
-            "start_seconds": train.times,
+            "start_seconds": starts,
         }
         _write(folder / "folds" / str(number) / "train.csv", training)
         _write(folder / "folds" / str(number) / "test.csv", {"example": np.sort(names[fold.test])})
-        rows.append((number, fold.name, len(fold.train), len(fold.test)))
+        rows.append((number, name, len(fold.train), len(fold.test)))
     tested = np.sort(names[np.concatenate([fold.test for fold in prepared.folds])])
     scores = {"score": 0.5} if len(classes) == 2 else dict.fromkeys(classes, 1 / len(classes))
     _write(folder / "sample_predictions.csv", {"example": tested, **scores})
@@ -108,7 +127,7 @@ def _write_signals(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> 
     used = np.unique(np.concatenate([np.r_[fold.train, fold.test] for fold in prepared.folds]))
     subject_of = examples.table["subject"].to_numpy()
     (folder / "signals").mkdir()
-    index, subjects = [], {}
+    index, subjects, shown = [], {}, _subject_names(prepared)
     for number, subject in enumerate(pd.unique(subject_of[used]), 1):
         own = used[subject_of[used] == subject]
         own = own[np.argsort(names[own])]
@@ -123,10 +142,10 @@ def _write_signals(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> 
                     start = stream.tell()
                 stream.seek(start + row_of[example] * signal.nbytes)
                 stream.write(signal.astype("<f4").tobytes())
-        columns = {"example": names[own], "subject": subject, "file": file, "row": range(len(own))}
+        name, info = shown[subject], examples.info[subject]
+        columns = {"example": names[own], "subject": name, "file": file, "row": range(len(own))}
         index.append(pd.DataFrame(columns))
-        info = examples.info[subject]
-        subjects[subject] = {"file": file, "rate": float(info.rate), "channels": info.channels}
+        subjects[name] = {"file": file, "rate": float(info.rate), "channels": info.channels}
     _write(folder / "examples.csv", pd.concat(index))
     dataset = prepared.dataset
     about = {
@@ -135,6 +154,8 @@ def _write_signals(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> 
         "contest": prepared.digest,
         "metric": prepared.track.metric,
         "classes": examples.classes,
+        "task": prepared.track.task,
+        "embargo_seconds": float(prepared.track.embargo_seconds or 0),
         "simulated": dataset.simulated,
         "citation": dataset.citation,
         "terms": dataset.terms,

@@ -9,22 +9,25 @@ import pandas as pd
 
 from seizurebench.common.assignments import format_assignments
 from seizurebench.common.storage import digest
+from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
 from seizurebench.leakage.own_split import audit_track
 from seizurebench.methods.entry import MethodEntry
+from seizurebench.prepared.loading import load_track
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import Candidate
 from seizurebench.results.predictions import Fit, FitRecord, save_fit
 from seizurebench.results.result import Result, StoredFold
 from seizurebench.results.store import save_result
-from seizurebench.running.assembly import blank_result, set_scores
+from seizurebench.running.assembly import blank_result, score_result
 from seizurebench.running.commands import path_word, track_path
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.options import RunOptions
 from seizurebench.running.rescore import usage_scores
 from seizurebench.running.runner import TrackChoice, open_track
-from seizurebench.scoring.scorer import FoldScores, score_track
+from seizurebench.scoring.scorer import FoldScores
 from seizurebench.settings import PathLike
+from seizurebench.submissions.challenge_events import scored_by_part
 from seizurebench.submissions.detection_files import holds_detections
 from seizurebench.submissions.detection_scoring import detections_result
 from seizurebench.submissions.frames import as_file
@@ -46,7 +49,8 @@ def score_predictions(
 ) -> Result:
     """Score predictions or detections that were made elsewhere, and store the result.
 
-    The result is marked as self-reported, and is never ranked.
+    The result is marked as self-reported. It is ranked only in a challenge, which is a track with
+    `ranks_predictions`. There `name` is the team's, and its scores are of the public part.
 
     Parameters
     ----------
@@ -94,12 +98,16 @@ def score_predictions(
     name = (own_name if name is None else name).strip()
     if not name:
         raise InputError("The name is empty. Give one, or leave --name out.")
-    if holds_detections(path):
+    rules = None if isinstance(track, Dataset | pd.DataFrame) else load_track(track, settings, data)
+    if holds_detections(path) and rules and rules.ranks_predictions:
+        result = scored_by_part(lambda t: detections_result(path, t, name, {}, data), rules, data)
+    elif holds_detections(path):
         result = detections_result(path, track, name, settings, data)
     else:
         result = _examples_result(path, open_track(track, settings, data), name, folder)
     result.self_reported = True
     result.unranked_because = reasons_not_to_rank(result)
+    result.ranked = not result.unranked_because
     method = result.about_method
     method.name, method.description = name, description
     method.authors = [authors] if isinstance(authors, str) else list(authors)
@@ -122,7 +130,7 @@ def _examples_result(path: Path, prepared: PreparedTrack, name: str, out: Path) 
     candidate = Candidate(MethodEntry(name, ""))
     result = blank_result(prepared, candidate, RunOptions(out), audit_track(prepared))
     result.status, result.notes = "ok", notes
-    set_scores(result, score_track(prepared, folds))
+    score_result(result, prepared, [folds])
     result.usage = usage_scores(prepared, folds)
 
     provenance, examples = result.provenance, prepared.examples.table["example"].to_numpy(str)

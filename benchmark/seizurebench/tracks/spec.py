@@ -91,6 +91,9 @@ class Track(BaseModel):
         Test the first fold alone: with five folds, a single 80/20 split.
     embargo_seconds : float, optional
         Training examples this near to a tested one are left out.
+    ranks_predictions : bool
+        Make a holdout track a challenge: uploaded predictions are ranked, and test records whose
+        `usage` is `private` count only once they are revealed.
     simulation : dict
         The simulator's settings, for the dataset `simulated`.
     variation : dict
@@ -147,6 +150,8 @@ class Track(BaseModel):
     first_fold_only: bool = False
     embargo_seconds: float | None = Field(default=None, ge=0)
 
+    ranks_predictions: bool = False
+
     simulation: dict[str, Any] = {}
     variation: dict[str, Any] = {}
 
@@ -177,6 +182,11 @@ class Track(BaseModel):
         ):
             raise ValueError(
                 f"`{'` and `'.join(points)}` each fix the operating point, so give one"
+            )
+        if self.ranks_predictions and self.split not in (None, "holdout"):
+            raise ValueError(
+                f"`ranks_predictions` needs the split `holdout`. Under `{self.split}`, one fold's "
+                "training labels are another's test labels, which every team would then hold"
             )
         if self.simulation and self.dataset != "simulated":
             raise ValueError("[simulation] applies only to the dataset `simulated`")

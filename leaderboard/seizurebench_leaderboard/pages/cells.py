@@ -26,6 +26,7 @@ def row_tags(row: Row) -> list[Tag]:
     result, seed = row.result, row.result.provenance.seed
     tags = [
         (Tag("local run", "tied"), row.local),
+        (Tag("uploaded"), result.self_reported and result.is_challenge),
         (Tag("trivial"), result.about_method.trivial),
         (Tag(f"{row.marked_input} input"), row.marked_input),
         (Tag(f"{result.budget} budget"), result.budget),

@@ -8,6 +8,7 @@ from seizurebench_leaderboard.pages.bonn import add_bonn_page
 from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
 from seizurebench_leaderboard.pages.method import add_method_pages
+from seizurebench_leaderboard.pages.own_front import add_own_front_page, own_title
 from seizurebench_leaderboard.pages.published import add_published_page
 from seizurebench_leaderboard.pages.question import add_question_page, answer_to
 from seizurebench_leaderboard.pages.track import add_track_page
@@ -19,20 +20,23 @@ from seizurebench_leaderboard.sources import Sources
 
 def site_files(boards: Sequence[Board], sources: Sources, has_manual: bool) -> dict[str, str]:
     """Each file's text, by its path in the site."""
-    writer = Writer(has_manual)
+    writer = Writer(has_manual, own_title(boards) if sources.is_own_board else "")
     by_track = defaultdict(list)
     for board in boards:
         by_track[board.first.track].append(board)
     for board in boards:
         editions = [other for other in by_track[board.first.track] if other is not board]
         add_track_page(writer, board, editions, sources.audits)
+    add_method_pages(writer, boards)
+    add_compare_page(writer, boards)
+    if sources.is_own_board:
+        add_own_front_page(writer, boards, sources)
+        return writer.files
     add_bonn_page(writer, boards)
     answers = [answer_to(question_of(boards, name)) for name in QUESTIONS]
     for answer in answers:
         add_question_page(writer, answer)
     add_front_page(writer, boards, answers, sources)
-    add_method_pages(writer, boards)
-    add_compare_page(writer, boards)
     add_audits_page(writer, boards, sources.audits)
     add_published_page(writer, boards)
     return writer.files

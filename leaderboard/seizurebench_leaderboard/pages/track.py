@@ -62,7 +62,7 @@ def add_track_page(
         "track.html",
         tables.values(),
         board=board,
-        tries_advice=ADVICE,
+        tries_advice="" if board.about.anonymised else ADVICE,
         editions=editions,
         inputs=sorted({row.result.input for row in board.rows if row.result.input}),
         not_applicable=_not_applicable(board),

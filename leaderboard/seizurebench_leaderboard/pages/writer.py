@@ -17,8 +17,9 @@ _STATIC = Path(__file__).parent.parent / "static"
 
 
 class Writer:
-    def __init__(self, has_manual: bool) -> None:
-        self._has_manual = has_manual
+    def __init__(self, has_manual: bool, own_title: str = "") -> None:
+        """A board with a title of its own shows nothing of ours."""
+        self._shared = {"has_manual": has_manual and not own_title, "own_title": own_title}
         #: Each file's text, by its path in the site.
         self.files = {
             f"static/{path.name}": path.read_text(encoding="utf-8")
@@ -32,9 +33,7 @@ class Writer:
             if table.records:
                 self.files.update(download_files(table))
         page = _environment().get_template(template)
-        filled = page.render(
-            root="../" * path.count("/"), path=path, has_manual=self._has_manual, **values
-        )
+        filled = page.render(root="../" * path.count("/"), path=path, **self._shared, **values)
         self.files[path] = with_code_spans(filled)
 
 

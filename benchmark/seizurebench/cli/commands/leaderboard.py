@@ -30,26 +30,36 @@ def leaderboard(
         typer.Option(
             "--publish",
             metavar="DIR",
-            help="Render nothing, and copy what may be shared into this standing board's folder.",
+            help="Render nothing, and copy what may be shared into this folder.",
         ),
     ] = None,
+    reveal: Annotated[
+        bool, typer.Option("--reveal", help="End a challenge: rank it by its private part.")
+    ] = False,
+    keep_subjects: Annotated[
+        bool,
+        typer.Option(
+            "--keep-subjects", help="Publish your subjects under their names, and not as numbers."
+        ),
+    ] = False,
     data: common.Data = None,
     as_json: common.Json = False,
 ) -> None:
     """Render results as a static site. It needs no data and no network."""
     if publish and out:
         raise InputError("--publish renders no site, so it takes no --out. Give one of the two.")
+    shown = {"reveal": reveal, "keep_subjects": keep_subjects}
     if publish:
-        _publish(results or [Path("results")], publish, as_json)
+        _publish(results or [Path("results")], publish, shown, as_json)
     else:
-        _render(results or None, out or Path("site"), standing, as_json)
+        _render(results or None, out or Path("site"), shown | {"standing": standing}, as_json)
 
 
-def _render(results: list[Path] | None, out: Path, standing: bool, as_json: bool) -> None:
+def _render(results: list[Path] | None, out: Path, options: dict[str, bool], as_json: bool) -> None:
     from seizurebench_leaderboard import render
     from seizurebench_leaderboard.wording import counted
 
-    site = render(results, out, standing=standing)
+    site = render(results, out, **options)
     if as_json:
         common.print_json(
             {name: getattr(site, name) for name in ("index", "tracks", "methods", "damaged")}
@@ -62,11 +72,11 @@ def _render(results: list[Path] | None, out: Path, standing: bool, as_json: bool
     print(f"{shown}{left_out}. Open {site.index.absolute().as_uri()}")
 
 
-def _publish(results: list[Path], into: Path, as_json: bool) -> None:
+def _publish(results: list[Path], into: Path, options: dict[str, bool], as_json: bool) -> None:
     from seizurebench_leaderboard import publish
     from seizurebench_leaderboard.wording import counted
 
-    done = publish(results, into)
+    done = publish(results, into, **options)
     if as_json:
         common.print_json(vars(done))
         return

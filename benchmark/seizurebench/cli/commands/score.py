@@ -59,7 +59,8 @@ def score(
 
 
 def _print_test_sets(result: "Result") -> None:
-    rows = [("all", result.about_track.examples, result.score, result.metrics["pooled_auc"])]
+    scored: str = result.about_track.scored_part or "all"
+    rows = [(scored, result.about_track.examples, result.score, result.metrics["pooled_auc"])]
     rows += [(part, s.examples, s.score, s.pooled_auc) for part, s in result.usage.items()]
     common.print_table(
         "",
