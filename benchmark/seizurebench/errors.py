@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from importlib.util import find_spec
 from typing import Any
 
+#: A note that begins so is shown wherever its result is.
+WARNING = "Warning: "
 _EXTRA_MODULES = {"torch": "torch", "tensorflow": "tensorflow", "dask": "distributed"}
 
 

@@ -4,7 +4,7 @@ import os
 import shlex
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import pandas as pd
 
@@ -29,15 +29,6 @@ def with_table_read(
     if not isinstance(given, str | os.PathLike):
         raise InputError("`columns` maps the columns of a frame or a file, and this is neither.")
     return load_dataset(given, data, columns=columns)
-
-
-def column_options(columns: Mapping[str, Any] | None) -> list[str]:
-    """The mapping as a command line writes it."""
-    words = []
-    for ours, theirs in (columns or {}).items():
-        names = ",".join(map(str, theirs)) if isinstance(theirs, list | tuple) else theirs
-        words += ["--column", f"{ours}={names}"]
-    return words
 
 
 def name_to_type(given: object, name: str) -> str:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from seizurebench.common.printing import Summary, counted
-from seizurebench.errors import some_of
+from seizurebench.errors import WARNING, some_of
 from seizurebench.metrics.table import metric_title
 from seizurebench.results.content import ResultContent
 from seizurebench.results.frames import brief_frame, reason_of, varied_settings
@@ -19,6 +19,7 @@ from seizurebench.scoring.tries import ADVICE
 HOW_TO_DEBUG = "Run it with `raise_errors=True` to have the exception raised for a debugger."
 #: In a sweep over a track's settings, every row's reason begins alike. One sentence replaces them.
 VARIED = "The track was varied"
+
 NOT_RANKED_IF_VARIED = "Runs on a varied track are not ranked."
 
 
@@ -46,7 +47,12 @@ def summary_of_one(result: ResultContent) -> Summary:
         "budget": result.budget or "",
         "not ranked": reason_of(result),
     }
-    notes = [*result.cautions, *result.notes, SINGLE_SEED * is_single_seed(result)]
+    notes = [
+        *_warnings(about.notes),
+        *result.cautions,
+        *result.notes,
+        SINGLE_SEED * is_single_seed(result),
+    ]
     return Summary(title, facts, notes=[*notes, ADVICE * (result.tries > 1)])
 
 
@@ -74,6 +80,8 @@ def summary_of_many(results: Sequence[ResultContent]) -> Summary:
             by_reason[reason if result.reason else f"Not ranked. {reason}"][result.method] = None
     traceback = next((result.traceback for result in results if result.traceback), "")
     notes = [
+        *dict.fromkeys(note for each in results for note in _warnings(each.about_track.notes)),
+        *dict.fromkeys(f"{r.method}: {note}" for r in results for note in _warnings(r.notes)),
         ADVICE * ("tries" in table),
         NOT_RANKED_IF_VARIED * any(result.variation for result in results),
         *(f"{some_of(methods, 3)}: {reason}" for reason, methods in by_reason.items()),
@@ -84,3 +92,7 @@ def summary_of_many(results: Sequence[ResultContent]) -> Summary:
 
 def _setting(value: object) -> str:
     return f"{value:.6g}" if isinstance(value, float) else str(value)
+
+
+def _warnings(notes: Sequence[str]) -> list[str]:
+    return [note for note in notes if note.startswith(WARNING)]

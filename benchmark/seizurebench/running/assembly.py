@@ -39,6 +39,7 @@ from seizurebench.running.planning import PlannedFit, PlannedFold, is_streaming
 from seizurebench.running.streams import why_not_ranked
 from seizurebench.scoring.scorer import FoldScores, score_track
 from seizurebench.scoring.seeds import over_seeds
+from seizurebench.scoring.too_good import as_on_a_result, too_good
 from seizurebench.splits.table import SPLIT_VERSION
 
 ORDER_DEPENDENT = (
@@ -74,7 +75,7 @@ def blank_result(
             examples=sum(len(fold.test) for fold in prepared.folds),
             folds=len(prepared.folds),
             left_out=prepared.left_out,
-            notes=[*dataset.notes, *prepared.examples.notes],
+            notes=[*map(as_on_a_result, dataset.notes), *prepared.examples.notes],
             rules=track.model_dump(mode="json", exclude_defaults=True),
             columns=options.columns,
         ),
@@ -158,6 +159,9 @@ def complete_result(
     else:
         of_seeds = [[fold_scores(method, fold, fits) for fold in folds] for folds in per_seed]
         score_result(result, prepared, of_seeds)
+    if result.score is not None:
+        first_seed = [fold_scores(method, fold, fits) for fold in per_seed[0]]
+        result.notes += too_good(prepared, first_seed, elsewhere=False)
 
     dependence = next((record.dependence for record in records if record.dependence), None)
     if method.uses_test_scores:

@@ -2,7 +2,9 @@
 
 import os
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,16 +26,21 @@ def run_command(prepared: PreparedTrack, candidate: Candidate, options: RunOptio
         words += ["--task", str(track.task), "--split", str(track.split)]
     for name, value in sorted(track.variation.items()):
         words += ["--set", format_assignments({name: value})]
-    for ours, yours in options.columns.items():
-        words += [
-            "--column",
-            f"{ours}={yours if isinstance(yours, str) else ','.join(map(str, np.ravel(yours)))}",
-        ]
+    words += column_options(options.columns)
     if options.seed:
         words += ["--seed", str(options.seed)]
     if options.calibrate:
         words.append("--calibrate")
     return shlex.join(words)
+
+
+def column_options(columns: Mapping[str, Any] | None, option: str = "--column") -> list[str]:
+    """The words of a command that give this mapping of columns."""
+    words = []
+    for ours, yours in (columns or {}).items():
+        names = yours if isinstance(yours, str) else ",".join(map(str, np.ravel(yours)))
+        words += [option, f"{ours}={names}"]
+    return words
 
 
 def track_path(track: object) -> str:

@@ -1,9 +1,9 @@
 """Reads detections that were made elsewhere: a folder of SzCORE's events.tsv, or one table."""
 
+import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
@@ -12,33 +12,16 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.errors import InputError, some_of
+from seizurebench.submissions.detection_columns import REQUIRED, SPELLINGS, Events, read_events
 from seizurebench.submissions.detection_names import FileNames, pair_files
 from seizurebench.tables import Table, read_table, table_text
+from seizurebench.tables.columns import Choice, Columns, read_columns, rows_left_out
 
-_SPELLINGS = {
-    "record": "recording file filename file_name record_name record_id recording_id edf",
-    "subject": "patient patient_id subject_id participant_id",
-    "onset": "start begin start_time onset_time seizure_start seizure_onset",
-    "end": "stop offset end_time stop_time seizure_end",
-    "duration": "length",
-    "eventtype": "event_type",
-    "recordingduration": "recording_duration",
-}
-_UNITS = ("", "_s", "_sec", "_seconds", "_(s)", "(s)", "_[s]", "_(sec)", "_(seconds)")
-_ALIASES = {
-    theirs + unit: ours
-    for ours, others in _SPELLINGS.items()
-    for theirs in (ours, *others.split())
-    for unit in _UNITS
-}
-_TIMES = ("onset", ("duration", "end"))
-#: Only in these two may an event be something else than a seizure or background.
-_BIDS_TYPE_COLUMNS = ("eventtype", "trial_type")
-_TYPE_COLUMNS = (*_BIDS_TYPE_COLUMNS, "prediction", "predicted", "label", "type")
-_SEIZURE = r"(?:sz|seiz|seizure|ictal)(?:[_ -]?\d+)?|sz[_-].*|detection|alarm|1(?:[.,]0+)?|true|yes"
-_BACKGROUND = r"bckg|background|(?:non?[_ -]?)(?:sz|seizure|ictal)|interictal|0(?:[.,]0+)?|false|no"
+_MEANINGS = {theirs: ours for ours, others in SPELLINGS.items() for theirs in others}
 #: A detector that pads its windows reaches a little outside a recording. More is a mistake.
 _SLACK_SECONDS = 60
+#: What notes call the files of a folder.
+_FILES = "the events files"
 
 
 @dataclass
@@ -52,23 +35,27 @@ class Detections:
     notes: list[str] = field(default_factory=list)
 
 
-def holds_detections(path: Path) -> bool:
+def holds_detections(path: Path, choice: Choice) -> bool:
     """Whether this is a folder or a table of events, and no table of scores per example."""
-    if path.is_dir():
+    chosen = {_MEANINGS.get(ours, ours) for ours, _ in choice.entries}
+    if path.is_dir() or not chosen.isdisjoint(("onset", "end", "duration", "type")):
         return True
+    if "example" in chosen:
+        return False
     try:
-        table = read_table(path, [("onset", "example")], aliases=_ALIASES)
+        table = read_table(path, [("onset", "example")], meaning=lambda n: _MEANINGS.get(n, n))
     except InputError:
         # The fault may lie in a later row, and the right reader should name it.
         head = "".join(table_text(path).lower().split("\n", 50)[:50])
         if not head.strip():
             raise
         return "onset" in head and "example" not in head
-    lacks_times = "score" in table and "duration" not in table and "end" not in table
+    meanings = {_MEANINGS.get(name, name) for name in table.cells} | chosen
+    lacks_times = "score" in meanings and meanings.isdisjoint(("duration", "end"))
     return "example" not in table and not lacks_times
 
 
-def read_detections(path: Path, records: pd.DataFrame, partial: bool) -> Detections:
+def read_detections(path: Path, records: pd.DataFrame, partial: bool, choice: Choice) -> Detections:
     """The detections under `path`, for the records of `recording_files`.
 
     With `partial`, some of the dataset was left out, so a table may name unknown records.
@@ -77,11 +64,15 @@ def read_detections(path: Path, records: pd.DataFrame, partial: bool) -> Detecti
     covered: set[str] | None
     if path.is_dir():
         paths, notes = pair_files(path, names)
-        rows = pd.concat(_read_files(paths))
+        choice.shared = True
+        parts = list(_read_files(paths, choice))
+        choice.check_used(path)
+        rows = pd.concat(rows for rows, _ in parts)
+        notes += dict.fromkeys(note for _, own in parts for note in own)
         # A file with nothing in it is what a crash leaves, so it is reported as missing.
         covered = {file for path, file in paths.items() if path.stat().st_size}
     else:
-        rows, covered, notes = _read_table(path, names, partial)
+        rows, covered, notes = _read_table(path, names, partial, choice)
     notes += _check_types(rows, path)
     stated = rows.dropna(subset="stated").groupby("file")["stated"].first().to_dict()
     events = rows[rows["kind"] == "seizure"]
@@ -91,8 +82,12 @@ def read_detections(path: Path, records: pd.DataFrame, partial: bool) -> Detecti
     return Detections(events[["file", "onset", "stop"]], stated, covered, notes)
 
 
-def _read_files(paths: dict[Path, str]) -> Iterator[pd.DataFrame]:
+def _read_files(paths: dict[Path, str], choice: Choice) -> Iterator[tuple[pd.DataFrame, list[str]]]:
     """Files with the same header are read as one table, which is many times faster."""
+
+    def alone(path: Path) -> tuple[pd.DataFrame, list[str]]:
+        return _rows(read_columns(path, SPELLINGS, REQUIRED, choice), path, paths[path], _FILES)
+
     alike: dict[str, dict[Path, str]] = defaultdict(dict)
     for path in paths:
         text = table_text(path).rstrip("\n")
@@ -100,93 +95,94 @@ def _read_files(paths: dict[Path, str]) -> Iterator[pd.DataFrame]:
         if re.match(r'[\w"]*[\t,;]?"?onset', header, re.IGNORECASE):
             alike[header][path] = text
         elif text.strip():
-            yield _rows(read_table(path, _TIMES, aliases=_ALIASES), path, paths[path])
+            yield alone(path)
     for texts in alike.values():
-        with suppress(InputError):
-            yield _read_joined(texts, paths)
-            continue
-        # Alone, the file at fault is named with its own line.
-        for path in texts:
-            yield _rows(read_table(path, _TIMES, aliases=_ALIASES), path, paths[path])
-    yield _rows(Table(Path(), pd.DataFrame()), "", "")
+        try:
+            yield _read_joined(texts, paths, choice)
+        except InputError as error:
+            # Alone, the file at fault is named with its own line.
+            for path in texts:
+                alone(path)
+            # A column may be harmless in each file, and differ from file to file.
+            folder = os.path.commonpath(list(texts))
+            raise type(error)(str(error).replace(_FILES, folder, 1)) from error
+    yield _rows(Columns(Table(Path(), pd.DataFrame()), SPELLINGS), "", "")
 
 
-def _read_joined(texts: dict[Path, str], paths: dict[Path, str]) -> pd.DataFrame:
-    table = read_table(Path(), _TIMES, aliases=_ALIASES, text="\n".join(texts.values()))
+def _read_joined(
+    texts: dict[Path, str], paths: dict[Path, str], choice: Choice
+) -> tuple[pd.DataFrame, list[str]]:
+    columns = read_columns(Path(_FILES), SPELLINGS, REQUIRED, choice, "\n".join(texts.values()))
     lines_before = np.cumsum([0, *(text.count("\n") + 1 for text in texts.values())])
-    number = np.searchsorted(lines_before, table.cells.index) - 1
+    number = np.searchsorted(lines_before, columns.table.cells.index) - 1
     own = np.array(list(texts), object)[number]
-    rows = _rows(table, own, [paths[path] for path in own])
-    return rows.assign(line=rows["line"] - lines_before[number])
+    events = read_events(columns)
+    rows = _frame(columns.table, events, own, [paths[path] for path in own])
+    rows = rows.assign(line=rows["line"] - lines_before[number])
+    notes = events.column_notes
+    if events.row_notes:
+        dropped = rows[rows["kind"] == "background"]
+        places = (f"{row.path.name} (line {row.line})" for row in dropped.itertuples())
+        notes.append(f"Left out, since they mark no detection: {some_of(places, 3)}.")
+    return rows, notes
 
 
 def _read_table(
-    path: Path, names: FileNames, partial: bool
+    path: Path, names: FileNames, partial: bool, choice: Choice
 ) -> tuple[pd.DataFrame, set[str] | None, list[str]]:
-    table = read_table(path, _TIMES, aliases=_ALIASES)
-    notes = [
-        f"Every row counts as a detection, whatever its {column}."
-        for column in ("score", "probability")
-        if column in table and not any(name in table for name in _TYPE_COLUMNS)
-    ]
-    if "record" not in table:
+    columns = read_columns(path, SPELLINGS, REQUIRED, choice)
+    table = columns.table
+    if not (record := columns.find("record", must_agree=False)):
         only = names.files[0] if len(names.files) == 1 else None
         if file := names.find(unquote(path.absolute().as_posix())) or only:
-            return _rows(table, path, file), {file}, notes
+            rows, notes = _rows(columns, path, file)
+            return rows, {file}, notes
         raise InputError(
             f"{path}: has no column record, and is not named after one, as "
-            f"{names.files[0]}_events.tsv is. Add the column, or name the folder of such files."
+            f"{names.files[0]}_events.tsv is. Add the column, name yours with "
+            "--column record=NAME, or name the folder of such files."
         )
-    named = table.text("record", required=True)
-    given = (table.text("subject") + "/" + named).str.lstrip("/")
+    named = table.text(record, required=True)
+    given = (table.text(columns.find("subject", must_agree=False)) + "/" + named).str.lstrip("/")
     files = given.map({name: names.find(name) for name in given.unique()})
     if not partial or files.isna().all():
         advice = f"The dataset has no such record. Its records are {some_of(names.files, 3)}."
-        table.refuse("record", files.isna(), advice)
-    if len(unknown := named[files.isna()].unique()):
-        notes.append(f"Rows that fit no record are not read: {some_of(unknown, 3)}.")
-    return _rows(table, path, files.to_numpy(object)).dropna(subset="file"), None, notes
+        table.refuse(record, files.isna(), advice)
+    for rival in (name for name in columns.free if name in SPELLINGS["record"]):
+        cells = table.text(rival)
+        others = cells.map({name: names.find(name) for name in cells.unique()})
+        differ = (others.notna() & files.notna() & (others != files)).to_numpy(bool)
+        columns.require_agreement(record, rival, differ, "record")
+    rows, notes = _rows(columns, path, files.to_numpy(object))
+    unknown = some_of(named[files.isna()].unique(), 3)
+    notes += rows_left_out(table, files.isna(), f"they fit no record ({unknown})")
+    return rows.dropna(subset="file"), None, notes
 
 
-def _rows(table: Table, paths: object, files: Sequence[str] | np.ndarray | str) -> pd.DataFrame:
+def _rows(
+    columns: Columns, path: object, files: np.ndarray | str, title: str = ""
+) -> tuple[pd.DataFrame, list[str]]:
+    events = read_events(columns, title)
+    notes = [*events.column_notes, *events.row_notes, *columns.table.notes]
+    return _frame(columns.table, events, path, files), notes
+
+
+def _frame(
+    table: Table, events: Events, paths: object, files: Sequence[str] | np.ndarray | str
+) -> pd.DataFrame:
     """Each row's times and `kind`, and where it stands."""
-    types, kinds = _types(table)
-    seizure = kinds == "seizure"
-    onsets = table.seconds("onset")
-    table.refuse("onset", seizure & np.isnan(onsets), "Give seconds from the recording's start.")
-    last = "duration" if "duration" in table else "end"
-    stops = table.seconds(last) + (onsets if last == "duration" else 0)
-    advice = "Give the detection's length in seconds, or an end after its onset."
-    table.refuse(last, seizure & ~(stops >= onsets), advice)
     return pd.DataFrame(
         {
             "path": paths,
             "line": table.cells.index,
             "file": files,
-            "onset": onsets,
-            "stop": stops,
-            "type": types.to_numpy(object),
-            "kind": kinds,
-            "stated": table.numbers("recordingduration"),
+            "onset": events.onsets,
+            "stop": events.stops,
+            "type": events.types,
+            "kind": events.kinds,
+            "stated": events.stated_seconds,
         }
     )
-
-
-def _types(table: Table) -> tuple[pd.Series, np.ndarray]:
-    """Each row's type as written, and its kind. Without a column for that, all are detections."""
-    filled = (name for name in _TYPE_COLUMNS if (table.text(name) != "").any())
-    column = "eventtype" if "eventtype" in table else next(filled, None)
-    if column is None:
-        return table.text("eventtype"), np.full(len(table), "seizure")
-    types = table.text(column, required=True).str.normalize("NFKC")
-    words = types.str.lower().str.rstrip(".")
-    matches = [words.str.fullmatch(pattern).to_numpy(bool) for pattern in (_SEIZURE, _BACKGROUND)]
-    kinds = np.select(matches, ["seizure", "background"], "other")
-    unclear = words.str.contains("sz|seiz").to_numpy(bool) | (column not in _BIDS_TYPE_COLUMNS)
-    table.refuse(
-        column, (kinds == "other") & unclear, "Write sz for a detection, or bckg for none."
-    )
-    return types, kinds
 
 
 def _check_types(rows: pd.DataFrame, where: Path) -> list[str]:
@@ -199,7 +195,8 @@ def _check_types(rows: pd.DataFrame, where: Path) -> list[str]:
             f"{where}: has events of the type {listed}, and none of the type sz. Write sz for a "
             "detection and bckg for none."
         )
-    return [f"{len(others)} events of the type {listed} do not count as detections."]
+    places = some_of((f"{row.path.name} (line {row.line})" for row in others.itertuples()), 3)
+    return [f"{len(others)} events of the type {listed} do not count as detections: {places}."]
 
 
 def _refuse_outside(events: pd.DataFrame, records: pd.DataFrame) -> None:

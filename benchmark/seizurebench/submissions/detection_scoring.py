@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.common.storage import digest
+from seizurebench.datasets.catalog import load_dataset
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.datasets.exclusion import without
 from seizurebench.errors import InputError, some_of
@@ -20,9 +21,12 @@ from seizurebench.results.result import Provenance, Result, TrackSummary
 from seizurebench.running.assembly import set_scores
 from seizurebench.running.runner import TrackChoice
 from seizurebench.scoring.detections import score_detections
+from seizurebench.scoring.too_good import EQUAL_TO_THE_ANNOTATIONS
 from seizurebench.settings import PathLike
 from seizurebench.splits.table import SPLITS
 from seizurebench.submissions.detection_files import Detections, read_detections
+from seizurebench.submissions.track_columns import as_track_columns
+from seizurebench.tables.columns import Choice
 from seizurebench.tasks.examples import select_records
 from seizurebench.tasks.table import is_continuous, sensible_task
 from seizurebench.tracks.spec import Track
@@ -36,11 +40,14 @@ def detections_result(
     name: str,
     settings: Mapping[str, Any] | None,
     data: PathLike | None,
+    columns: Choice,
+    track_columns: Mapping[str, str],
 ) -> Result:
     """The scores of all the track's recordings. It makes no folds, and decodes no signal."""
-    track, dataset = _open(choice, settings, data)
+    with as_track_columns():
+        track, dataset = _open(choice, settings, data, track_columns)
     every_record = recording_files(dataset)
-    found = read_detections(path, every_record, partial=bool(track.exclude))
+    found = read_detections(path, every_record, bool(track.exclude), columns)
     records = every_record[every_record["record"].isin(_scored_records(dataset, track))]
     seizures = dataset.seizures.assign(stop=lambda table: table["onset"] + table["duration"])
     detected = _per_record(found.events, records)
@@ -68,7 +75,7 @@ def detections_result(
         simulated=dataset.simulated,
         contest=digest("events", track.name, truth, rules.seconds("ahead")),
         variation=track.variation,
-        notes=[*found.notes, *_notes(found, records, len(detected) - len(events))],
+        notes=[*_notes(found, records, len(detected) - len(events)), *found.notes],
         about_track=_about(track, dataset, len(records)),
         provenance=Provenance(
             data_hash=truth,
@@ -77,18 +84,27 @@ def detections_result(
         ),
     )
     set_scores(result, scores)
+    if len(reference) and scores.metrics.get("sample_f1") == 1:
+        result.notes.append(EQUAL_TO_THE_ANNOTATIONS)
     return result
 
 
 def _open(
-    choice: TrackChoice, settings: Mapping[str, Any] | None, data: PathLike | None
+    choice: TrackChoice,
+    settings: Mapping[str, Any] | None,
+    data: PathLike | None,
+    columns: Mapping[str, str],
 ) -> tuple[Track, Dataset]:
     if isinstance(choice, Dataset):
         track = track_of_dataset(choice.name, choice.name, settings or {})
         dataset = without(choice, track.exclude or ())
     else:
         track = load_track(choice, settings, data)
-        dataset = open_dataset(track, data)
+        dataset = (
+            load_dataset(track.dataset, data, track.exclude or (), columns=columns)
+            if columns
+            else open_dataset(track, data)
+        )
     unlabelled = (dataset.records["label"] == "").all()
     if not is_continuous(track.task or ("detection" if unlabelled else sensible_task(dataset))):
         raise InputError(

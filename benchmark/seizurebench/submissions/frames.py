@@ -15,6 +15,7 @@ from seizurebench.errors import InputError
 
 #: The line of a file's first row, below its header.
 _FIRST_LINE = 2
+_FOLDER = "frames"
 
 
 @contextmanager
@@ -25,7 +26,7 @@ def as_file(predictions: pd.DataFrame | pd.Series, results: Path) -> Iterator[Pa
         name = frame.index.name or "example"
         frame = frame if name in frame else frame.rename_axis(name).reset_index()
     text = frame.to_csv(index=False)
-    path = results / "frames" / f"{digest(text)[:16]}.csv"
+    path = results / _FOLDER / f"{digest(text)[:16]}.csv"
     is_new = not path.exists()
     write_atomically(path, text)
     try:
@@ -33,8 +34,25 @@ def as_file(predictions: pd.DataFrame | pd.Series, results: Path) -> Iterator[Pa
     except InputError as error:
         if is_new:
             path.unlink()
-        said = str(error).replace(str(path), "The frame").replace(path.name, "The frame")
+        said = in_a_frames_words(str(error), path, "The frame")
         if said == str(error):
             raise
-        in_rows = re.sub(r"\bline (\d+)", lambda line: f"row {int(line[1]) - _FIRST_LINE}", said)
-        raise InputError(in_rows) from None
+        raise InputError(said) from None
+
+
+def is_kept_frame(path: Path, results: Path) -> bool:
+    """Whether `as_file` wrote this file."""
+    return path.absolute().parent == results.absolute() / _FOLDER
+
+
+def in_a_frames_words(text: str, path: Path, name: str = "the frame") -> str:
+    """A message about the file, with the frame's rows in place of its lines."""
+    said = text.replace(str(path), name).replace(path.name, name)
+    if said == text:
+        return text
+
+    def as_rows(lines: re.Match[str]) -> str:
+        rows = (str(int(line) - _FIRST_LINE) for line in lines[2].split(", "))
+        return f"row{lines[1]} {', '.join(rows)}"
+
+    return re.sub(r"\bline(s?) (\d+(?:, \d+)*)", as_rows, said)

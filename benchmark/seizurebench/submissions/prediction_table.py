@@ -12,35 +12,56 @@ from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, some_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.submissions.names import anonymous_names, plain_name
-from seizurebench.tables import NoSuchTable, Table, column_name, read_table
+from seizurebench.submissions.prediction_columns import (
+    find_names,
+    find_scores,
+    open_predictions,
+    settle_others,
+)
+from seizurebench.tables import Table, column_name
+from seizurebench.tables.columns import Choice, rows_left_out
 from seizurebench.tables.table import UNKNOWN
 
-# Ours first, then those of the 2014 and 2016 Kaggle contests, then other usual ones.
-_NAME_COLUMNS = ("example", "clip", "file", "image", "record", "id", "name")
-_SCORE_COLUMNS = ("score", "preictal", "class", "probability", "prediction")
 _SUM_TOLERANCE = 0.02
 
 
 def read_predictions(
-    path: Path, prepared: PreparedTrack, method: str
+    path: Path, prepared: PreparedTrack, method: str, choice: Choice
 ) -> tuple[np.ndarray, list[str]]:
     """(examples, classes) probabilities in the examples' order, NaN where untested, and notes."""
+    examples = prepared.examples.table
     classes = [column_name(name) for name in prepared.examples.classes]
-    table, name_column, score_columns = _read(path, classes)
-    table, of_run = _one_run(table, name_column, prepared.track.name, method)
+    columns = open_predictions(path, classes, choice)
+    name_column = find_names(columns)
+    table, of_run = _one_run(columns.table, name_column, prepared.track.name, method)
+    columns.table = table
     names = table.text(name_column, required=True)
     rows, notes = _match(table, names, prepared)
-    scores = np.column_stack([_numbers(table, names, column) for column in score_columns])
+    scores = _scores(table, names, find_scores(columns, classes))
+    truth = examples[["label", "subject"]].reset_index(drop=True).reindex(rows)
+    of_columns = settle_others(columns, scores, truth.fillna({"label": -1}), classes)
+    probabilities = np.full((len(examples), len(classes)), np.nan)
+    probabilities[rows[rows >= 0]] = scores[rows >= 0]
+    return probabilities, [*notes, *of_run, *of_columns, *table.notes]
+
+
+def _scores(table: Table, names: pd.Series, of_classes: list[str]) -> np.ndarray:
+    given = [column for column in of_classes if column]
+    if len(given) < len(of_classes) > 2:
+        raise InputError(f"{table.path}: needs a column for each class. Name them with --column.")
+    if not given:
+        raise InputError(f"{table.path}: has no score. Name its column, with --column score=NAME.")
+    scores = np.column_stack([_numbers(table, names, column) for column in given])
     outside = (scores.min(axis=1) < 0) | (scores.max(axis=1) > 1)
     _refuse(table, names, outside, "a score outside 0 to 1", "Give probabilities.")
-    if len(score_columns) == 1:
-        scores = np.column_stack([1 - scores[:, 0], scores[:, 0]])
-    else:
+    if len(given) > 1:
         wrong = np.abs(scores.sum(axis=1) - 1) > _SUM_TOLERANCE
-        _refuse(table, names, wrong, "scores that do not sum to 1", "Give probabilities.")
-    probabilities = np.full((len(prepared.examples.table), len(classes)), np.nan)
-    probabilities[rows[rows >= 0]] = scores[rows >= 0]
-    return probabilities, [*of_run, *notes]
+        what = f"scores in {some_of(given)} that do not sum to 1"
+        _refuse(table, names, wrong, what, "Give probabilities.")
+    if len(of_classes) > 2:
+        return scores
+    positive = scores[:, -1] if of_classes[1] else 1 - scores[:, 0]
+    return np.column_stack([1 - positive, positive])
 
 
 def _one_run(table: Table, name_column: str, track: str, method: str) -> tuple[Table, list[str]]:
@@ -61,30 +82,9 @@ def _one_run(table: Table, name_column: str, track: str, method: str) -> tuple[T
                 f"{table.path}: has rows of the {column}s {some_of(values.unique())}. "
                 f"Choose one with {option}."
             )
+        notes += rows_left_out(table, ~chosen, f"their {column} is not {wanted}")
         table = replace(table, cells=table.cells[chosen])
     return table, notes
-
-
-def _read(path: Path, classes: list[str]) -> tuple[Table, str, list[str]]:
-    binary = len(classes) == 2
-    for_score = tuple(dict.fromkeys(("score", classes[-1], *_SCORE_COLUMNS)))
-    required = [_NAME_COLUMNS, *([for_score] if binary else classes)]
-    numbered = {} if binary else {f"score_{index}": name for index, name in enumerate(classes)}
-    try:
-        table = read_table(path, required, aliases=numbered)
-    except NoSuchTable:
-        # Without a header, the first cell is an example's name, and the second its score.
-        table = read_table(path, required, headerless=["example", "score"])
-        if not (binary and table.text("score").iloc[:1].str.match(r"[\d.,]").any()):
-            raise
-    name_column = next(column for column in _NAME_COLUMNS if column in table)
-    if not binary:
-        return table, name_column, classes
-    present = [column for column in for_score if column in table]
-    # Beside a score, `class` is a label. Of two other columns, either could be meant.
-    if len(rivals := [column for column in present if column != "class"]) > 1:
-        raise InputError(f"{path}: has the score columns {some_of(rivals)}. Keep one.")
-    return table, name_column, rivals or present
 
 
 def _rows_of(names: list[str], prepared: PreparedTrack) -> np.ndarray:
@@ -135,7 +135,7 @@ def _match(table: Table, names: pd.Series, prepared: PreparedTrack) -> tuple[np.
         raise InputError(f"{table.path}: {' It also '.join(found)}")
     note = (
         f"{ignored.sum():,} predictions are for test records without a public label, and do not "
-        "count."
+        f"count: {some_of(names[ignored], 3)}."
     )
     return rows, [note] if ignored.any() else []
 

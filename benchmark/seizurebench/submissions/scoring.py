@@ -20,18 +20,21 @@ from seizurebench.results.predictions import Fit, FitRecord, save_fit
 from seizurebench.results.result import Result, StoredFold
 from seizurebench.results.store import save_result
 from seizurebench.running.assembly import blank_result, score_result
-from seizurebench.running.commands import path_word, track_path
+from seizurebench.running.commands import column_options, path_word, track_path
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.options import RunOptions
 from seizurebench.running.rescore import usage_scores
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.scoring.scorer import FoldScores
+from seizurebench.scoring.too_good import too_good
 from seizurebench.settings import PathLike
 from seizurebench.submissions.challenge_events import scored_by_part
 from seizurebench.submissions.detection_files import holds_detections
 from seizurebench.submissions.detection_scoring import detections_result
-from seizurebench.submissions.frames import as_file
+from seizurebench.submissions.frames import as_file, in_a_frames_words, is_kept_frame
 from seizurebench.submissions.prediction_table import read_predictions
+from seizurebench.submissions.track_columns import as_track_columns
+from seizurebench.tables.columns import Choice
 
 _NO_INNER_FOLDS = "It needs inner folds, which self-reported predictions lack."
 
@@ -46,6 +49,8 @@ def score_predictions(
     data: PathLike | None = None,
     out: PathLike = "results",
     settings: Mapping[str, Any] | None = None,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    track_columns: Mapping[str, str] | None = None,
 ) -> Result:
     """Score predictions or detections that were made elsewhere, and store the result.
 
@@ -75,6 +80,11 @@ def score_predictions(
         The results folder.
     settings : mapping, optional
         Track settings to change, such as `subjects` or `exclude`.
+    columns : mapping, optional
+        The table's names for our columns, as in ``{"score": "p_seizure"}``. `ignore` lists those
+        that are not to be read. A column without a header goes by its number, from 1.
+    track_columns : mapping, optional
+        The same for the track's own table, such as its features or its list of seizures.
 
     Returns
     -------
@@ -91,6 +101,7 @@ def score_predictions(
         with as_file(predictions, Path(out).expanduser()) as file:
             about: dict[str, Any] = {"authors": authors, "description": description}
             where: dict[str, Any] = {"data": data, "out": out, "settings": settings}
+            where |= {"columns": columns, "track_columns": track_columns}
             name = "predictions" if name is None else name
             return score_predictions(file, track, name=name, **about, **where)
     path, folder = Path(predictions).expanduser(), Path(out).expanduser().absolute()
@@ -98,13 +109,24 @@ def score_predictions(
     name = (own_name if name is None else name).strip()
     if not name:
         raise InputError("The name is empty. Give one, or leave --name out.")
+    choice, track_columns = Choice(columns), dict(track_columns or {})
     rules = None if isinstance(track, Dataset | pd.DataFrame) else load_track(track, settings, data)
-    if holds_detections(path) and rules and rules.ranks_predictions:
-        result = scored_by_part(lambda t: detections_result(path, t, name, {}, data), rules, data)
-    elif holds_detections(path):
-        result = detections_result(path, track, name, settings, data)
+    of_events = holds_detections(path, choice)
+    if of_events and rules and rules.ranks_predictions:
+        result = scored_by_part(
+            lambda part: detections_result(path, part, name, {}, data, choice, track_columns),
+            rules,
+            data,
+        )
+    elif of_events:
+        result = detections_result(path, track, name, settings, data, choice, track_columns)
     else:
-        result = _examples_result(path, open_track(track, settings, data), name, folder)
+        with as_track_columns():
+            prepared = open_track(track, settings, data, track_columns)
+        result = _examples_result(path, prepared, name, folder, choice)
+    if is_kept_frame(path, folder):
+        result.notes = [in_a_frames_words(note, path) for note in result.notes]
+    result.about_track.columns = track_columns
     result.self_reported = True
     result.unranked_because = reasons_not_to_rank(result)
     result.ranked = not result.unranked_because
@@ -115,6 +137,7 @@ def score_predictions(
     command = ["seizurebench", "score", path_word(predictions), "--track", place]
     for setting, value in sorted((settings or {}).items()):
         command += ["--set", format_assignments({setting: value})]
+    command += column_options(columns) + column_options(track_columns, "--track-column")
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)
@@ -123,13 +146,15 @@ def score_predictions(
     return result
 
 
-def _examples_result(path: Path, prepared: PreparedTrack, name: str, out: Path) -> Result:
+def _examples_result(
+    path: Path, prepared: PreparedTrack, name: str, out: Path, choice: Choice
+) -> Result:
     """It stores the predictions too, so that `rescore` finds them."""
-    probabilities, notes = read_predictions(path, prepared, name)
+    probabilities, notes = read_predictions(path, prepared, name, choice)
     folds = [FoldScores(f, probabilities[f.test], _NO_INNER_FOLDS) for f in prepared.folds]
     candidate = Candidate(MethodEntry(name, ""))
     result = blank_result(prepared, candidate, RunOptions(out), audit_track(prepared))
-    result.status, result.notes = "ok", notes
+    result.status, result.notes = "ok", [*notes, *too_good(prepared, folds, elsewhere=True)]
     score_result(result, prepared, [folds])
     result.usage = usage_scores(prepared, folds)
 

@@ -293,8 +293,9 @@ class Columns:
             kind = Content.PROBABILITY if kind is Content.HIGH_PROBABILITY else kind
             described.append(f"{self.header(name)} holds {kind.value} ({shown})")
         first, one = next(iter(doubtful)), len(doubtful) == 1
-        advice = f"If {'it does' if one else 'they do'} not, give "
-        advice += f"{self._option('ignore', *doubtful)}."
+        advice = (
+            f"To pass over {'it' if one else 'them'}, give {self._option('ignore', *doubtful)}."
+        )
         if offer:
             advice += f" To read {self.header(first)} as the {offer}, give "
             advice += self._option(offer, first)
@@ -302,8 +303,8 @@ class Columns:
             advice += f" {self._option('ignore', *replaced)}." if replaced else "."
         sheet = f", sheet {self.table.sheet}" if self.table.sheet else ""
         return UnsettledColumns(
-            f"{self.table.path}{sheet}: {some_of(described)}, which is not read and could change "
-            f"what the rows mean. Read so far: {_read_in_words(self._read_as())}. {advice}"
+            f"{self.table.path}{sheet}: {some_of(described)}. That could change what the rows "
+            f"mean, and is not among the columns read ({_read_in_words(self._read_as())}). {advice}"
         )
 
 

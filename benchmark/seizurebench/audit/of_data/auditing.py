@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seizurebench.audit.given_data import column_options, command, name_to_type, with_table_read
+from seizurebench.audit.given_data import command, name_to_type, with_table_read
 from seizurebench.audit.of_data import copies, feature_rows, shortcuts
 from seizurebench.audit.of_data.survey import survey
 from seizurebench.audit.reports.report import Report
 from seizurebench.common.progress import progress_bar
 from seizurebench.datasets.catalog import load_dataset
 from seizurebench.datasets.dataset import Dataset
+from seizurebench.running.commands import column_options
 from seizurebench.settings import PathLike
 
 

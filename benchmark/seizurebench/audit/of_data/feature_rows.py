@@ -7,10 +7,10 @@ import numpy as np
 from seizurebench.audit.equal_rows import copy_numbers, repeat_by_chance
 from seizurebench.audit.of_data.copies import judge_pairs, overlapping_times
 from seizurebench.datasets.dataset import Dataset
+from seizurebench.datasets.readers import giveaways
 from seizurebench.errors import some_of
 from seizurebench.leakage.findings import EXAMPLES_SHOWN, Finding, Outcome, Passed, unchecked
 from seizurebench.leakage.neighbours import resembles_next
-from seizurebench.metrics.auc import auc
 
 REQUIRED = ["duplicates", "near-duplicates", "dependence"]
 #: The search for nearest rows takes time in proportion to the pairs compared.
@@ -19,8 +19,6 @@ _NEAR, _FAR = 8, 16
 #: A near copy lies at most this share of the way to a row's eighth nearest.
 _NEAR_COPY = 0.1
 _FALSE_PAIRS = 0.001
-_PROXY_AUC = 0.99
-_FEWEST_OF_A_CLASS = 10
 _GROUPS_FIX = "Give each row's `group`, such as its recording or hour, and split by it."
 
 
@@ -119,20 +117,12 @@ def _dependence(dataset: Dataset, values: np.ndarray) -> Outcome:
 def _proxies(dataset: Dataset, values: np.ndarray) -> Outcome:
     """Warning: one column alone gives a class."""
     labels = dataset.records["label"]
-    counts = labels[labels != ""].value_counts()
-    classes = counts.index[
-        (counts >= _FEWEST_OF_A_CLASS) & (counts.sum() - counts >= _FEWEST_OF_A_CLASS)
-    ]
-    if not len(classes):
+    if not giveaways.judged_classes(labels):
         return unchecked("shortcut-feature", "No two classes have ten labelled rows each.")
-    known = (labels != "").to_numpy()
-    members = [(labels[known] == label).to_numpy().astype(int) for label in classes]
     names = dataset.sources[dataset.records["record"].iloc[0]].info().channels
-    best = {
-        name: max(0.5 + abs(auc(member, column) - 0.5) for member in members)
-        for name, column in zip(names, values[known].T, strict=True)
-    }
-    telling = sorted((name for name in best if best[name] >= _PROXY_AUC), key=lambda n: -best[n])
+    best = dict(zip(names, giveaways.aucs_alone(values, labels).tolist(), strict=True))
+    telling = [name for name in best if best[name] >= giveaways.TELLING_AUC]
+    telling.sort(key=lambda name: -best[name])
     if not telling:
         return Passed(
             "shortcut-feature", f"No column alone has an AUC above {max(best.values()):.2f}."
@@ -140,8 +130,8 @@ def _proxies(dataset: Dataset, values: np.ndarray) -> Outcome:
     return Finding(
         check="shortcut-feature",
         severity="warning",
-        message=f"The label follows from one column alone: {some_of(telling, 3)}.",
-        fix="Check that it was not made from the label or the annotations.",
+        message=f"{giveaways.GIVES_LABELS_AWAY}: {some_of(telling, 3)}.",
+        fix=giveaways.ADVICE,
         count=len(telling),
         examples=[f"{name}: AUC {best[name]:.3f}" for name in telling[:EXAMPLES_SHOWN]],
     )

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from seizurebench.audit.candidates import candidate_and_options
-from seizurebench.audit.given_data import column_options, command, name_to_type, with_table_read
+from seizurebench.audit.given_data import command, name_to_type, with_table_read
 from seizurebench.audit.of_inflation.measuring import measure
 from seizurebench.audit.of_inflation.plan import Plan, plan_inflation
 from seizurebench.audit.reports.report import Report
@@ -21,6 +21,7 @@ from seizurebench.methods.context import Budget, Device
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import MethodChoice
 from seizurebench.results.result import Result
+from seizurebench.running.commands import column_options
 from seizurebench.running.executors import open_executor
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.running.track_run import TrackRun

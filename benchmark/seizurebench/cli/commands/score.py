@@ -30,6 +30,20 @@ def score(
         list[str] | None, typer.Option("--author", metavar="NAME", help="Repeat it for several.")
     ] = None,
     description: Annotated[str, typer.Option(help="How the predictions were made.")] = "",
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="OURS=YOURS",
+            help="A column of the table, as score=p or ignore=a,b.",
+        ),
+    ] = None,
+    track_columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--track-column", metavar="OURS=YOURS", help="The same for the track's own table."
+        ),
+    ] = None,
     settings: common.Settings = None,
     out: common.Out = Path("results"),
     data: common.Data = None,
@@ -48,6 +62,8 @@ def score(
         data=data,
         out=out,
         settings=parse_assignments(settings or []),
+        columns=common.column_mapping(columns),
+        track_columns=common.column_mapping(track_columns),
     )
     show_results([result], as_json)
     if as_json:

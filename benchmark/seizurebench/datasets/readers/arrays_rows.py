@@ -12,6 +12,7 @@ from seizurebench.datasets.dataset import Dataset, SignalInfo, Source
 from seizurebench.datasets.readers import arrays_groups
 from seizurebench.datasets.readers.folder_columns import read_labels, read_roles, time_of_day
 from seizurebench.datasets.readers.folder_doubts import doubts_about_midnight
+from seizurebench.datasets.readers.giveaways import giveaway_warnings
 from seizurebench.datasets.readers.seizure_list_times import unit_seconds
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
@@ -78,6 +79,8 @@ class Rows:
                 shifted.append(f"{header} less {column.min():.15g}")
         if shifted:
             reading.note(f"So that float32 keeps their digits, methods get {some_of(shifted)}.")
+        for warning in giveaway_warnings(values, list(columns), self.records["label"]):
+            reading.warn(warning)
         size, where = SignalInfo(1 / self.seconds, tuple(columns), 1), str(self.table.path)
         sources = [RowSource(row, size, where) for row in np.ascontiguousarray(values)]
         return self.dataset(name, sources, FeatureLayout.columns(self.seconds))
