@@ -5,11 +5,12 @@ PYTHON ?= python3
 BUILDS ?= auto
 SEIZUREBENCH = .venv-run/bin/seizurebench
 
-.PHONY: leaderboard manual test bench standing-board
+.PHONY: leaderboard manual test bench figures standing-board
 
+# Status 1 means that a method failed, as when its library cannot load. That costs only its rows.
 leaderboard: .venv-run/installed-$(BUILDS)
-	$(SEIZUREBENCH) run sim-holdout -m all --budget quick --jobs 0
-	$(SEIZUREBENCH) run sim-clips sim-detection sim-prediction -m fast --jobs 0
+	$(SEIZUREBENCH) run sim-holdout -m all --budget quick --jobs 0 || [ $$? = 1 ]
+	$(SEIZUREBENCH) run sim-clips sim-detection sim-prediction -m fast --jobs 0 || [ $$? = 1 ]
 	$(SEIZUREBENCH) leaderboard results --out site
 
 # It goes to site/docs. A board that is rendered into site afterwards links to it.
@@ -21,6 +22,10 @@ test: .venv-tox/installed
 
 bench: .venv-tox/installed
 	.venv-tox/bin/tox -e bench
+
+# It writes the standing board's figures into the README and the docs, and takes the screenshot.
+figures: .venv-tox/installed
+	.venv-tox/bin/tox -e figures
 
 # It needs the real data, and many hours. It fits only the rows that the board lacks.
 standing-board: .venv-run/installed-$(BUILDS)

@@ -1,6 +1,6 @@
 """Writes the measured figures into the README and the docs, and takes the README's screenshot.
 
-Run `python tools/figures.py` after the standing board or the stored study has changed. A page marks
+Run `make figures` after the standing board or the stored study has changed. A page marks
 the place of each block with `<!-- figures: NAME -->` and `<!-- end of figures -->`.
 """
 

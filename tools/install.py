@@ -33,7 +33,8 @@ def main() -> int:
     options = _options()
     on_linux = platform.system() == "Linux"
     for_gpu = options.builds == "gpu" or (options.builds == "auto" and has_nvidia_gpu())
-    constraints = ["--constraint", str(CONSTRAINTS)] if options.versions == "usual" else []
+    pip_options = ["--constraint", str(CONSTRAINTS)] if options.versions == "usual" else []
+    pip_options += ["--no-compile"] if options.no_compile else []
     wanted = requirements(options.extras.replace(",", " ").split())
     if options.versions == "oldest":
         wanted = {name: text.replace(">=", "==") for name, text in wanted.items()}
@@ -44,7 +45,7 @@ def main() -> int:
             remove_cpu_build(name)
         elif on_linux and not installed_version(name):
             builds[:0] = cpu_builds(name, wanted[name], options.versions)
-        if build := next((each for each in builds if install_alone(each, constraints)), None):
+        if build := next((each for each in builds if install_alone(each, pip_options)), None):
             wanted[name] = build.requirement
         elif name in FRAMEWORKS and options.versions != "oldest":
             del wanted[name]
@@ -55,7 +56,7 @@ def main() -> int:
         notes.append("TensorFlow finds a GPU only with a system CUDA or the tensorflow-gpu extra.")
     # The checkout goes last and alone, since its own requirements name the usual builds.
     editable = ["--no-deps", "--editable", str(CHECKOUT)]
-    if not (pip_install([*constraints, *wanted.values()]) and pip_install(editable)):
+    if not (pip_install([*pip_options, *wanted.values()]) and pip_install(editable)):
         return 1
     for note in notes:
         print(f"Note: {note}")
@@ -67,6 +68,7 @@ def _options() -> argparse.Namespace:
     parser.add_argument("--builds", choices=["auto", "cpu", "gpu"], default="auto")
     parser.add_argument("--versions", choices=["usual", "oldest", "newest"], default="usual")
     parser.add_argument("--extras", default="all", help="As in torch,dask. Default: all.")
+    parser.add_argument("--no-compile", action="store_true", help="Leave bytecode to first use.")
     return parser.parse_args()
 
 
@@ -125,14 +127,14 @@ def remove_cpu_build(name: str) -> None:
         subprocess.run([*PIP, "uninstall", "--yes", old], check=True)
 
 
-def install_alone(build: Build, constraints: list[str]) -> bool:
+def install_alone(build: Build, pip_options: list[str]) -> bool:
     """What it depends on comes later, from pip's own sources."""
     print(f"Looking for {build.requirement} {build.index_url}".strip(), flush=True)
     # A firewall that swallows requests must not hold the install up for minutes.
     source = (
         ["--index-url", build.index_url, "--retries=1", "--timeout=15"] if build.index_url else []
     )
-    arguments = ["--no-deps", "--only-binary=:all:", *source, *constraints, build.requirement]
+    arguments = ["--no-deps", "--only-binary=:all:", *source, *pip_options, build.requirement]
     return pip_install(arguments, may_fail=True)
 
 

@@ -24,10 +24,10 @@ jobs:
         with:
           python-version: "3.11"
           cache: pip
-      - run: pip install --constraint constraints.txt .
+      - run: python tools/install.py --builds cpu --extras=
       - run: make manual
       - run: seizurebench leaderboard leaderboard/results --out site
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: site
 
@@ -43,4 +43,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

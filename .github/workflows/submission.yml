@@ -37,10 +37,10 @@ jobs:
           sudo apt-get update -qq
           sudo apt-get install -y -qq bubblewrap
           sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
-          pip install --constraint harness/constraints.txt "./harness[torch,tensorflow]"
+          python harness/tools/install.py --builds cpu --extras torch,tensorflow
       - name: Check each changed submission in the sandbox, and run it on a simulated track
         run: harness/.github/check-submissions proposed
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         if: ${{ !cancelled() }}
         with:
           name: board

@@ -30,3 +30,26 @@ jobs:
         env:
           # The real EEG may not be passed on, so the tests that need it skip here.
           SEIZUREBENCH_REQUIRE_DATA: ""
+
+  # A newcomer's first commands, without the frameworks.
+  other-systems:
+    strategy:
+      fail-fast: false
+      matrix:
+        system: [macos-15, windows-2025]
+    runs-on: ${{ matrix.system }}
+    timeout-minutes: 20
+    steps:
+      - uses: actions/checkout@v5
+        with:
+          persist-credentials: false
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.12"
+          cache: pip
+      - name: Install the OpenMP library that LightGBM and XGBoost need
+        if: runner.os == 'macOS'
+        run: brew install libomp
+      - run: python tools/install.py --builds cpu --extras=
+      - run: python -m pip install pytest
+      - run: python -m pytest tests/versions

@@ -147,8 +147,9 @@ def test_a_view_that_would_fill_the_disk_fails_alone_and_leaves_no_file(monkeypa
     monkeypatch.setenv("SEIZUREBENCH_CACHE", str(tmp_path / "cache"))
     usage = shutil.disk_usage(tmp_path)._replace(free=100_000)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
+    monkeypatch.setattr("seizurebench.prepared.shard.FULL_BELOW_BYTES", 1000)
     methods = [sb.SklearnMethod(DummyClassifier(), view) for view in (Raw(), Bands())]
     large, small = sb.run(recordings(), methods)
     assert (large.status, small.status) == ("failed", "ok")
-    assert "GB in the cache" in large.reason
+    assert "in the cache, which has 100.0 kB free" in large.reason
     assert len([path for path in (tmp_path / "cache/views").rglob("*") if path.is_file()]) == 1

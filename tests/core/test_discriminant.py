@@ -1,7 +1,10 @@
 """The quick fits of `lda` and `korshunova-lda`, against scikit-learn's."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
+import scipy.linalg  # noqa: F401  Loaded here, so that no fit pays for it in memory.
 
 import seizurebench as sb
 from seizurebench_baselines.general import discriminant, linear
@@ -41,6 +44,18 @@ def test_lda_is_scikit_learns_model(count, width, constant, classes, shrinkage, 
     assert method.predict(x) == pytest.approx(theirs.predict_proba(x.astype(float)), abs=1e-8)
     if shrinkage:
         assert method.model.coef_ == pytest.approx(theirs[-1].coef_, rel=1e-6, abs=1e-8)
+
+
+@pytest.mark.parametrize("shrinkage", ["auto", 0.01, 1])
+def test_a_wide_table_never_forms_the_covariance_of_its_columns(shrinkage):
+    x, y = examples(30, 700, 2)
+    tracemalloc.start()
+    method = fitted(linear.Lda(shrinkage), x, y)
+    peak_bytes = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak_bytes < 700**2 * 8 / 2
+    theirs = method.estimator().fit(x.astype(float), y)
+    assert method.model.coef_ == pytest.approx(theirs[-1].coef_, rel=1e-6, abs=1e-8)
 
 
 @pytest.mark.parametrize(("count", "quick"), [(200, True), (30, True), (5, False)])

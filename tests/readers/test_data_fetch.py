@@ -2,6 +2,8 @@
 
 import hashlib
 import io
+import re
+import shutil
 import socket
 import threading
 import time
@@ -217,3 +219,71 @@ def test_a_repacked_bonn_zip_is_judged_by_its_samples(site, cli, data_root, same
     site.files["21875/s.zip"] = stream.getvalue()
     finished = cli("data", "fetch", "bonn", "--subject", "S")
     assert (finished.status, kept()) == ((0, ["s.zip"]) if same_samples else (2, []))
+
+
+@pytest.fixture
+def siena(site):
+    small = {"subjects": 2, "channels": 2, "rate": 64, "files": 1, "file_seconds": 120}
+    folder = sb.datasets.simulate("bids", "origin", seizures=1, seizure_seconds=10, **small)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for path in folder.rglob("*"):
+            archive.write(path, f"BIDS_Siena/{path.relative_to(folder)}")
+        archive.writestr("__MACOSX/._litter", "")
+        archive.writestr("../outside.txt", "")
+    site.files["BIDS_Siena.zip"] = packed.getvalue()
+    return site
+
+
+@pytest.fixture
+def room(monkeypatch):
+    """Sets how many bytes the disk has free."""
+    usage = shutil.disk_usage(".")
+
+    def set_room(free):
+        monkeypatch.setattr(shutil, "disk_usage", lambda path: usage._replace(free=free))
+
+    set_room(10**11)
+    return set_room
+
+
+def test_siena_is_fetched_unpacked_and_not_fetched_twice(siena, room, cli):
+    finished = cli("data", "fetch", "siena")
+    assert "siena: downloading about 4.5 GB" in finished.stderr
+    assert "does not have the publisher's checksum" in finished.stderr
+    assert "match their checksums" not in finished.stdout
+    assert sb.datasets.check("siena").totals["seizures"] == 2
+    assert not [name for name in kept() if name.endswith((".zip", "litter"))]
+    assert not Path("data/outside.txt").exists()
+    assert set(sb.datasets.fetch("siena")["status"]) == {"present"}
+    assert siena.asked == ["BIDS_Siena.zip"]
+
+
+def test_a_zip_of_siena_that_is_already_there_is_unpacked_and_stays(siena, room):
+    Path("data/siena").mkdir(parents=True)
+    Path("data/siena/BIDS_Siena.zip").write_bytes(siena.files["BIDS_Siena.zip"])
+    sb.datasets.fetch("siena")
+    assert len(sb.load_dataset("siena").subjects) == 2
+    assert not siena.asked and "BIDS_Siena.zip" in kept()
+
+
+def test_a_damaged_zip_of_siena_leaves_nothing(siena, room):
+    whole = bytearray(siena.files["BIDS_Siena.zip"])
+    whole[len(whole) // 2] ^= 1
+    siena.files["BIDS_Siena.zip"] = bytes(whole)
+    with pytest.raises(sb.InputError, match=r"is damaged .*CRC"):
+        sb.datasets.fetch("siena")
+    assert kept() == []
+
+
+def test_a_download_that_cannot_fit_is_not_begun(siena, room):
+    room(10**9)
+    with pytest.raises(sb.InputError, match=r"needs about 4\.5 GB.*1\.0 GB free"):
+        sb.datasets.fetch("siena")
+    assert not siena.asked
+
+
+def test_the_readme_gives_the_size_that_the_board_announces(site, cli):
+    first_line = cli("data", "fetch", "board").stderr.splitlines()[0]
+    size = re.fullmatch(r"In all, the download is (about \d+ MB), or more.*", first_line)[1]
+    assert size in (Path(__file__).parents[2] / "README.md").read_text("utf-8")

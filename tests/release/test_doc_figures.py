@@ -13,7 +13,7 @@ MARKED = [page for page in figures.PAGES if "<!-- figures" in page.read_text(enc
 def test_a_page_holds_the_present_figures(page):
     text = page.read_text(encoding="utf-8")
     assert len(figures.BLOCK.findall(text)) == text.count("<!-- figures")
-    assert text == figures.with_present_figures(text), "Run `python tools/figures.py`."
+    assert text == figures.with_present_figures(text), "Run `make figures`."
 
 
 def test_the_readme_recommends_the_top_of_the_public_table():

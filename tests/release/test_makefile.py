@@ -33,3 +33,16 @@ def test_the_two_commands_work_in_either_order(tmp_path, targets):
     for target in targets:
         subprocess.run(["make", target, "PYTHON=./python"], cwd=tmp_path, check=True)
     assert {"tox ", "seizurebench leaderboard"} <= set((tmp_path / "calls").read_text().split("\n"))
+
+
+@pytest.mark.skipif(os.name != "posix" or not shutil.which("make"), reason="It needs make and sh.")
+@pytest.mark.parametrize(("status", "is_rendered"), [(1, True), (2, False)])
+def test_a_failed_method_does_not_keep_the_site_from_being_written(tmp_path, status, is_rendered):
+    for name in ("Makefile", "pyproject.toml", "constraints.txt"):
+        shutil.copy(ROOT / name, tmp_path)
+    python = tmp_path / "python"
+    python.write_text(f'{STAND_IN}[ "$1" != run ] || exit {status}\n')
+    python.chmod(0o755)
+    made = subprocess.run(["make", "leaderboard", "PYTHON=./python"], cwd=tmp_path)
+    assert ("seizurebench leaderboard" in (tmp_path / "calls").read_text()) == is_rendered
+    assert (made.returncode == 0) == is_rendered

@@ -44,6 +44,8 @@ def needs(framework):
 )
 def test_a_new_submission_passes_its_check(template, framework):
     needs(framework)
+    if os.name != "posix":
+        pytest.skip("Submissions need a POSIX system.")
     command("new", "mine", "--template", template)
     command("check", "submissions/mine")
 

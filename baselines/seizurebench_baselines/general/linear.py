@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 import seizurebench as sb
-from seizurebench_baselines.general.discriminant import DiscriminantMethod
+from seizurebench_baselines.general.discriminant import Discriminant, DiscriminantMethod
+from seizurebench_baselines.general.wide_discriminant import fit_wide_discriminant
 from seizurebench_baselines.logistic import logistic_regression
 
 
@@ -28,9 +31,19 @@ class Lda(DiscriminantMethod):
         is_share = isinstance(self.shrinkage, int | float) and 0 <= self.shrinkage <= 1
         # A subclass may have another estimator, and scikit-learn explains a bad shrinkage.
         if type(self) is Lda and (is_share or self.shrinkage in ("auto", None)):
-            self._fit_discriminant(train, self.shrinkage)
+            self.model = self._wide_model(train)
+            if self.model is None:
+                self._fit_discriminant(train, self.shrinkage)
         else:
             super().fit(train)
+
+    def _wide_model(self, train: sb.TrainingData) -> Discriminant | None:
+        """The model, where there are more columns than rows and that makes it quicker to fit."""
+        self._classes, labels = np.unique(train.y, return_inverse=True)
+        columns = train.x.size // max(1, len(train))
+        if not (self.shrinkage and 2 <= len(self._classes) < len(train) < columns):
+            return None
+        return fit_wide_discriminant(self._rows(train.x[:]), labels, self.shrinkage)
 
 
 class Logistic(sb.SklearnMethod):

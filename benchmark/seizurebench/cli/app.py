@@ -11,6 +11,7 @@ import typer
 
 from seizurebench.cli import commands
 from seizurebench.cli.common import BAD_INPUT, printable
+from seizurebench.common.machine_faults import folder_advice
 from seizurebench.common.version import __version__
 from seizurebench.errors import InputError
 
@@ -50,6 +51,8 @@ def main(arguments: list[str] | None = None) -> None:
     except OSError as error:
         cause = error.strerror or str(error)
         where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+        if advice := folder_advice(error):
+            _stop(f"{cause}. {advice} Then run the command again; finished work is kept.")
         _stop(f"{where}{cause}. Finished work is kept; mend this and run the command again.")
     finally:
         logging.getLogger("seizurebench").removeHandler(warnings)

@@ -75,6 +75,11 @@ def progress_bar(title: str, total: int, shown: bool | None) -> Iterator[Steps]:
         steps.describe("")
 
 
+def if_long(shown: bool | None) -> bool | None:
+    """For work that is usually over at once: it shows if it proves long, unless it is muted."""
+    return False if shown is False else None
+
+
 def tracked(items: Iterable[_Item], title: str, total: int, shown: bool | None) -> Iterator[_Item]:
     """The items, with a bar that moves on as each is done with."""
     with progress_bar(title, total, shown) as step:

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
+from seizurebench.common.machine_faults import with_folder_advice
 from seizurebench.settings import cache_root
 
 PARTIAL_SUFFIX = ".partial"
@@ -21,9 +22,9 @@ _CLOCK_TICK_SECONDS = 2
 @contextmanager
 def atomic_file(path: Path) -> Iterator[BinaryIO]:
     """Open a file that appears whole under `path`, or not at all."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{uuid.uuid4().hex}{PARTIAL_SUFFIX}")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as stream:
             yield stream
             stream.flush()
@@ -32,9 +33,12 @@ def atomic_file(path: Path) -> Iterator[BinaryIO]:
     except OSError as error:
         # A failed write names no file by itself.
         error.filename = error.filename or str(path)
+        with_folder_advice(error)
         raise
     finally:
-        partial.unlink(missing_ok=True)
+        # On a read-only disk even this fails, and would hide the first error.
+        with suppress(OSError):
+            partial.unlink()
 
 
 def write_atomically(path: Path, content: str | bytes) -> None:

@@ -11,6 +11,7 @@ import traceback
 from pathlib import Path
 from typing import Any, TypeVar
 
+from seizurebench.common.machine_faults import folder_advice, unloadable_library
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 
 _MOST_LETTERS = 6000
@@ -38,6 +39,8 @@ def describe_error(error: BaseException, always_place: bool = False) -> str:
     the library's. The harness's own errors are whole sentences, and get a line only with
     `always_place`.
     """
+    if library_fault := unloadable_library(error):
+        return library_fault
     frames = traceback.extract_tb(error.__traceback__)
     own = [frame for frame in frames if _is_authors(frame.filename)]
     where = _place(own[-1].filename, own[-1].lineno) if own else ""
@@ -45,7 +48,8 @@ def describe_error(error: BaseException, always_place: bool = False) -> str:
         return str(error)[:2000] + where if always_place else str(error)
     if frames and not own:
         where = _place_of_builder(error) or _place(frames[-1].filename, frames[-1].lineno)
-    return f"{type(error).__name__}: {str(error).strip()[:2000]}{where}"
+    described = f"{type(error).__name__}: {str(error).strip()[:2000]}{where}"
+    return f"{described}. {advice}" if (advice := folder_advice(error)) else described
 
 
 def original_error(error: BaseException) -> BaseException:
@@ -63,7 +67,8 @@ def traceback_of(error: BaseException) -> str | None:
     if isinstance(error.__cause__, RemoteTraceback):
         return str(error.__cause__)[:_MOST_LETTERS] or None
     calls = [frame for frame in traceback.extract_tb(error.__traceback__) if _is_shown(frame)]
-    if not calls:
+    # A library's loader is of no interest, and the reason already says what to do.
+    if not calls or unloadable_library(error):
         return None
     lines = [
         f"  {_file_name(frame.filename)}, line {frame.lineno}, in {frame.name}"

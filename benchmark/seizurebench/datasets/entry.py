@@ -41,6 +41,10 @@ class Download:
         an archive may be.
     max_bytes : int
         The size at which its download is stopped.
+    expected_bytes : int
+        About how large it is, which the user is told before the download. 0 if that is unknown.
+    unpack : bool
+        Whether it is a zip file of the whole dataset, which is unpacked and then removed.
     """
 
     remote: str
@@ -48,6 +52,8 @@ class Download:
     sha256: str
     accepts: Callable[[Path], bool] | None = None
     max_bytes: int = MAX_DOWNLOAD_BYTES
+    expected_bytes: int = 0
+    unpack: bool = False
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Brings one dataset's files into its folder. Until they are checked, they lie elsewhere."""
 
 import hashlib
+import logging
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
@@ -9,17 +10,22 @@ from pathlib import Path
 from urllib.parse import quote, urlsplit
 
 from filelock import FileLock, Timeout
+from rich.filesize import decimal
 
 from seizurebench.common.progress import Steps, progress_bar
 from seizurebench.common.storage import PARTIAL_SUFFIX, digest
 from seizurebench.datasets import rebuilding
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.datasets.entry import Borrowed, DatasetEntry, Download, FetchRequest, Rebuild
-from seizurebench.datasets.transfer import Client, TransferFailed
+from seizurebench.datasets.transfer import Client, TransferFailed, require_room
+from seizurebench.datasets.unpacking import DamagedArchive, unpack
+from seizurebench.datasets.upstream import ARCHIVE
 from seizurebench.errors import InputError
 from seizurebench.settings import cache_root
 
 _MAX_INDEX_BYTES = 1 << 24
+
+_log = logging.getLogger("seizurebench")
 
 
 class Fetcher:
@@ -50,6 +56,23 @@ class Fetcher:
                 return self._download(self._choose(subjects, annotations_only))
             finally:
                 _remove_empty_folders(self.scratch)
+
+    def lacking(self) -> list[Download]:
+        """What a fetch of the whole dataset would download, going by the names in its folder."""
+        if not (rebuild := self.entry.rebuild):
+            downloads = self._choose([], annotations_only=False)
+            return [each for each in downloads if not (self.folder / each.local).exists()]
+        is_there = all((self.folder / name).exists() for name in rebuild.digests)
+        return [] if is_there else _own_downloads(rebuild)
+
+    def _announce(self, downloads: Sequence[Download]) -> None:
+        """Say how large they are, and refuse if they will not fit."""
+        if size := size_in_words(downloads):
+            self._steps().announce(f"{self.entry.name}: downloading {size}.")
+        parts = (self._part_of(download) for download in downloads)
+        begun = sum(part.stat().st_size for part in parts if part.exists())
+        needed = sum(download.expected_bytes for download in downloads) - begun
+        require_room(self.folder, needed, f"The download of {self.entry.name}")
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -90,16 +113,53 @@ class Fetcher:
 
     def _download(self, downloads: Sequence[Download]) -> dict[Path, str]:
         statuses = {}
+        self._announce([each for each in downloads if not self._is_there(each)])
         with progress_bar(self.entry.name, len(downloads), self.shown) as steps:
             for download in downloads:
                 path = self.folder / download.local
-                if _is_right(download, path):
+                if download.unpack:
+                    statuses |= self._download_and_unpack(download, steps)
+                elif _is_right(download, path):
                     statuses[path] = "present"
                 else:
                     statuses[path] = _status_once_written(path)
                     self._retrieve(download, self.addresses, path, steps)
                 steps(download.local)
         return statuses
+
+    def _is_there(self, download: Download) -> bool:
+        return (self.folder / download.local).exists() or (download.unpack and bool(self._files()))
+
+    def _files(self) -> list[Path]:
+        """What the dataset's folder holds, but for archives and hidden files."""
+        found = (path for path in self.folder.rglob("[!.]*") if path.is_file())
+        return sorted(path for path in found if path.suffix.lower() != ".zip")
+
+    def _download_and_unpack(self, download: Download, steps: Steps) -> dict[Path, str]:
+        """The files appear all at once, so a folder that has some is whole or the user's own."""
+        if present := self._files():
+            return dict.fromkeys(present, "present")
+        own_copy = self.folder / download.local
+        archive = own_copy if _is_right(download, own_copy) else self.scratch / download.local
+        if archive != own_copy and not _is_right(download, archive):
+            self._retrieve(download, self.addresses, archive, steps)
+        if download.sha256 and not _has_checksum(download, archive):
+            _log.warning(
+                "%s does not have the publisher's checksum. It is kept, since it holds such a "
+                "dataset, but its scores may not compare with other people's.",
+                download.local,
+            )
+        unpacked = self.scratch / "unpacked"
+        try:
+            unpack(archive, unpacked, steps)
+        except DamagedArchive as error:
+            shutil.rmtree(self.scratch)
+            advice = f"Remove {own_copy}, and run" if archive == own_copy else "Run"
+            raise InputError(f"{error} Nothing was kept. {advice} the command again.") from error
+        for path in list(unpacked.iterdir()):
+            _move(path, self.folder / path.name)
+        shutil.rmtree(self.scratch)
+        return dict.fromkeys(self._files(), "downloaded")
 
     def _rebuild(self, rebuild: Rebuild) -> dict[Path, str]:
         stale = rebuilding.stale_files(rebuild, self.folder)
@@ -138,6 +198,7 @@ class Fetcher:
 
     def _download_and_build(self, rebuild: Rebuild) -> Path:
         upstream, built = self.scratch / "upstream", self.scratch / "built"
+        self._announce([d for d in _own_downloads(rebuild) if not (upstream / d.local).exists()])
         with progress_bar(self.entry.name, len(rebuild.downloads) + 1, self.shown) as steps:
             for wanted in rebuild.downloads:
                 if isinstance(wanted, Borrowed):
@@ -181,6 +242,20 @@ class Fetcher:
         return self.scratch / (digest(download.remote, download.sha256) + PARTIAL_SUFFIX)
 
 
+def size_in_words(downloads: Sequence[Download]) -> str:
+    """As in "about 4.5 GB". Empty if nothing is known."""
+    total = sum(download.expected_bytes for download in downloads)
+    # An archive of GitHub's holds its whole repository, and we know only our part of that.
+    more = ", or more: GitHub's archives also hold files that are not needed"
+    has_archive = any(download.local == ARCHIVE for download in downloads)
+    precision = 0 if 10**7 <= total < 10**9 else 1
+    return f"about {decimal(total, precision=precision)}{more * has_archive}" if total else ""
+
+
+def _own_downloads(rebuild: Rebuild) -> list[Download]:
+    return [each for each in rebuild.downloads if isinstance(each, Download)]
+
+
 def _url(address: str, remote: str) -> str:
     return f"{address.rstrip('/')}/{quote(remote)}"
 
@@ -188,12 +263,15 @@ def _url(address: str, remote: str) -> str:
 def _is_right(download: Download, path: Path) -> bool:
     if not path.is_file():
         return False
-    if download.sha256:
-        with path.open("rb") as stream:
-            if hashlib.file_digest(stream, "sha256").hexdigest() == download.sha256.lower():
-                return True
+    if download.sha256 and _has_checksum(download, path):
+        return True
     # With neither a checksum nor a test, there is nothing to hold it to.
     return download.accepts(path) if download.accepts else not download.sha256
+
+
+def _has_checksum(download: Download, path: Path) -> bool:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest() == download.sha256.lower()
 
 
 def _status_once_written(path: Path) -> str:

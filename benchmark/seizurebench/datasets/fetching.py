@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from seizurebench.common.progress import Steps
 from seizurebench.datasets.catalog import known_datasets
 from seizurebench.datasets.entry import DatasetEntry
-from seizurebench.datasets.fetcher import Fetcher
+from seizurebench.datasets.fetcher import Fetcher, size_in_words
 from seizurebench.errors import InputError, MissingData, unknown_name
 from seizurebench.settings import PathLike, data_root
 
@@ -32,8 +33,8 @@ def fetch(
 ) -> pd.DataFrame:
     """Download a dataset into the data root, and check its content.
 
-    Files that are already right stay. A busy server is asked again after a wait, and a cut
-    transfer is resumed, also by a later call.
+    It first says how large the download is. Files that are already right stay. A busy server is
+    asked again after a wait, and a cut transfer is resumed, also by a later call.
 
     Parameters
     ----------
@@ -80,10 +81,14 @@ def fetch(
         raise InputError(f"{name} is fetched whole. Leave out --subject and --annotations-only.")
     files: list[tuple[Path, str]] = []
     failures = {}
-    for entry in entries:
-        # For the board a mirror stands for GitHub, and need not hold Bonn.
-        only_mirror = name != BOARD or entry.rebuild is not None
-        fetcher = Fetcher(entry, data_root(data), mirror, only_mirror, progress)
+    # For the board a mirror stands for GitHub, and need not hold Bonn.
+    fetchers = [
+        Fetcher(entry, data_root(data), mirror, name != BOARD or bool(entry.rebuild), progress)
+        for entry in entries
+    ]
+    if name == BOARD and (size := size_in_words([d for each in fetchers for d in each.lacking()])):
+        Steps(BOARD, 1, progress).announce(f"In all, the download is {size}.")
+    for entry, fetcher in zip(entries, fetchers, strict=True):
         try:
             files += fetcher.fetch(chosen, annotations_only).items()
         except InputError as error:
@@ -98,6 +103,12 @@ def fetch(
             + causes
         )
     return pd.DataFrame([(str(path), status) for path, status in files], columns=["file", "status"])
+
+
+def is_unpacked(name: str) -> bool:
+    """Whether the dataset comes as one archive, so its files have no checksums of their own."""
+    listed = (entry.downloads for entry in _entries(name) if not callable(entry.downloads))
+    return any(download.unpack for downloads in listed for download in downloads)
 
 
 def folder_of(name: str, data: PathLike | None) -> Path:

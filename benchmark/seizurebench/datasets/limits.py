@@ -16,6 +16,8 @@ MAX_FILES = 2_000_000
 MAX_STRETCHES = 10_000
 #: One downloaded file. The largest of CHB-MIT is under 200 MB.
 MAX_DOWNLOAD_BYTES = 1 << 30
+#: What a downloaded zip file of a whole dataset may unpack to.
+MAX_UNPACKED_DOWNLOAD_BYTES = 64 << 30
 #: Simulated data. The 2014 challenge has about 50 billion values.
 MAX_SIMULATED_SUBJECTS = 10_000
 MAX_SIMULATED_RECORDS = 500_000

@@ -1,6 +1,7 @@
 """Downloads one file over HTTP. It waits for a busy server, and resumes a cut transfer."""
 
 import re
+import shutil
 from collections.abc import Callable
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
@@ -9,6 +10,7 @@ from time import sleep
 
 import requests
 import urllib3
+from rich.filesize import decimal
 
 from seizurebench.common.progress import Steps
 from seizurebench.errors import InputError
@@ -160,6 +162,16 @@ class _Transfer:
         if size > self.limit:
             self.part.unlink(missing_ok=True)
             raise self.failure(f"it is larger than the limit of {self.limit >> 20} MiB")
+
+
+def require_room(folder: Path, needed_bytes: int, work: str) -> None:
+    """Refuse at the start what would fill the disk of the data root after an hour."""
+    free = shutil.disk_usage(next(p for p in (folder, *folder.parents) if p.exists())).free
+    if needed_bytes > free:
+        raise InputError(
+            f"{work} needs about {decimal(needed_bytes)}, and the disk of {folder} has "
+            f"{decimal(free)} free. Make room, or set --data or SEIZUREBENCH_DATA to another disk."
+        )
 
 
 def _size(path: Path) -> int:

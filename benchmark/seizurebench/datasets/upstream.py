@@ -31,14 +31,15 @@ class Repository:
     def __str__(self) -> str:
         return f"github.com/{self.name} at {self.commit[:8]}"
 
-    def file(self, name: str) -> Download:
+    def file(self, name: str, expected_bytes: int = 0) -> Download:
         remote = f"{self.name}/raw/{self.commit}/{name}"
         accepts = _is_whole_matlab if name.endswith(".mat") else is_no_web_page
-        return Download(remote, name, "", accepts, _MAX_FILE_BYTES)
+        return Download(remote, name, "", accepts, _MAX_FILE_BYTES, expected_bytes)
 
-    def archive(self) -> Download:
+    def archive(self, needed_bytes: int) -> Download:
+        """`needed_bytes` is what the files that we take add to it. Its whole size is not known."""
         remote = f"{self.name}/archive/{self.commit}.zip"
-        return Download(remote, ARCHIVE, "", zipfile.is_zipfile, _MAX_ARCHIVE_BYTES)
+        return Download(remote, ARCHIVE, "", zipfile.is_zipfile, _MAX_ARCHIVE_BYTES, needed_bytes)
 
 
 def is_no_web_page(path: Path) -> bool:

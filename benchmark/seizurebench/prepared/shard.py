@@ -1,5 +1,7 @@
 """Computes the views of one shard of examples, and writes each to a file with a checksum."""
 
+import errno
+import os
 import shutil
 import zlib
 from collections.abc import Iterator, Mapping, Sequence
@@ -9,8 +11,10 @@ from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
+from rich.filesize import decimal
 from threadpoolctl import threadpool_limits
 
+from seizurebench.common.machine_faults import FULL_BELOW_BYTES
 from seizurebench.common.storage import atomic_file
 from seizurebench.common.tracebacks import describe_error
 from seizurebench.datasets.dataset import Source
@@ -152,7 +156,11 @@ def _fill_remotely(view: RemoteView, shard: Shard, signals: list[np.ndarray], pa
 
 
 def _check_disk(shard: Shard, example_bytes: int, path: Path) -> None:
-    """Refuse at the first example a view whose files would fill the cache's disk."""
+    """Refuse at the first example a view whose files would fill the cache's disk.
+
+    If the disk is all but full, the run stops. Otherwise only this view is too large, and the
+    methods that use other views go on.
+    """
     needed, free = shard.alike * example_bytes, shutil.disk_usage(path.parent).free
     if needed <= free:
         return
@@ -161,12 +169,15 @@ def _check_disk(shard: Shard, example_bytes: int, path: Path) -> None:
         # Another worker may just have renamed its file.
         with suppress(FileNotFoundError):
             written += file.stat().st_size
-    if needed > free + written:
-        raise MethodFailure(
-            f"Its view of {shard.alike:,} examples needs {needed / 1e9:,.1f} GB in the cache, and "
-            f"{free / 1e9:,.1f} GB are free. Choose a smaller view or fewer examples, run "
-            "`seizurebench cache --max-gb N`, or set SEIZUREBENCH_CACHE to a larger disk."
-        )
+    if needed <= free + written:
+        return
+    sizes = f"needs {decimal(needed)} in the cache, which has {decimal(free)} free"
+    if free < FULL_BELOW_BYTES:
+        raise OSError(errno.ENOSPC, f"{os.strerror(errno.ENOSPC)}: a view {sizes}", str(path))
+    raise MethodFailure(
+        f"Its view of {shard.alike:,} examples {sizes}. Choose a smaller view or fewer examples, "
+        "run `seizurebench cache --max-gb N`, or set SEIZUREBENCH_CACHE to a larger disk."
+    )
 
 
 def _same_values(first: np.ndarray, second: np.ndarray) -> bool:

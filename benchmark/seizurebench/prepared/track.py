@@ -171,8 +171,9 @@ def _default_metric(examples: Examples, folds: list[Fold], track: Track) -> str:
         return str(TASKS[str(track.task)].metric)
     if len(examples.classes) > 2:
         return "accuracy"
-    tested = (examples.table[["subject", "label"]].iloc[fold.test] for fold in folds)
-    kinds = pd.concat([part.drop_duplicates().assign(fold=n) for n, part in enumerate(tested)])
+    tested = examples.table[["subject", "label"]].iloc[np.concatenate([f.test for f in folds])]
+    fold_numbers = np.repeat(np.arange(len(folds)), [len(fold.test) for fold in folds])
+    kinds = tested.assign(fold=fold_numbers).drop_duplicates()
     scorable = (kinds.groupby(["subject", "fold"]).size() == 2).groupby("subject").sum()
     # Scores of different folds come from different models. Pooled, they reward a base rate.
     if scorable.max() > 1:

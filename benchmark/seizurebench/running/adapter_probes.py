@@ -47,7 +47,16 @@ def needs_a_fit(kind: str, stored: dict[str, float]) -> bool:
     if kind not in _ADAPTERS:
         return True
     framework = _ADAPTERS[kind].framework
-    return stored.get(CODE) != _code(kind) and not (framework and find_spec(framework) is None)
+    return stored.get(CODE) != _code(kind) and (framework is None or _can_load(framework))
+
+
+@cache
+def _can_load(framework: str) -> bool:
+    """One that is installed but broken must not outdate its rows."""
+    if find_spec(framework) is None:
+        return False
+    command = [sys.executable, "-P", "-c", f"import {framework}"]
+    return subprocess.run(command, capture_output=True).returncode == 0
 
 
 def adapter_probe(kind: str) -> dict[str, float]:

@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from seizurebench.common.machine import visible_gpus
+from seizurebench.common.machine_faults import is_out_of_room, with_folder_advice
 from seizurebench.common.storage import digest
 from seizurebench.common.tracebacks import describe_error
 from seizurebench.errors import MethodFailure, NotApplicable
@@ -93,6 +94,8 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
     except NotApplicable:
         raise
     except (Exception, SystemExit) as error:
+        if isinstance(error, OSError) and is_out_of_room(error):
+            raise with_folder_advice(error) from None
         raise MethodFailure(describe_error(error)) from error
     log = method.context.log
     log.on_gpu |= gpu_allocations() > gpu_uses

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from seizurebench.common.progress import progress_bar
+from seizurebench.common.machine_faults import folder_advice, is_out_of_room
+from seizurebench.common.progress import Steps, if_long, progress_bar
 from seizurebench.common.tracebacks import describe_error, original_error, traceback_of
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 from seizurebench.leakage.own_split import audit_track
@@ -87,13 +88,17 @@ class TrackRun:
         self._own_readers = all(kind.__module__.startswith("seizurebench.") for kind in kinds)
 
     def run(self, candidates: Sequence[Candidate]) -> list[Result]:
-        findings = audit_track(self._prepared)
-        for candidate in candidates:
-            result = blank_result(self._prepared, candidate, self._options, findings)
-            entrant = _Entrant(candidate, result)
-            self._entrants.append(entrant)
-            self._guarded(entrant, partial(self._plan, entrant))
-            self._advance(entrant)
+        title = f"{self._prepared.track.name}: planning"
+        with progress_bar(title, len(candidates), if_long(self._progress)) as step:
+            findings = audit_track(self._prepared)
+            for candidate in candidates:
+                step.describe(candidate.label)
+                result = blank_result(self._prepared, candidate, self._options, findings)
+                entrant = _Entrant(candidate, result)
+                self._entrants.append(entrant)
+                self._guarded(entrant, partial(self._plan, entrant))
+                self._advance(entrant, step)
+                step("")
         # Whether a method needs more seeds shows only once its first fits are in.
         while any(entrant.missing for entrant in self._entrants):
             self._cache_views()
@@ -221,18 +226,19 @@ class TrackRun:
                         self._fail(entrant, outcome)
                     else:
                         del entrant.missing[job.tag]
-                        self._advance(entrant)
+                        self._advance(entrant, step)
                 step(entrants[0].result.method if entrants else "")
 
     def _placement(self, entrant: _Entrant, fit: PlannedFit) -> Placement:
         return fit_placement(entrant.candidate, fit.method, [e.candidate for e in self._entrants])
 
-    def _advance(self, entrant: _Entrant) -> None:
+    def _advance(self, entrant: _Entrant, steps: Steps) -> None:
         """Take the next step of an entrant that waits for no fit."""
         while not (entrant.finished or entrant.missing):
             if entrant.result.random is None:
                 self._guarded(entrant, partial(self._test_the_seed, entrant))
             else:
+                steps.describe(f"scoring {entrant.result.method}")
                 self._guarded(entrant, partial(self._complete, entrant))
                 self._save(entrant)
 
@@ -269,6 +275,8 @@ class TrackRun:
         except BadParameter:
             raise
         except (Exception, SystemExit) as error:
+            if is_out_of_room(error) or folder_advice(error):
+                raise
             self._fail(entrant, error)
 
     def _fail(self, entrant: _Entrant, error: BaseException) -> None:

@@ -1,7 +1,9 @@
 """Audits a script or notebook by running it in a child process."""
 
+import errno
 import json
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -15,6 +17,7 @@ from typing import TYPE_CHECKING
 
 from seizurebench.audit.of_script.notebook import read_cells
 from seizurebench.audit.of_script.options import REFIT_SECONDS, Options
+from seizurebench.common.machine_faults import with_folder_advice
 from seizurebench.errors import InputError
 from seizurebench.settings import PathLike
 
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     from seizurebench.audit.reports.report import Report
 
 _START = "from seizurebench.audit.of_script.child import main; main()"
+_ROOM_FOR_A_REPORT_BYTES = 1 << 20
 _OFF_SCREEN = {"MPLBACKEND": "Agg", "QT_QPA_PLATFORM": "offscreen", "PLOTLY_RENDERER": "json"}
 
 
@@ -89,6 +93,9 @@ def script(
         saved = Path(folder) / "report.json"
         options = [str(saved), json.dumps(asdict(asked)), str(file), *map(str, args)]
         status = _run([sys.executable, "-P", "-c", _START, *options])
+        if status and shutil.disk_usage(folder).free < _ROOM_FOR_A_REPORT_BYTES:
+            # The child could not save its findings, which is no fault of the script's.
+            raise with_folder_advice(OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(saved)))
         return _read(saved, file, status)
 
 

@@ -83,6 +83,10 @@ def fetch(
         report["files"] = files.to_dict("records")
         new = (files["status"] != "present").sum()
         text = f"{len(files)} files in {folder} match their checksums; {new} were downloaded now."
+        if fetching.is_unpacked(name):
+            how = "were unpacked now" if new else "were there already, and are left as they are"
+            check = f"`seizurebench data check {name}` checks them."
+            text = f"The {len(files)} files in {folder} {how}. {check}"
     _report(report, text, as_json)
 
 

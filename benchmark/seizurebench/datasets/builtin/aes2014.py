@@ -185,7 +185,7 @@ The raw clips need a Kaggle account, so they cannot be fetched for you.
 5. Run: seizurebench data check aes2014""",
     rebuild=Rebuild(
         f"{_FEATURES}, a third party's features, and the answer key in {_LABELS}",
-        [_LABELS.file(_ANSWER_KEY), _FEATURES.archive()],
+        [_LABELS.file(_ANSWER_KEY), _FEATURES.archive(260_000_000)],
         _build_features,
         _DIGESTS,
         {

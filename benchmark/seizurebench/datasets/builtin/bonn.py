@@ -159,7 +159,10 @@ def _downloads(request: FetchRequest) -> list[Download]:
     downloads = []
     for letter in dict.fromkeys(letters[name.upper()] for name in chosen or SETS):
         remote, sha256 = _FILES[letter]
-        downloads.append(Download(remote, Path(remote).name, sha256, partial(_holds_set, letter)))
+        accepts = partial(_holds_set, letter)
+        downloads.append(
+            Download(remote, Path(remote).name, sha256, accepts, expected_bytes=640_000)
+        )
     return downloads
 
 

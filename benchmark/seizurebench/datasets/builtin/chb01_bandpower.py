@@ -54,7 +54,7 @@ DATASET = DatasetEntry(
     rebuild=Rebuild(
         f"{_FEATURES}, a third party's features, with the times of PhysioNet's summary",
         [
-            _FEATURES.file(_POWERS),
+            _FEATURES.file(_POWERS, 3_900_000),
             Borrowed("chbmit", Download(_SUMMARY, _SUMMARY, "", is_no_web_page)),
         ],
         _build,

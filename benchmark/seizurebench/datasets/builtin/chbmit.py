@@ -127,6 +127,10 @@ def _described(path: Path, subject: str, entry: Entry) -> AbsentSource:
     return AbsentSource(str(path), SignalInfo(entry.rate, channels, samples), advice)
 
 
+#: 983 hours in 686 files, of 23 channels with 256 two-byte samples a second.
+_MEAN_EDF_BYTES = 983 * 3600 * 23 * 256 * 2 // 686
+
+
 def _downloads(request: FetchRequest) -> list[Download]:
     content = request.read_index(_CHECKSUMS)
     lines = [line.strip() for line in content.decode("latin-1").splitlines() if line.strip()]
@@ -150,7 +154,10 @@ def _downloads(request: FetchRequest) -> list[Download]:
     for case in dict.fromkeys(wanted or cases):
         for ending in ["-summary.txt"] if request.annotations_only else ["-summary.txt", ".edf"]:
             names += sorted(n for n in hashes if n.startswith(f"{case}/") and n.endswith(ending))
-    return [Download(name, name, hashes[name]) for name in names]
+    return [
+        Download(name, name, hashes[name], expected_bytes=_MEAN_EDF_BYTES * name.endswith(".edf"))
+        for name in names
+    ]
 
 
 def _shows(path: Path) -> object:

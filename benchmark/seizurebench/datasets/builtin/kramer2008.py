@@ -59,7 +59,7 @@ DATASET = DatasetEntry(
     address=GITHUB,
     rebuild=Rebuild(
         f"{_COPY}, a third party's copy of math.bu.edu/people/kolaczyk/datasets/epilepsy.zip",
-        [_COPY.file(name) for name in _CLIPS],
+        [_COPY.file(name, 1_170_000) for name in _CLIPS],
         _build,
         _DIGESTS,
         {"rate": 400, "notes": ["Only seizures 1, 6 and 8 have had their line noise removed."]},

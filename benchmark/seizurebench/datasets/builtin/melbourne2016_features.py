@@ -113,7 +113,7 @@ DATASET = DatasetEntry(
         [
             _LABELS.file(_LABEL_FILE),
             *(
-                _FEATURES.file(name)
+                _FEATURES.file(name, 420_000)
                 for patient in _TEST_CLIPS
                 for role in _ROLES
                 for name in _files(role, patient)

@@ -91,7 +91,7 @@ DATASET = DatasetEntry(
     address=GITHUB,
     rebuild=Rebuild(
         f"{_CUT}, a third party's cut of PhysioNet's recordings",
-        [_CUT.archive()],
+        [_CUT.archive(79_000_000)],
         _build,
         _DIGESTS,
         {
