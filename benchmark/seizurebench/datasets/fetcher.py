@@ -112,7 +112,7 @@ class Fetcher:
             self._part_of(index).unlink(missing_ok=True)
 
     def _download(self, downloads: Sequence[Download]) -> dict[Path, str]:
-        statuses = {}
+        statuses: dict[Path, str] = {}
         self._announce([each for each in downloads if not self._is_there(each)])
         with progress_bar(self.entry.name, len(downloads), self.shown) as steps:
             for download in downloads:
