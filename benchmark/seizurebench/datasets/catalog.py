@@ -15,9 +15,10 @@ from seizurebench.datasets.readers.feature_table import Columns, read_feature_ta
 from seizurebench.datasets.readers.folder import read_folder
 from seizurebench.datasets.readers.seizure_list_unread import name_unread
 from seizurebench.datasets.reading import SIMULATED_FILE, Reading
-from seizurebench.errors import InputError, MissingData
+from seizurebench.errors import MissingData
 from seizurebench.settings import PathLike, data_root
 from seizurebench.tables import TABLE_SUFFIXES, UNREAD_WORKBOOKS
+from seizurebench.tables.columns import Choice
 from seizurebench.tables.usage import tables_read
 
 
@@ -40,7 +41,9 @@ def load_dataset(
     exclude : str or iterable of str
         Records, files or subjects to leave out, which the dataset's notes then say.
     columns : mapping, optional
-        For a table: its names for `label`, `group` and so on, as in `from_table`.
+        For a table: its names for `label`, `group` and so on, as in `from_table`. For a
+        folder: those of its own tables, such as `onset` or `type` in a list of seizures. In
+        either, `ignore` lists the columns that are not to be read.
 
     Returns
     -------
@@ -85,8 +88,14 @@ def read_any(place: Path, reading: Reading, columns: Columns | None = None) -> t
     if is_table_file(folder):
         dataset = read_feature_table(folder, columns or {}, reading)
         return "table", without(replace(dataset, notes=tuple(reading.notes)), reading.excluded)
-    if columns:
-        raise InputError(f"{folder}: is no table of features, so it has no columns to map.")
+    reading.choice = Choice(columns, shared=True)
+    layout, dataset = _read_layout(folder, reading)
+    if not any(problem.severity == "error" for problem in reading.problems):
+        reading.choice.check_used(folder)
+    return layout, dataset
+
+
+def _read_layout(folder: Path, reading: Reading) -> tuple[str, Dataset]:
     if (folder / "dataset.toml").exists() or (folder / "records.csv").exists():
         return "folder", reading.finish(read_folder(folder, reading))
     known = known_datasets()

@@ -129,7 +129,7 @@ def check(
     progress : bool, optional
         Whether to show progress. By default it shows once the work has taken a few seconds.
     columns : mapping, optional
-        For a feature table: its names for `label`, `group` and so on, as in `from_table`.
+        The names of columns in a feature table or in a folder's tables, as in `load_dataset`.
 
     Returns
     -------

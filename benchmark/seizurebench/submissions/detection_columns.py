@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from seizurebench.tables.columns import EVENTS, Columns, rows_left_out
+from seizurebench.tables.columns import EVENTS, ROUNDING_SECONDS, Columns, rows_left_out, unfit
 from seizurebench.tables.content import Content, numbers_in
 from seizurebench.tables.verdicts import truth_of
 
@@ -36,8 +36,6 @@ SPELLINGS = {
 REQUIRED = ("onset", ("duration", "end"))
 _SEIZURE = r"(?:sz|seiz|seizure|ictal)(?:[_ -]?\d+)?|sz[_-].*|detection|alarm"
 _BACKGROUND = r"bckg|background|(?:non?[_ -]?)(?:sz|seizure|ictal)|interictal"
-#: A length and an end may have been rounded apart.
-_ROUNDING_SECONDS = 1.5
 _THRESHOLD = 0.5
 #: So many rows that follow on each other are a detector's windows, and not its events.
 _FEWEST_WINDOWS, _SHARE_THAT_FOLLOW = 10, 0.9
@@ -145,10 +143,10 @@ def _times(columns: Columns, counted: np.ndarray) -> tuple[np.ndarray, np.ndarra
     advice = "Give the detection's length in seconds, or an end after its onset."
     table.refuse(duration or end, counted & ~(stops >= onsets), advice)
     if duration and end:
-        columns.require_agreement(duration, end, np.abs(by_length - ends) > _ROUNDING_SECONDS)
+        columns.require_agreement(duration, end, unfit(by_length, ends))
     return onsets, stops
 
 
 def _are_windows(onsets: np.ndarray, stops: np.ndarray) -> bool:
-    follow = (onsets[1:] > onsets[:-1]) & (onsets[1:] <= stops[:-1] + _ROUNDING_SECONDS)
+    follow = (onsets[1:] > onsets[:-1]) & (onsets[1:] <= stops[:-1] + ROUNDING_SECONDS)
     return len(onsets) >= _FEWEST_WINDOWS and bool(follow.mean() >= _SHARE_THAT_FOLLOW)

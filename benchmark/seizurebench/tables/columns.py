@@ -35,12 +35,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.tables.content import Content, content_of, numbers_in
 from seizurebench.tables.reading import NoSuchTable, Required, column_name, read_table
 from seizurebench.tables.table import Table
-from seizurebench.tables.verdicts import header_denies, plain_cell, truth_of
+from seizurebench.tables.verdicts import header_denies, header_words, plain_cell, truth_of
 
 #: Our name for each column that a reader knows, with its other spellings as `column_name` has them.
 Spellings = Mapping[str, Sequence[str]]
@@ -54,7 +55,13 @@ EVENTS = EXAMPLES | {Content.CATEGORY, Content.UNIT, Content.PROBABILITY}
 #: Each row has a score, and any other probability may be the one that was meant.
 SCORES = EVENTS | {Content.HIGH_PROBABILITY}
 
+#: Two times that were rounded to whole seconds may differ by this much.
+ROUNDING_SECONDS = 1.5
 _NAMES_SHOWN = 12
+#: A flag with such a word says which rows are used for what, even where it goes by subject.
+_ROLE_WORDS = frozenset(
+    ("train", "test", "val", "valid", "validation", "holdout", "use", "usable", "include", "keep")
+)
 
 
 class UnsettledColumns(InputError):
@@ -178,6 +185,20 @@ class Columns:
         """These columns are not read, and the reader knows that they cannot change the meaning."""
         self._cleared.update(names)
 
+    def clear_what_follows(self, label: str, subject: str) -> None:
+        """Among examples, clear the columns that restate the label or describe a subject."""
+        for name in self.free:
+            if (content := self.content(name)) not in EXAMPLES:
+                continue
+            cells, words = self.table.text(name), header_words(self.header(name))
+            if label and not header_denies(self.header(name)):
+                labels = self.table.text(label)
+                if _follows(cells, labels) or (labels.nunique() > 1 and _follows(labels, cells)):
+                    self.clear(name)
+            of_subjects = subject and content is Content.FLAG and _ROLE_WORDS.isdisjoint(words)
+            if of_subjects and _follows(cells, self.table.text(subject)):
+                self.clear(name)
+
     def content(self, name: str) -> Content:
         """What a column holds."""
         return content_of(self.header(name), self.table.cells[name])
@@ -282,8 +303,7 @@ class Columns:
         return {self.header(n): self.read[n] for n in self.table.cells if n in self.read}
 
     def _option(self, meaning: str, *names: str) -> str:
-        typed = (self.table.headers.get(name) or name.removeprefix("column_") for name in names)
-        return f"--column {shlex.quote(f'{meaning}=' + ','.join(typed))}"
+        return _option(self.table, meaning, names)
 
     def _refusal(self, doubtful: Mapping[str, Content], offer: str) -> UnsettledColumns:
         described = []
@@ -339,10 +359,13 @@ def read_columns(
     try:
         return Columns(read_table(path, required, meaning=meaning, text=text), spellings, choice)
     except NoSuchTable as error:
-        if not error.missing:
-            raise
-        advice = f"Or name yours, with --column {error.missing[0]}=NAME."
-        raise NoSuchTable(f"{error} {advice}", error.columns, error.missing) from error
+        raise with_column_advice(error) from error
+
+
+def with_column_advice(error: NoSuchTable) -> NoSuchTable:
+    """The error for a header that lacks a column, with the option that names it."""
+    advice = f" Or name yours, with --column {error.missing[0]}=NAME." if error.missing else ""
+    return NoSuchTable(f"{error}{advice}", error.columns, error.missing)
 
 
 def columns_note(title: str, read: Mapping[str, str], unread: Sequence[str]) -> list[str]:
@@ -355,12 +378,36 @@ def columns_note(title: str, read: Mapping[str, str], unread: Sequence[str]) -> 
 
 def rows_left_out(table: Table, dropped: np.ndarray | pd.Series, why: str) -> list[str]:
     """A note that names the `dropped` rows, if there are any. `why` goes on from "since"."""
-    lines = table.cells.index[np.asarray(dropped, bool)]
-    if not len(lines):
+    if not np.any(dropped):
         return []
     sheet = f", sheet {table.sheet}" if table.sheet else ""
-    rows = f"{table.row_word}{'s' * (len(lines) > 1)} {some_of(lines)}"
-    return [f"{table.path.name}{sheet}: left out, since {why}: {rows}."]
+    return [f"{table.path.name}{sheet}: left out, since {why}: {rows_in_words(table, dropped)}."]
+
+
+def rows_in_words(table: Table, rows: np.ndarray | pd.Series) -> str:
+    """Some of a table's rows, as in `lines 2, 4`."""
+    lines = table.cells.index[np.asarray(rows, bool)]
+    return f"{table.row_word}{'s' * (len(lines) > 1)} {some_of(lines)}"
+
+
+def unfit(durations: ArrayLike, to_ends: ArrayLike) -> np.ndarray:
+    """Where a stated duration is not the time to the stated end, by more than rounding explains."""
+    return np.asarray(np.abs(np.subtract(durations, to_ends)) > ROUNDING_SECONDS)
+
+
+def ignoring(table: Table, name: str) -> str:
+    """The option that sets a column aside, for messages."""
+    return _option(table, "ignore", [name])
+
+
+def _option(table: Table, meaning: str, names: Sequence[str]) -> str:
+    typed = (table.headers.get(name) or name.removeprefix("column_") for name in names)
+    return f"--column {shlex.quote(f'{meaning}=' + ','.join(typed))}"
+
+
+def _follows(cells: pd.Series, key: pd.Series) -> bool:
+    """Whether rows with the same key always have the same cell, and not for want of such rows."""
+    return bool(key.duplicated().any() and cells.groupby(key).nunique().max() == 1)
 
 
 def _is_filled(cells: pd.Series) -> bool:

@@ -112,6 +112,11 @@ def content_of(header: str, cells: Sequence[str] | pd.Series) -> Content:
     return _worded(header, values, has_blanks)
 
 
+def is_detail(header: str) -> bool:
+    """Whether a header alone shows that its column is harmless, as `Channel` does."""
+    return _names_a_detail(header_words(header))
+
+
 def is_note(header: str) -> bool:
     """Whether a header is that of free text."""
     return any(map(_NOTES.fullmatch, header_words(header)))

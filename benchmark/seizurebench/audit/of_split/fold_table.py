@@ -12,11 +12,14 @@ from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.leakage.fold_rows import NEVER_TESTED, Folds, Partition, RoleFolds
 from seizurebench.settings import PathLike
 from seizurebench.tables import Table, column_name, read_table
+from seizurebench.tables.columns import EXAMPLES, Choice, Columns, columns_note, unfit
 from seizurebench.tables.table import UNKNOWN
 
 NAME_COLUMNS = ("subject", "person", "group", "seizure", "label")
 COLUMNS = ("record", "fold", "role", *NAME_COLUMNS, "start", "duration", "end")
 _MOST_NEEDED = ("subject", "group", "label", "start", "duration")
+#: Under such a name, a flag is the label. Without it a check goes unmade, which the report says.
+_LIKE_A_LABEL = re.compile(r"y(?:_true)?|class|target|outcome|(?:is_)?(?:seizure|(?:pre)?ictal)")
 #: By their letters alone. `eval` is the test set, as in the TUH corpus, unless a `test` is there.
 _ROLES = {
     **dict.fromkeys(("train", "training", "trn"), "train"),
@@ -42,7 +45,9 @@ class FoldTable:
 def read_fold_table(
     source: PathLike | pd.DataFrame, columns: Mapping[str, str] | None = None
 ) -> FoldTable:
-    mapped = _mapping(columns or {})
+    given = {column_name(ours): theirs for ours, theirs in (columns or {}).items()}
+    ignored = Choice({"ignore": given.pop("ignore", ())})
+    mapped = _mapping(given)
     theirs = {ours: mapped.get(ours, ours) for ours in COLUMNS}
     required: list[str | tuple[str, ...]] = [theirs["record"], (theirs["fold"], theirs["role"])]
     required += [name for name in mapped.values() if name not in required]
@@ -59,13 +64,17 @@ def read_fold_table(
         raise InputError(f"{error} --column {ours}=NAME{also} maps another name.") from error
     if not len(table):
         raise InputError(f"{table.path}: has no rows. Add one row per record or window.")
+    account = Columns(table, {}, ignored)
     # A column that was given another meaning loses the one that its name has.
     present = {
         ours: name
         for ours, name in theirs.items()
-        if name in table and (ours in mapped or name not in mapped.values() or ours == "record")
+        if name in account.free
+        and (ours in mapped or name not in mapped.values() or ours == "record")
     }
-    notes = [*table.notes, *_unread_columns(table, present)]
+    if "record" not in present or present.keys().isdisjoint(("fold", "role")):
+        raise InputError(f"{table.path}: needs its record, and its fold or role. Ignore neither.")
+    notes = [*table.notes, *_settle(account, present)]
     read = FoldTable(table, present, _rows(table, present), notes)
     read.folds = _folds(read)
     return read
@@ -94,6 +103,9 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
             rows[column] = table.seconds(columns[column])
     if "duration" in rows:
         table.refuse(columns["duration"], rows["duration"] <= 0, "Give a length above 0 seconds.")
+        if "start" in rows and "end" in columns:
+            differ = unfit(rows["duration"], table.seconds(columns["end"]) - rows["start"])
+            Columns(table, {}).require_agreement(columns["duration"], columns["end"], differ)
     elif "start" in rows and "end" in columns:
         rows["duration"] = table.seconds(columns["end"]) - rows["start"]
         table.refuse(columns["end"], rows["duration"] <= 0, "It must come after the row's start.")
@@ -108,16 +120,24 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
     return rows
 
 
-def _unread_columns(table: Table, columns: dict[str, str]) -> list[str]:
-    """A note, if a column under another name may hold what a check lacks."""
-    unread = [name for name in table.cells if name not in columns.values()]
+def _settle(account: Columns, columns: dict[str, str]) -> list[str]:
+    """Notes on the columns. One under another name may hold what a check lacks."""
+    for ours, name in columns.items():
+        account.use(name, ours)
+    unread = account.free
+    account.clear(*filter(_LIKE_A_LABEL.fullmatch, unread))
+    account.clear_what_follows(columns.get("label", ""), columns.get("subject", ""))
+    account.clear_what_follows(columns.get("role") or columns["fold"], "")
+    notes = account.settle(EXAMPLES, "" if "label" in columns else "label")
     given = {"duration" if name == "end" else name for name in columns}
     lacking = [name for name in _MOST_NEEDED if name not in given]
     if not (unread and lacking):
-        return []
+        return notes
+    read = {account.header(name): ours for name, ours in account.read.items()}
     return [
+        *columns_note(account.table.path.name, read, []),
         f"These columns were not read: {some_of(unread, 8)}. If one holds the "
-        f"{' or '.join(lacking)}, map it, as in --column {lacking[0]}=NAME."
+        f"{' or '.join(lacking)}, map it, as in --column {lacking[0]}=NAME.",
     ]
 
 

@@ -17,6 +17,7 @@ from seizurebench.datasets.readers.contest_clips import (
     lines_of,
     one_file_each,
     sequence_of,
+    settle_key,
     with_hours,
 )
 from seizurebench.datasets.reading import Reading, damaged
@@ -50,7 +51,7 @@ _DIGESTS = {
 
 def read_aes2014(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
     keys = [path for path in files if _is_answer_key(path)]
-    answers = agreed([_read_answer_key(path) for path in keys], ["label", "usage"])
+    answers = agreed([_read_answer_key(path, reading) for path in keys], ["label", "usage"])
     told = answers.to_dict("index")
     rows, sources, seen = [], {}, set()
     for subject, kind, index, path in _clips(files):
@@ -113,7 +114,7 @@ def _is_answer_key(path: Path) -> bool:
     )
 
 
-def _read_answer_key(path: Path) -> pd.DataFrame:
+def _read_answer_key(path: Path, reading: Reading) -> pd.DataFrame:
     lines = table_text(path).split("\n")
     columns = ["clip", "preictal"]
     first = next((n for n, line in enumerate(lines) if re.search(_TEST_CLIP, line)), 0)
@@ -127,6 +128,7 @@ def _read_answer_key(path: Path) -> pd.DataFrame:
     table = read_table(
         path, columns, aliases=_KEY_ALIASES, headerless=columns, text="\n".join(lines)
     )
+    settle_key(table, [*columns, "usage"], reading)
     parts = table.text("clip", required=True).str.extract(_TEST_CLIP)
     table.refuse("clip", parts[0].isna(), "Name a test clip, as in Dog_1_test_segment_0001.mat.")
     return pd.DataFrame(
@@ -141,7 +143,9 @@ def _read_answer_key(path: Path) -> pd.DataFrame:
 
 
 def _build_features(upstream: Path) -> FolderFiles:
-    answers = _read_answer_key(upstream / _ANSWER_KEY).set_index("key")["label"].to_dict()
+    answers = (
+        _read_answer_key(upstream / _ANSWER_KEY, Reading()).set_index("key")["label"].to_dict()
+    )
     rows, features = [], {}
     for name, content in archived(upstream, _FEATURE_FILE):
         subject, record, kind, index = name[1], name[2], name[3], int(name[4])

@@ -20,6 +20,7 @@ from seizurebench.datasets.readers.contest_clips import (
     lines_of,
     one_file_each,
     sequence_of,
+    settle_key,
     with_hours,
 )
 from seizurebench.datasets.reading import Reading
@@ -66,7 +67,7 @@ def is_clip(path: Path) -> bool:
 
 
 def read_melbourne(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
-    tables = [read_labels(path) for path in files if _is_label_file(path)]
+    tables = [read_labels(path, reading) for path in files if _is_label_file(path)]
     told = agreed(tables, ["label", "usage", "safe"]).to_dict("index")
     clips = _clips(folder, files)
     has_safe_list = any(row["safe"] for row in told.values())
@@ -174,8 +175,9 @@ def _text(key: ClipKey) -> str:
     return " ".join(map(str, key))
 
 
-def read_labels(path: Path) -> pd.DataFrame:
+def read_labels(path: Path, reading: Reading) -> pd.DataFrame:
     table = read_table(path, ["image", "class"], aliases=_ALIASES)
+    settle_key(table, ["image", "class", "usage", "safe"], reading)
     names = table.text("image", required=True).str.replace(r".*[/\\]", "", regex=True)
     keys = [clip_key(name) for name in names]
     advice = "Name a clip, as in 1_23_0.mat or Pat1Test_5_0."

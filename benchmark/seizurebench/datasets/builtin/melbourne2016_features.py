@@ -52,7 +52,7 @@ def _read(folder: Path) -> Dataset:
 
 
 def _build(upstream: Path) -> FolderFiles:
-    told = read_labels(upstream / _LABEL_FILE)
+    told = read_labels(upstream / _LABEL_FILE, Reading())
     public = told[told["usage"] == "public"]
     test_labels = dict(zip(map(clip_key, public["clip"]), public["label"], strict=True))
     rows = []

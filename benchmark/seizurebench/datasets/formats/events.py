@@ -3,42 +3,22 @@
 import logging
 import math
 import re
-import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
+from seizurebench.datasets.formats.marks import MARKS, channel_of, is_bare_edge, is_join, kind_of
 from seizurebench.datasets.formats.sidecar import Sidecar
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.settings import PathLike
+from seizurebench.tables.columns import EVENTS, Choice, unfit
+from seizurebench.tables.verdicts import denies, truth_of
 
-_WORD = r"(?:sz|seiz|seizure|ictal)(?: event)?(?: ?\d+)?"
-_SOURCE = r"(?:eeg|electrographic|definite|unequivocal)"
-# SzCORE's types and subtypes, plain words, and the codes of the TUH corpus.
-_WHOLE = re.compile(rf"(?:{_SOURCE} )?{_WORD}|(?:fn|gn|sp|cp|ab|tn|cn|tc|at|my)sz")
-_SUBTYPE = re.compile(r"sz[_-]\w[\w-]*")
-
-
-def _mark(noun: str, verbs: str) -> re.Pattern[str]:
-    """The noun stands alone, but a verb needs the word seizure: "recording start" is no onset."""
-    before = rf"(?:{_SOURCE} )?(?:(?:{_WORD} ?)?{noun}|{_WORD} ?(?:{verbs}))(?: \d+)?"
-    return re.compile(rf"{before}|(?:{noun}|{verbs})(?: of)? {_WORD}")
-
-
-_ONSET = _mark("onset", "starts?|begins?|on")
-_OFFSET = _mark("offset", "ends?|stops?|off|over")
-# What may well be a seizure, also in the languages of other large epilepsy centres.
-_MENTION = re.compile(
-    r"\b(?:sz\d*|gtcs?|fbtcs?|crises?|crisis?|napad\w*)\b|seiz|convuls|anfall|aanval"
-    r"|(?<!post )(?<!pre )(?<!inter )\bictal|(?:clinical|eeg|electrographic) (?:onset|start)"
-    r"|^\W*onset\b|\u767a\u4f5c|\u53d1\u4f5c|\u043f\u0440\u0438\u0441\u0442\u0443\u043f"
-)
-_MARKS = ("whole", "onset", "offset")
 # SzCORE's background, and SeizeIT2's impedance checks.
 _NO_SEIZURE = ("bckg", "impd")
 # Clinical and electrographic onsets of one seizure lie closer together than this.
@@ -53,6 +33,8 @@ _TEXT_COLUMNS = (
     *("eventtype", "trial_type", "description", "label", "value"),
     *("event", "type", "annotation"),
 )
+_ENDS = ("end", "offset", "stop")
+JOINED = "joined from several segments, and read as if without gaps"
 
 
 class Event(NamedTuple):
@@ -75,7 +57,7 @@ class EventsFile:
     recording_seconds: float
 
 
-def read_events(path: PathLike) -> pd.DataFrame:
+def read_events(path: PathLike, columns: Mapping[str, str] | None = None) -> pd.DataFrame:
     """Read the seizures in a BIDS or SzCORE `events.tsv`.
 
     Notes that may be seizures but are not counted are logged as warnings.
@@ -84,6 +66,9 @@ def read_events(path: PathLike) -> pd.DataFrame:
     ----------
     path : str or Path
         The table.
+    columns : mapping, optional
+        `type` names the column that says which rows are seizures, and `ignore` those that are not
+        to be read.
 
     Returns
     -------
@@ -91,10 +76,14 @@ def read_events(path: PathLike) -> pd.DataFrame:
         `onset` and `duration` in seconds, one row per seizure. Overlapping ones are merged.
     """
     reading = Reading()
+    reading.choice = Choice(columns, shared=True)
     listed = read_events_file(Path(path), reading).seizures
+    reading.choice.check_used(path)
     seizures = _merged([(onset, onset + duration) for onset, duration in listed])
+    warnings = {problem.message for problem in reading.problems}
     for note in reading.notes:
-        logging.getLogger("seizurebench").warning(note)
+        level = logging.WARNING if note in warnings else logging.INFO
+        logging.getLogger("seizurebench").log(level, note)
     return pd.DataFrame(seizures, columns=["onset", "duration"], dtype=float)
 
 
@@ -102,22 +91,34 @@ def read_events_file(
     path: Path, reading: Reading, described: Mapping[str, Any] | None = None
 ) -> EventsFile:
     """`described` is the table's events.json, whose `Levels` say what its codes mean."""
-    table = Sidecar(path, ["onset"], _ALIASES)
+    table = Sidecar(path, ["onset"], _ALIASES, reading.choice)
     if table.empty:
         reading.warn(f"{path.name}: is empty, and is taken to hold no seizure.")
-    texts = _event_texts(table, _levels(described or {}), reading)
-    onsets, durations = table.numbers("onset"), table.numbers("duration")
+    chosen = table.chosen(("type", "eventtype", "trial_type"))
+    named = [chosen] if chosen else [name for name in _TEXT_COLUMNS if name in table.columns]
+    texts = _event_texts(table, named, _levels(described or {}), reading, bool(chosen))
+    is_mark = [kind_of(text) in MARKS for text in texts]
+    _refuse_disagreement(table, named, is_mark)
+    end = next((name for name in _ENDS if name in table.columns), "")
+    onsets = table.numbers("onset")
+    durations = _durations(table, onsets, end, is_mark)
     events = list(map(Event, onsets, durations, texts))
-    untimed = [_kind(event.text) in _MARKS and math.isnan(event.onset) for event in events]
+    untimed = [kind_of(event.text) in MARKS and math.isnan(event.onset) for event in events]
     table.refuse("onset", untimed, "Give the seizure's time in seconds.")
-    backwards = [_kind(event.text) in _MARKS and event.duration < 0 for event in events]
+    backwards = [kind_of(event.text) in MARKS and event.duration < 0 for event in events]
     table.refuse("duration", backwards, "Give the seizure's length in seconds.")
     start = _first_known(table.dates("datetime"))
     if math.isnan(start) and any(re.search(r"\d", cell) for cell in table.text("datetime")):
         reading.warn("`dateTime` in the events is not used. Write it as 2024-01-31 13:45:00.")
     # Rows that differ in channel, rater or the like may be one seizure. Otherwise each row counts.
-    marked = [row for row, text in enumerate(texts) if _kind(text) in _MARKS]
+    marked = [row for row, counts in enumerate(is_mark) if counts]
     one_view = all(len({table.text(name)[row] for row in marked}) < 2 for name in _VIEWS)
+    read = {name: name for name in ("onset", "duration", *named, "datetime", "recordingduration")}
+    # SzCORE's format lets the type decide, whatever the confidence.
+    harmless = ["confidence"] if "eventtype" in named else []
+    read |= {end: "end"} | {chosen: "type"}
+    for note in table.settle(read, EVENTS, "the events files", harmless, is_mark, "type"):
+        reading.note(note)
     return EventsFile(
         seizures_among(events, path, reading, keep_apart=one_view and "eventtype" in table.columns),
         start,
@@ -132,14 +133,38 @@ def seizures_among(
 
     Overlapping ones are merged. With `keep_apart`, only one that lies within another is.
     """
-    kinds = [(event, _kind(event.text)) for event in events]
+    kinds = [(event, kind_of(event.text)) for event in events]
     if unclear := [repr(event.text) for event, kind in kinds if kind == "mention"]:
         reading.warn(
             f"{Path(where).name}: the notes {some_of(dict.fromkeys(unclear), 3)} are not read as "
             "seizures. If they are, call them `seizure`."
         )
-    marks = [(event, kind) for event, kind in kinds if kind in _MARKS]
+    marks = [(event, kind) for event, kind in kinds if kind in MARKS]
+    # A channel that has onsets and ends of its own pairs them among themselves.
+    ended = {channel_of(event.text) for event, kind in marks if kind == "offset"}
+    paired = ended & {channel_of(event.text) for event, kind in marks if kind != "offset"}
+    by_channel = defaultdict(list)
+    for event, kind in marks:
+        channel = channel_of(event.text)
+        by_channel[channel if channel in paired else ""].append((event, kind))
     spans: list[tuple[float, float]] = []
+    for channel in sorted(by_channel, reverse=True):
+        _add_spans(by_channel[channel], spans, where, reading)
+    return _merged(spans, keep_apart)
+
+
+def joins_among(events: Iterable[Event], seconds: float) -> list[float]:
+    """Where a recording of this length was paused, or a part was cut out."""
+    return [event.onset for event in events if 0 < event.onset < seconds and is_join(event.text)]
+
+
+def _add_spans(
+    marks: Sequence[tuple[Event, str]],
+    spans: list[tuple[float, float]],
+    where: Path | str,
+    reading: Reading,
+) -> None:
+    """Adds each seizure's onset and end. A lone mark within a known seizure belongs to that."""
     began: list[Event] = []
     for event, kind in sorted(marks, key=lambda mark: (mark[0].onset, mark[1] != "offset")):
         if kind == "offset" and began:
@@ -169,30 +194,16 @@ def seizures_among(
                 f"{where}: the seizure marked {event.text!r} at {event.onset:g} s has no end. "
                 "Give it a duration, or add an `offset` after it."
             )
-    return _merged(spans, keep_apart)
 
 
 def is_known_type(text: str) -> bool:
     """Whether an event's type is known to be a seizure, or known to be none."""
-    return bool(_kind(text)) or text.lower() in _NO_SEIZURE
+    return bool(kind_of(text)) or text.lower() in _NO_SEIZURE
 
 
 def _seem_two(first: Event, last: Event) -> bool:
     apart = last.onset - first.onset
     return apart > _ONE_ONSET_SECONDS or (apart > 1 and first.text == last.text)
-
-
-@lru_cache(maxsize=1 << 12)
-def _kind(text: str) -> str:
-    lower = unicodedata.normalize("NFKC", text).strip().lower()
-    words = " ".join(re.split(r"[\s_#:.,!/-]+", lower)).strip()
-    if _ONSET.fullmatch(words):
-        return "onset"
-    if _OFFSET.fullmatch(words):
-        return "offset"
-    if _WHOLE.fullmatch(words) or _SUBTYPE.fullmatch(lower):
-        return "whole"
-    return "mention" if _MENTION.search(words) else ""
 
 
 def _merged(spans: list[tuple[float, float]], keep_apart: bool = False) -> list[Seizure]:
@@ -218,18 +229,24 @@ def _levels(described: Mapping[str, Any]) -> dict[str, dict[str, str]]:
 
 
 def _event_texts(
-    table: Sidecar, levels: Mapping[str, Mapping[str, str]], reading: Reading
+    table: Sidecar,
+    named: Sequence[str],
+    levels: Mapping[str, Mapping[str, str]],
+    reading: Reading,
+    by_choice: bool,
 ) -> list[str]:
     """What each event is. Says so where seizures might hide in values that mean nothing here."""
-    named = [name for name in _TEXT_COLUMNS if name in table.columns]
     columns = [[_meaning(cell, levels.get(n, {})) for cell in table.text(n)] for n in named]
     texts = [_row_text(row) for row in zip(*columns, strict=True)] or [""] * len(table)
+    if by_choice:
+        flags = {True: "seizure", False: "bckg"}
+        texts = [text if (truth := truth_of(text)) is None else flags[truth] for text in texts]
     if "eventtype" in named:
         pairs = zip(texts, table.text("eventtype"), strict=True)
         blank = [not text and not cell for text, cell in pairs]
         table.refuse("eventtype", blank, "Write sz for a seizure, or bckg.")
         known = {*_NO_SEIZURE, *levels.get("eventtype", ())}
-        unknown = {t or "n/a" for t in texts if not _kind(t) and t.lower() not in known}
+        unknown = {t or "n/a" for t in texts if not kind_of(t) and t.lower() not in known}
     else:
         unknown = set() if any(re.search(r"[^\W\d]", text) for text in texts) else set(texts)
     if unknown == {""}:
@@ -241,18 +258,46 @@ def _event_texts(
         reading.warn(
             f"The event types {some_of(map(repr, sorted(unknown)))} are not read as seizures."
         )
-    if texts and not any(_kind(text) for text in texts):
+    if texts and not any(kind_of(text) for text in texts):
         _warn_of_other_columns(table, named, reading)
     return texts
+
+
+def _refuse_disagreement(table: Sidecar, named: Sequence[str], is_mark: list[bool]) -> None:
+    """One column must not call a row a seizure while another says that it is none."""
+    if len(named) < 2:
+        return
+    cells = {name: table.text(name) for name in named}
+    for name, own in cells.items():
+        of_marks = {cell for cell, counts in zip(own, is_mark, strict=True) if counts}
+        # A trigger code may be 0. It is a flag only where the seizures have both 0 and 1.
+        is_code = name == "value" and {*map(truth_of, of_marks)} != {True, False}
+        against = {c for c in set(own) if denies(c) or (truth_of(c) is False and not is_code)}
+        for other in (other for other in named if other != name and against):
+            differ = [
+                cell in against and kind_of(said) in MARKS
+                for cell, said in zip(own, cells[other], strict=True)
+            ]
+            table.require_agreement(other, name, differ)
+
+
+def _durations(table: Sidecar, onsets: list[float], end: str, is_mark: list[bool]) -> list[float]:
+    durations = table.numbers("duration")
+    if not end or not any(is_mark):
+        return durations
+    to_end = [last - first for first, last in zip(onsets, table.numbers(end), strict=True)]
+    table.require_agreement("duration", end, list(unfit(durations, to_end) & is_mark))
+    pairs = zip(durations, to_end, strict=True)
+    return [found if math.isnan(stated) else stated for stated, found in pairs]
 
 
 def _meaning(cell: str, levels: Mapping[str, str]) -> str:
     if cell.lower() in ("n/a", "na", "nan"):
         return ""
-    if cell not in levels or _kind(cell) or cell.lower() in _NO_SEIZURE:
+    if cell not in levels or kind_of(cell) or cell.lower() in _NO_SEIZURE:
         return cell
     is_code = not re.search(r"[^\W\d]", cell)
-    return levels[cell] if is_code or _kind(levels[cell]) in _MARKS else cell
+    return levels[cell] if is_code or kind_of(levels[cell]) in MARKS else cell
 
 
 def _row_text(cells: Sequence[str]) -> str:
@@ -260,22 +305,17 @@ def _row_text(cells: Sequence[str]) -> str:
     first, *others = [cell for cell in cells if cell] or [""]
     if first.lower() in _NO_SEIZURE:
         return first
-    pairs = [f"{first} {other}" for other in others] if _kind(first) == "whole" else []
-    edges = [pair for pair in pairs if _kind(pair) in ("onset", "offset")]
+    pairs = [f"{first} {other}" for other in others] if kind_of(first) == "whole" else []
+    edges = [pair for pair in pairs if kind_of(pair) in ("onset", "offset")]
     # Beside another type, a bare `onset` is that of something else.
-    naming = [other for other in others if _kind(other) and not _is_bare_edge(first, other)]
-    marks = [text for text in (*edges, first, *naming) if _kind(text) in _MARKS]
-    return next(iter(marks or [text for text in (first, *naming) if _kind(text)]), first)
-
-
-def _is_bare_edge(first: str, other: str) -> bool:
-    generic = re.fullmatch(r"(?i)\W*\d*|comments?|annotations?|events?|markers?|notes?", first)
-    return not generic and other.lower() in ("onset", "offset")
+    naming = [other for other in others if kind_of(other) and not is_bare_edge(first, other)]
+    marks = [text for text in (*edges, first, *naming) if kind_of(text) in MARKS]
+    return next(iter(marks or [text for text in (first, *naming) if kind_of(text)]), first)
 
 
 def _warn_of_other_columns(table: Sidecar, read: Sequence[str], reading: Reading) -> None:
     for name, cells in table.columns.items():
-        if name not in read and any(_kind(text) for text in {name, *cells} - {"onset", "offset"}):
+        if name not in read and any(kind_of(text) for text in {name, *cells} - {"onset", "offset"}):
             reading.warn(
                 f"The column `{name}` of the events mentions seizures, and is not read. "
                 "Name them in `trial_type`."

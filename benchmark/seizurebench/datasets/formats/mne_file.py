@@ -17,7 +17,8 @@ import numpy as np
 from seizurebench.common.storage import digest, file_digest
 from seizurebench.datasets.formats.edf.file import EdfFile, Stretch
 from seizurebench.datasets.formats.edf.header import Header, Signal
-from seizurebench.datasets.formats.events import Event
+from seizurebench.datasets.formats.events import Event, joins_among
+from seizurebench.datasets.formats.marks import marker_text
 from seizurebench.datasets.formats.units import microvolts_in
 from seizurebench.datasets.limits import check_signal_size
 from seizurebench.datasets.reading import Reading
@@ -25,7 +26,6 @@ from seizurebench.errors import InputError, MissingExtra
 
 MNE_SUFFIXES = (".vhdr", ".set", ".fif")
 _MICROVOLTS_PER_VOLT = 1e6
-_JOINS = ("new segment", "boundary", "edge boundary", "bad boundary")
 
 
 class MneFile(EdfFile):
@@ -56,20 +56,20 @@ class MneFile(EdfFile):
     @property
     def joins(self) -> list[float]:
         """Where recording was paused or a part was cut out, in seconds."""
-        marks = [event for event in self.annotations() if event.text.lower() in _JOINS]
-        return [event.onset for event in marks if 0 < event.onset < self.seconds]
+        return joins_among(self.annotations(), self.seconds)
 
     def digest(self, indices: Iterable[int | None]) -> str:
         return digest(super().digest(indices), [file_digest(part) for part in self._parts])
 
     def annotations(self, reading: Reading | None = None) -> list[Event]:
         notes, sample_seconds = self._raw().annotations, float(self.header.record_seconds)
+        has_types = self.path.suffix.lower() == ".vhdr"
         return [
-            # BrainVision gives an instant one sample, and puts the marker's type before a slash.
+            # BrainVision gives an instant one sample.
             Event(
                 float(onset) - self._first_onset,
                 float(duration) if duration > 1.5 * sample_seconds else 0.0,
-                str(text).strip("/").rpartition("/")[2],
+                marker_text(str(text)) if has_types else str(text),
             )
             for onset, duration, text in zip(
                 notes.onset, notes.duration, notes.description, strict=True

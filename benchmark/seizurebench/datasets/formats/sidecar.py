@@ -7,7 +7,8 @@ frame. Whatever is not plain goes to the full table reader, which also words the
 import datetime
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import dropwhile
 from pathlib import Path
@@ -16,6 +17,8 @@ import numpy as np
 
 from seizurebench.errors import InputError
 from seizurebench.tables import Table, column_name, read_table, table_text
+from seizurebench.tables.columns import Choice, Columns, columns_note
+from seizurebench.tables.content import Content, is_detail
 
 _UNKNOWN = ("", "n/a")
 _PLAIN_CELL = re.compile(r"[\w$.+/-](?:[^\"'\u00a0\u200b\u202f\u3000]*[\w.)\]/+#?!*%-])?")
@@ -24,10 +27,17 @@ _PLAIN_TIME = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}(?:[T ][0-9:.]{8,15}Z?)?")
 
 
 class Sidecar:
-    """A table's columns as lists of text. The arguments are those of `read_table`."""
+    """A table's columns as lists of text. The arguments are those of `read_table`.
+
+    The columns that the user's `choice` ignores are not among `columns`.
+    """
 
     def __init__(
-        self, path: Path, required: Sequence[str], aliases: Mapping[str, str] | None = None
+        self,
+        path: Path,
+        required: Sequence[str],
+        aliases: Mapping[str, str] | None = None,
+        choice: Choice | None = None,
     ) -> None:
         self.path, self._required, self._aliases = path, required, aliases or {}
         self.lines = [line for line in table_text(path).split("\n") if line.strip()]
@@ -38,9 +48,53 @@ class Sidecar:
         self.columns: dict[str, list[str]] = plain or {}
         if not self._is_plain:
             self.columns = {str(name): cells.tolist() for name, cells in self._table.cells.items()}
+        self._choice = Choice(shared=True) if choice is None else choice
+        self._ignored = list(dict.fromkeys(self._take(("ignore",))))
+        for name in self._ignored:
+            if name not in required:
+                del self.columns[name]
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values()), ()))
+
+    def chosen(self, meanings: Collection[str]) -> str:
+        """The column that the user has given one of these meanings, if any."""
+        return next(self._take(meanings), "")
+
+    def settle(
+        self,
+        read: Mapping[str, str],
+        dangers: Collection[Content],
+        title: str,
+        harmless: Collection[str] = (),
+        counted: Sequence[bool] | None = None,
+        offer: str = "",
+    ) -> list[str]:
+        """The rule of `tables/columns.py`, for the columns that are not `read`.
+
+        `read` has the meaning of each that is. Only the `counted` rows are judged. The `harmless`
+        columns are those that the format defines.
+        """
+        read = {name: read[name] for name in self.columns if name and name in read}
+        unread = [n for n in self.columns if n not in read and set(self.text(n)) - set(_UNKNOWN)]
+        others = [name for name in unread if name not in harmless and not is_detail(name)]
+        unnamed = not self._is_plain and self._table.unnamed is not None
+        if (others or unnamed) and (counted is None or any(counted)):
+            table = self._table
+            if counted is not None:
+                table = replace(table, cells=table.cells[np.array(counted)])
+            columns = Columns(table, {}, self._choice)
+            columns.read |= read
+            columns.clear(*harmless, *self._ignored)
+            columns.settle(dangers, offer)
+        unread = [
+            name or "one without a header" for name in (*unread, *self._ignored, *[""] * unnamed)
+        ]
+        return columns_note(title, read, unread)
+
+    def require_agreement(self, column: str, rival: str, differ: Sequence[bool]) -> None:
+        if any(differ):
+            Columns(self._table, {}).require_agreement(column, rival, np.array(differ))
 
     def text(self, column: str) -> list[str]:
         return self.columns.get(column) or [""] * len(self)
@@ -65,6 +119,12 @@ class Sidecar:
         if any(bad):
             self._table.refuse(column, np.array(bad), advice)
             raise InputError(f"{self.path}: {column} is wrong. {advice}")
+
+    def _take(self, meanings: Collection[str]) -> Iterator[str]:
+        for key, given in self._choice.entries:
+            if key in meanings and (name := self._aliases.get(given, given)) in self.columns:
+                self._choice.used.add((key, given))
+                yield name
 
     @cached_property
     def _table(self) -> Table:

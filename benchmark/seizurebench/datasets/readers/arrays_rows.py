@@ -17,6 +17,7 @@ from seizurebench.datasets.readers.seizure_list_times import unit_seconds
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
+from seizurebench.tables.columns import Columns, unfit
 from seizurebench.views.base import FeatureLayout
 
 _ONE_SUBJECT = "all"
@@ -201,6 +202,9 @@ def _stated_seconds(
 ) -> float | None:
     if "duration" in theirs:
         column, lengths = theirs["duration"], _seconds(table, theirs["duration"], reading)
+        if "end" in theirs:
+            to_end = _seconds(table, theirs["end"], reading) - records["start"].to_numpy()
+            Columns(table, {}).require_agreement(column, theirs["end"], unfit(lengths, to_end))
     elif "end" in theirs:
         column = theirs["end"]
         lengths = _seconds(table, column, reading) - records["start"].to_numpy()

@@ -11,9 +11,10 @@ from seizurebench.common.storage import digest, file_digest
 from seizurebench.datasets.dataset import SignalInfo, Source, numbered_channels
 from seizurebench.datasets.formats.matlab import MatFile
 from seizurebench.datasets.limits import check_signal_size
-from seizurebench.datasets.reading import damaged
+from seizurebench.datasets.reading import Reading, damaged
 from seizurebench.errors import InputError
 from seizurebench.tables import Table
+from seizurebench.tables.columns import EXAMPLES, Columns
 
 CLIPS_PER_HOUR = 6
 
@@ -111,6 +112,15 @@ def agreed(rows: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame
                 f"{one['where']} gives it {one[column]}. Correct or remove one."
             )
     return joined.groupby("key", sort=False)[["clip", *columns]].first().fillna("")
+
+
+def settle_key(table: Table, read: Sequence[str], reading: Reading) -> None:
+    """The rule for the other columns of a file of labels."""
+    columns = Columns(table, {}, reading.choice)
+    for name in (name for name in read if name in table):
+        columns.use(name, name)
+    for note in columns.settle(EXAMPLES):
+        reading.note(note)
 
 
 def lines_of(table: Table) -> list[str]:

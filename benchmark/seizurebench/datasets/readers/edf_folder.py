@@ -37,6 +37,7 @@ _ROLE_OR_CLASS = re.compile(
 _SESSION = re.compile(
     r"(?:day|night|ses|session|visit|run|week)[ _-]?\d+|\d{4}[_-]\d\d[_-]\d\d", re.IGNORECASE
 )
+_LIST_BESIDE = re.compile(r"seizures(?:\.|-list)", re.IGNORECASE)
 _NOBODY = re.compile(rb"(?:x|anonym\w*|unknown|no_?name|[\s,._-])*", re.IGNORECASE)
 
 
@@ -53,8 +54,9 @@ def read_edf_folder(folder: Path, files: Sequence[Path], reading: Reading) -> Da
         for name, subject, path in zip(names, subjects, paths, strict=True)
     ]
     # A file that is opened alone still has the list that lies beside it.
-    beside = sorted(set(folder.glob("[Ss][Ee][Ii][Zz][Uu][Rr][Ee][Ss].*")) - set(files))
-    lists = find_lists(folder, [*files, *beside], list(map(target_of, recordings)))
+    named = folder.glob("[Ss][Ee][Ii][Zz][Uu][Rr][Ee][Ss]*")
+    beside = sorted({path for path in named if _LIST_BESIDE.match(path.name)} - set(files))
+    lists = find_lists(folder, [*files, *beside], list(map(target_of, recordings)), reading.choice)
     covered = {target.name for each in lists for target in each.targets}
     for recording, path in zip(recordings, paths, strict=True):
         if reading.wants(recording.name, recording.subject, path):
@@ -65,6 +67,7 @@ def read_edf_folder(folder: Path, files: Sequence[Path], reading: Reading) -> Da
         if recording.name in covered and recording.name not in listed.by_record:
             _tell_of_annotations(recording, reading)
         recording.seizures = listed.by_record.get(recording.name, recording.seizures)
+        recording.listed_at = listed.places.get(recording.name, {})
     for own in by_subject(recordings).values():
         set_clock(own, [header_clock(own)], reading)
     gathered = Records(recordings, reading)

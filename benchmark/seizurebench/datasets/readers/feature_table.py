@@ -1,7 +1,8 @@
 """A table with one row per example and one column per feature, as a file or a frame."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
@@ -19,6 +20,7 @@ from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.settings import PathLike
 from seizurebench.tables import NoSuchTable, column_name, read_table
+from seizurebench.tables import columns as rule
 
 #: Our name for a column, with the table's. `features` and `ignore` take several.
 Columns = Mapping[str, str | Iterable[str]]
@@ -110,7 +112,35 @@ def read_feature_table(
         raise InputError(f"{table.path}: {some_of(twice)} cannot be a feature too. Remove it.")
     others = [name for name in held.headers if name not in theirs.values()]
     features = choose_features(held, others, rows.records, reading, **chosen)
+    _settle_others(held, theirs, features, chosen["ignore"], bool(chosen["features"]), reading)
     return rows.with_features(name or "table", features, reading)
+
+
+def _settle_others(
+    held: HeldColumns,
+    theirs: Mapping[str, str],
+    features: Collection[str],
+    ignored: Collection[str],
+    features_chosen: bool,
+    reading: Reading,
+) -> None:
+    """The rule for the columns that are no features, most of which `choose_features` has named."""
+    others = [name for name, header in held.headers.items() if header not in features]
+    table = held.as_text(others)
+    account = rule.Columns(replace(table, cells=table.cells[others]), {})
+    for ours, name in theirs.items():
+        account.use(name, ours)
+    # To list the features is to say that the other columns are not wanted.
+    account.clear(*ignored, *(account.free if features_chosen else ()))
+    account.clear_what_follows(theirs["label"], theirs.get("subject", ""))
+    account.settle(rule.EXAMPLES)
+    unnamed = [] if table.unnamed is None else list(table.unnamed)
+    unsaid = [name for name in others if features_chosen and name not in theirs.values()]
+    read = {held.headers[name]: ours for ours, name in theirs.items()}
+    for note in rule.columns_note(
+        table.path.name, read, list(map(account.header, unsaid + unnamed))
+    ):
+        reading.note(note)
 
 
 def _of_file(path: Path, mapped: Mapping[str, str], sheet: str | None) -> HeldColumns:

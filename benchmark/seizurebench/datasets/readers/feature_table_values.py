@@ -15,6 +15,7 @@ from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table, column_name
 from seizurebench.tables.cells import without_summaries
 from seizurebench.tables.table import UNKNOWN
+from seizurebench.tables.verdicts import header_denies
 
 #: The keys of a mapping that take several columns.
 LISTS = ("features", "ignore")
@@ -49,6 +50,8 @@ class HeldColumns:
             key = spelt_as(column_name(name), self.headers)
             if key in self.headers:
                 found.append(key)
+            elif meaning == "ignore" and f"column_{key}" in self.table.with_unnamed():
+                found.append(f"column_{key}")
             elif "," in name and meaning in LISTS:
                 found += self.find(name.split(","), meaning)
             else:
@@ -146,6 +149,11 @@ def choose_features(
             chosen[header] = values
             if kind:
                 reading.warn(f"The feature {header} may give the labels away.")
+            elif not asked and header_denies(header) and set(np.unique(values)) == {0, 1}:
+                reading.warn(
+                    f"The flag {header} is used as a feature, and all its rows count. If it marks "
+                    "rows that are not to be used, remove them."
+                )
     reasons = [
         f"Not features, {_LEFT_OUT[kind]}: {listed(headers)}."
         for kind, headers in left_out.items()

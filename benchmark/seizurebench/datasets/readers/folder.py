@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -33,11 +34,16 @@ from seizurebench.datasets.readers.seizure_list_placing import Target, Timing, t
 from seizurebench.datasets.readers.seizure_list_unread import is_annotation, name_unread
 from seizurebench.datasets.reading import Reading, loose_name
 from seizurebench.errors import InputError, invalid_fields
-from seizurebench.tables import Table, read_table
+from seizurebench.tables import Table
+from seizurebench.tables.columns import EXAMPLES, read_columns
 from seizurebench.tables.times import DAY_SECONDS
 from seizurebench.views.base import FeatureLayout
 
 FOLDER_FORMAT = 1
+_COLUMNS = (
+    *("record", "subject", "file", "row", "person", "label", "group", "role", "usage"),
+    *("position", "start", "time_of_day_seconds"),
+)
 
 
 class _Description(BaseModel):
@@ -82,19 +88,21 @@ class _Description(BaseModel):
 
 def read_folder(folder: Path, reading: Reading) -> Dataset:
     description = _read_description(folder / "dataset.toml")
-    table = read_table(_records_table(folder), ["record", "subject", "file"])
+    table = _read_records(_records_table(folder), reading)
     rows = _records(table, reading)
     rows["path"], rows["wanted"], rows["is_edf"] = _files(folder, table, rows, reading, description)
     sources = _array_sources(folder, rows[rows["wanted"] & ~rows["is_edf"]], description, reading)
     recordings = _recordings(rows[rows["is_edf"]])
     others = _other_files(folder, {*rows["path"], table.path})
-    lists = find_lists(folder, others, _targets(table, rows, sources, recordings)) if others else []
+    targets = _targets(table, rows, sources, recordings) if others else []
+    lists = find_lists(folder, others, targets, reading.choice)
     _open(recordings, {target.name for each in lists for target in each.targets}, reading)
     listed = read_lists(lists, reading)
     name_unread(folder, "folder", others, {each.path for each in lists}, reading)
     seizures = listed.by_record
     for recording in recordings:
         recording.seizures = seizures.get(recording.name, recording.seizures)
+        recording.listed_at = listed.places.get(recording.name, {})
     gathered = Records(recordings, reading, description.channels)
     gathered.sources |= sources
     if listed.outside:
@@ -134,6 +142,22 @@ def _read_description(path: Path) -> _Description:
         return _Description(**fields)
     except ValidationError as error:
         raise invalid_fields(path, error.errors()) from error
+
+
+def _read_records(path: Path, reading: Reading) -> Table:
+    """The table under our names for its columns, without those that the user sets aside."""
+    columns = read_columns(path, dict.fromkeys(_COLUMNS, ()), _COLUMNS[:3], reading.choice)
+    theirs = {ours: name for ours in _COLUMNS if (name := columns.find(ours))}
+    kept = theirs | {name: name for name in columns.free if name not in theirs}
+    columns.clear_what_follows(theirs.get("label", ""), theirs.get("subject", ""))
+    for note in columns.settle(EXAMPLES, "" if "label" in theirs else "label"):
+        reading.note(note)
+    table = columns.table
+    return replace(
+        table,
+        cells=table.cells[list(kept.values())].set_axis(list(kept), axis=1),
+        uncalculated=frozenset(ours for ours, name in kept.items() if name in table.uncalculated),
+    )
 
 
 def _records(table: Table, reading: Reading) -> pd.DataFrame:

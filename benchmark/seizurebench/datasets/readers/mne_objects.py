@@ -10,7 +10,7 @@ import pandas as pd
 from seizurebench.common.storage import digest
 from seizurebench.datasets.dataset import Dataset, SignalInfo, Source
 from seizurebench.datasets.formats.eeg_choice import choose_eeg
-from seizurebench.datasets.formats.events import Event, seizures_among
+from seizurebench.datasets.formats.events import JOINED, Event, joins_among, seizures_among
 from seizurebench.datasets.formats.labels import (
     is_dummy,
     match_labels,
@@ -18,6 +18,7 @@ from seizurebench.datasets.formats.labels import (
     names_another_signal,
     plain_name,
 )
+from seizurebench.datasets.readers.arrays_rows import frame_table
 from seizurebench.datasets.readers.clocks import (
     ABSENT_OR_OVERLAPPING,
     DAY_SECONDS,
@@ -28,6 +29,7 @@ from seizurebench.datasets.readers.clocks import (
 )
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
+from seizurebench.tables.columns import Columns
 
 _BRAIN_TYPES = ("eeg", "seeg", "ecog", "dbs")
 _MICROVOLTS_PER_VOLT = 1e6
@@ -113,7 +115,10 @@ def from_mne(recordings: Any, name: str = "mne", simulated: bool = False) -> Dat
                     {"record": [record], "start": [start], "time_of_day_seconds": [time]}
                 )
                 sources[record] = MneSource(instance, channels, record, picks=picks)
-                marked = seizures_among(_events(record, instance), record, reading)
+                events = _events(record, instance)
+                marked = seizures_among(events, record, reading)
+                if joins_among(events, sources[record].info().seconds):
+                    reading.warn_of(record, JOINED)
                 seizures += [(record, *seizure) for seizure in marked]
             tables.append(table.assign(subject=subject))
     if not tables:
@@ -215,6 +220,14 @@ def _epoch_records(record: str, epochs: Any, reading: Reading) -> pd.DataFrame:
     given = pd.DataFrame() if epochs.metadata is None else epochs.metadata
     for column in given.columns.intersection(_METADATA_COLUMNS):
         table[column] = given[column].to_numpy()
+    if len(given.columns):
+        held = frame_table(given.rename(columns=str).reset_index(drop=True), "the metadata", {})
+        columns = Columns(held, {})
+        for column in given.columns.intersection(_METADATA_COLUMNS):
+            columns.use(column, column)
+        # Nothing here could settle a doubt, and the user has the frame at hand.
+        for note in columns.settle(()):
+            reading.note(note)
     if "group" not in table:
         reading.warn(
             "The epochs have no `group` in their metadata, so neighbours may fall on both sides "

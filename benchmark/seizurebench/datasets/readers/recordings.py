@@ -17,7 +17,7 @@ from seizurebench.datasets.formats.edf.montage import Montage, shared_montage
 from seizurebench.datasets.formats.edf.offer import offer_of
 from seizurebench.datasets.formats.edf.plausibility import doubts_about_values
 from seizurebench.datasets.formats.edf.source import EdfSource
-from seizurebench.datasets.formats.events import Seizure, seizures_among
+from seizurebench.datasets.formats.events import JOINED, Seizure, joins_among, seizures_among
 from seizurebench.datasets.readers.clocks import (
     ABSENT_OR_OVERLAPPING,
     DAY_SECONDS,
@@ -68,6 +68,8 @@ class Recording:
     path: Path | None = None
     #: Seconds since local midnight at its start, or NaN.
     time_of_day_seconds: float = math.nan
+    #: Where a list gives each of its seizures, for messages.
+    listed_at: Mapping[Seizure, str] = field(default_factory=dict)
 
     @property
     def seconds(self) -> float:
@@ -81,7 +83,10 @@ def open_edf(recording: Recording, path: Path, annotated: bool, reading: Reading
     with reading.record(recording.name):
         file = EdfFile(path, recording.name)
         if annotated:
-            recording.seizures = seizures_among(file.annotations(reading), path, reading)
+            events = file.annotations(reading)
+            recording.seizures = seizures_among(events, path, reading)
+            if joins_among(events, file.seconds) and len(file.stretches) == 1:
+                reading.warn_of(recording.name, JOINED)
         recording.file = file
 
 
@@ -267,6 +272,11 @@ class Records:
                 begin, end = max(onset, begins[index]), min(onset + duration, ends[index])
                 self.seizures.append((names[index], begin - begins[index], round(end - begin, 9)))
             if not len(touched):
+                place = recording.listed_at.get(Seizure(onset, duration), file.path.name)
+                self._reading.warn(
+                    f"{place}: the seizure at {onset:g} s lies in a gap of {recording.name}, where "
+                    "nothing was recorded, so it is not scored. Check its time."
+                )
                 self.unrecorded.append((recording.subject, recording.start + onset, duration))
 
 

@@ -1,7 +1,7 @@
 """Reads the seizures in the lists that lie beside recordings."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,20 +11,22 @@ from seizurebench.datasets.readers import seizure_list_columns as headers
 from seizurebench.datasets.readers.seizure_list_files import NOT_THE_TRUTH, SeizureList
 from seizurebench.datasets.readers.seizure_list_names import Names, candidates_of, plain_name
 from seizurebench.datasets.readers.seizure_list_placing import Onsets, Place, Target
+from seizurebench.datasets.readers.seizure_list_rows import seizure_rows
 from seizurebench.datasets.readers.seizure_list_times import (
     Time,
-    is_empty,
     read_times,
     unit_seconds,
 )
+from seizurebench.datasets.readers.siena_list import read_siena_list
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
+from seizurebench.tables.columns import EVENTS, ROUNDING_SECONDS, Columns, ignoring, unfit
 from seizurebench.tables.times import DAY_SECONDS
 from seizurebench.tables.usage import count_as_read
 
 _LONGEST_SEIZURE_SECONDS = 3600
-_ROUNDING_SECONDS = 1.5
+_TIMES = ("onset", "end", "duration")
 
 
 @dataclass(eq=False)
@@ -32,6 +34,12 @@ class Listed:
     by_record: dict[str, list[Seizure]] = field(default_factory=dict)
     #: Seizures between recordings, each timed from the start of one of its subject's.
     outside: list[tuple[Target, Seizure]] = field(default_factory=list)
+    #: Where each record's seizures stand in their list, for messages.
+    places: dict[str, dict[Seizure, str]] = field(default_factory=dict)
+
+    def add(self, target: Target, seizure: Seizure, place: str) -> None:
+        self.by_record.setdefault(target.name, []).append(seizure)
+        self.places.setdefault(target.name, {})[seizure] = place
 
     def unrecorded(self, starts: Mapping[str, float]) -> list[tuple[str, float, float]]:
         """Those `outside`, on the clock on which the records have these starts."""
@@ -44,10 +52,7 @@ def read_lists(lists: Sequence[SeizureList], reading: Reading, others: bool = Fa
     sources: dict[str, str] = {}
     for each in lists:
         count_as_read(each.path)
-        names = Names(each.targets)
-        for table in _without_detections(each.tables, reading):
-            where = f"{each.path}, sheet {table.sheet}" if table.sheet else str(each.path)
-            own = _read_table(table, each.rank < 2, names, reading, others)
+        for where, own in _parts(each, reading, others):
             for record, seizures in own.by_record.items():
                 if sorted(listed.by_record.setdefault(record, seizures)) != sorted(seizures):
                     raise InputError(
@@ -56,6 +61,7 @@ def read_lists(lists: Sequence[SeizureList], reading: Reading, others: bool = Fa
                     )
                 sources[record] = where
             listed.outside += own.outside
+            listed.places |= own.places
     if named := [each.path.name for each in lists if each.rank == 1]:
         reading.note(f"Seizures are read from {some_of(dict.fromkeys(named), 3)}.")
     if guessed := [each.path.name for each in lists if each.rank == 2]:
@@ -64,6 +70,19 @@ def read_lists(lists: Sequence[SeizureList], reading: Reading, others: bool = Fa
             "If that is right, put `seizures` in the name; if not, move it away."
         )
     return listed
+
+
+def _parts(source: SeizureList, reading: Reading, others: bool) -> Iterator[tuple[str, Listed]]:
+    """What each sheet lists, and where that is."""
+    if not source.tables:
+        listed = Listed()
+        for entry in read_siena_list(source.path, source.targets, reading, others):
+            listed.add(*entry)
+        yield str(source.path), listed
+    names = Names(source.targets)
+    for table in _without_detections(source.tables, reading):
+        where = f"{source.path}, sheet {table.sheet}" if table.sheet else str(source.path)
+        yield where, _read_table(table, source.rank < 2, names, reading, others)
 
 
 def _without_detections(tables: list[Table], reading: Reading) -> list[Table]:
@@ -76,11 +95,17 @@ def _without_detections(tables: list[Table], reading: Reading) -> list[Table]:
 def _read_table(
     table: Table, of_seizures: bool, names: Names, reading: Reading, others: bool
 ) -> Listed:
-    found = headers.columns_of(table)
-    columns = found.names
-    for doubt in (*table.notes, *found.doubts):
-        reading.warn(doubt)
-    table = _seizure_rows(table, columns, of_seizures, reading)
+    account = headers.columns_of(table, reading.choice)
+    for note in table.notes:
+        reading.warn(note)
+    columns = _find_columns(account)
+    times = {meaning: columns[meaning] for meaning in _TIMES if meaning in columns}
+    seizures = seizure_rows(account, times, of_seizures, reading)
+    for meaning, name in times.items():
+        _compare_rivals(account, meaning, name, seizures, reading)
+    for note in account.settle(EVENTS, "type", seizures):
+        reading.note(note)
+    table = replace(table, cells=account.table.cells[seizures])
     candidates = candidates_of(table, columns, names, reading, others)
     table = replace(table, cells=table.cells[np.array(list(map(bool, candidates)), bool)])
     listed = Listed()
@@ -94,31 +119,67 @@ def _read_table(
     places = Onsets(table, columns["onset"], onsets, candidates, named, reading).places()
     durations = _durations(table, columns, onsets, places, reading)
     for row, ((target, onset), duration) in enumerate(zip(places, durations, strict=True)):
+        place = f"{table.path.name}, line {table.cells.index[row]}"
         if onsets[row].midnights and (onset < 0 or onset >= target.timing.seconds):
             listed.outside.append((target, Seizure(onset, duration)))
-            reading.warn_of(f"{table.path.name}, line {table.cells.index[row]}", "in no recording")
+            reading.warn_of(place, "in no recording")
         else:
-            listed.by_record.setdefault(target.name, []).append(Seizure(onset, duration))
+            listed.add(target, Seizure(onset, duration), place)
     return listed
 
 
-def _seizure_rows(
-    table: Table, columns: dict[str, str], of_seizures: bool, reading: Reading
-) -> Table:
-    """Without other kinds of event, and without rows that say that a file has no seizure."""
-    timed = np.zeros(len(table), bool)
-    for meaning in {"onset", "end", "duration"}.intersection(columns):
-        cells = table.text(columns[meaning])
-        timed |= ~cells.map(is_empty).to_numpy(bool) & ((cells != "0") | (meaning == "onset"))
-    if "kind" in columns:
-        kinds = table.text(columns["kind"])
-        of_seizures = of_seizures or bool(headers.SEIZURE.search(columns["onset"]))
-        seizures = headers.are_seizures(kinds, of_seizures).to_numpy()
-        if len(unread := kinds[timed & ~seizures & (kinds != "bckg")].unique()):
-            types = some_of(map(repr, unread))
-            reading.warn(f"{table.path.name}: rows of the types {types} are not read as seizures.")
-        timed &= seizures
-    return replace(table, cells=table.cells[timed])
+def _find_columns(account: Columns) -> dict[str, str]:
+    """The table's name for each meaning that it has, but for the type."""
+    onsets = account.candidates("onset")
+    if len(onsets) > 1 and any(word.isdigit() for n in onsets for word in headers.words_of(n)):
+        raise InputError(
+            f"{account.table.path}: has the columns {some_of(onsets)}. Give each seizure its own "
+            "row."
+        )
+    columns = {}
+    for meaning in (*_TIMES, "record", "subject", "date", "end_date"):
+        if name := account.find(meaning, must_agree=meaning in ("date", "end_date")):
+            columns[meaning] = name
+            if name in ("file", "patient") and meaning not in account.chosen:
+                # These two are our own names as well.
+                account.use(name, name)
+    if "onset" not in columns or not {"end", "duration"} & set(columns):
+        raise InputError(
+            f"{account.table.path}: needs an onset, and an end or a duration. Name them, as in "
+            "--column onset=NAME."
+        )
+    return columns
+
+
+def _compare_rivals(
+    account: Columns, meaning: str, name: str, seizures: np.ndarray, reading: Reading
+) -> None:
+    """Another column for the same time must agree, as `Duration (min)` with `Duration (s)`."""
+    table = replace(account.table, cells=account.table.cells[seizures])
+    rivals = [] if meaning in account.chosen else account.candidates(meaning)
+    for rival in rivals:
+        try:
+            pairs = list(zip(read_times(table, name), read_times(table, rival), strict=True))
+        except InputError:
+            pairs = []
+        apart = np.array([_apart(*pair, meaning) for pair in pairs], float)
+        # Beside `Seizure start`, a plain `Start` may well be the file's.
+        of_the_file = headers.SEIZURE.search(name) and not headers.SEIZURE.search(rival)
+        slack = max(ROUNDING_SECONDS, (unit_seconds(rival) or 0) / 2, (unit_seconds(name) or 0) / 2)
+        if np.isnan(apart).all() or (of_the_file and (apart > slack).any()):
+            account.clear(rival)
+            reading.warn(f"{table.path.name}: {meaning}s are read from {name}, not {rival}.")
+        else:
+            differ = np.zeros(len(seizures), bool)
+            differ[seizures] = apart > slack
+            account.require_agreement(name, rival, differ, meaning)
+
+
+def _apart(one: Time, other: Time, meaning: str) -> float:
+    """Seconds between two readings of a time, or NaN if only its recording could tell."""
+    if meaning == "duration" or math.isnan(one.clock) == math.isnan(other.clock):
+        return float(np.fmin(abs(one.elapsed - other.elapsed), abs(one.clock - other.clock)))
+    return 0.0 if one.elapsed == other.elapsed else math.nan
 
 
 def _durations(
@@ -128,13 +189,10 @@ def _durations(
     ends = read_times(table, columns.get("end"), columns.get("end_date"))
     to_end = np.array(list(map(_until, onsets, places, ends)))
     column = columns.get("duration") or columns["end"]
-    unfit = np.abs(stated - to_end) > _ROUNDING_SECONDS
-    if not {"record", "onset", "duration"} <= set(columns.values()):
-        advice = "It does not fit the onset and the end. Correct one, or remove a column."
-        table.refuse(column, unfit, advice)
-    elif unfit.any():
-        # These three columns are the documented format, in which others have no say.
-        reading.warn(f"{table.place(unfit.argmax())}: duration is used, and does not fit the end.")
+    if (differ := unfit(stated, to_end)).any():
+        options = " or ".join(ignoring(table, columns[name]) for name in ("duration", "end"))
+        advice = f"It does not fit the onset and the end. Correct one, or give {options}."
+        table.refuse(column, differ, advice)
     durations = np.where(np.isnan(stated), to_end, stated).round(6)
     if "end" in columns:
         # Past midnight, an end that comes before its onset would give nearly a day.

@@ -1,14 +1,12 @@
 """What the columns of a seizure list mean, under the names that people give them."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Callable
 
-import pandas as pd
-
-from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
+from seizurebench.tables.columns import Choice, Columns
 
-_SEIZURE_WORDS = {"seizure", "seizures", "sz", "seiz", "ictal"}
+SEIZURE_WORDS = {"seizure", "seizures", "sz", "seiz", "ictal"}
 _UNITS = (
     r"ms|msec|milliseconds|s|secs?|seconds|mins?|minutes|h|hrs|hours|samples?|idx|index|points"
     r"|hh?|mm|ss|hms|dd|yyyy"
@@ -25,7 +23,7 @@ _NAMES = {
     "subject": "subject|patient|participant|subj|pat|case|animal",
     "date": "date|onset date|start date",
     "end_date": "end date|offset date|stop date",
-    "kind": "type|trial type|label|annotation|description|class",
+    "type": "type|trial type|label|annotation|description|class",
 }
 _MEANINGS = {name: meaning for meaning, names in _NAMES.items() for name in names.split("|")}
 _GLUED = re.compile(
@@ -37,11 +35,8 @@ SEIZURE = re.compile(
     r"|absence|gtc|anfall|anf\u00e4lle|crisi|crise",
     re.IGNORECASE,
 )
-_NO_SEIZURE = re.compile(
-    r"bckg|background|baseline|normal|art[ie]fact.*|(?:inter|pre|post|non)[ _-]?ictal.*|spikes?"
-    r"|(?:no|non|not an?)[ _-]?(?:seiz\w*|sz|epileptic.*)|seizure[ _-]free|pnes|no|false(?: .*)?",
-    re.IGNORECASE,
-)
+#: What `--column` takes beside the keys of `_NAMES`.
+_OPTIONS = {"record": ["file"], "subject": ["patient"], "type": ["label"]}
 REQUIRED = ("onset", ("duration", "end"))
 
 
@@ -53,38 +48,29 @@ def meaning_of(name: str) -> str:
     """Our name for a column such as `Seizure start time (s)`, or nothing."""
     # What stands in brackets, or after `from`, tells the unit or the origin.
     words = words_of(re.sub(r"[(\[].*|(?<=.)_(?:from|since|after)_.*", "", name))
-    core = [word for word in words if word not in _SEIZURE_WORDS and not _FILLER.fullmatch(word)]
+    core = [word for word in words if word not in SEIZURE_WORDS and not _FILLER.fullmatch(word)]
     if "date" in core and len(core) > 1 and "time" in words:
         core.remove("date")
     if words in (["event"], ["event", "name"]):
-        return "kind"
+        return "type"
     if (not core and "time" in words) or words == ["date", "time"]:
         return "onset"
     return _MEANINGS.get(" ".join(core), "")
 
 
-@dataclass(frozen=True)
-class ListColumns:
-    #: The table's name for each meaning that it has.
-    names: dict[str, str]
-    doubts: list[str]
+def meaning_by(choice: Choice) -> Callable[[str], str]:
+    """`meaning_of`, but for the columns that the user has named."""
+    return choice.meaning({ours: _OPTIONS.get(ours, []) for ours in _NAMES}, meaning_of)
 
 
-def columns_of(table: Table) -> ListColumns:
-    names, doubts = {}, []
-    for meaning in _NAMES:
-        rivals = sorted((name for name in table.cells if meaning_of(name) == meaning), key=_rank)
-        if not rivals:
-            continue
-        names[meaning] = best = rivals[0]
-        if meaning != "onset" or len(rivals) == 1:
-            continue
-        if any(word.isdigit() for name in rivals for word in words_of(name)):
-            raise InputError(
-                f"{table.path}: has the columns {some_of(rivals)}. Give each seizure its own row."
-            )
-        doubts.append(f"{table.path.name}: onsets are read from {best}, not {some_of(rivals[1:])}.")
-    return ListColumns(names, doubts)
+def columns_of(table: Table, choice: Choice) -> Columns:
+    """The list's columns, where those of each meaning are offered with the likeliest first."""
+    ranked = sorted(table.cells, key=_rank)
+    spellings = {
+        ours: [*(name for name in ranked if meaning_of(name) == ours), *_OPTIONS.get(ours, [])]
+        for ours in _NAMES
+    }
+    return Columns(table, spellings, choice)
 
 
 def _rank(name: str) -> tuple[bool, ...]:
@@ -92,16 +78,7 @@ def _rank(name: str) -> tuple[bool, ...]:
     words = set(words_of(name))
     return (
         name not in ("onset", "duration", "record"),
-        words.isdisjoint(_SEIZURE_WORDS),
+        words.isdisjoint(SEIZURE_WORDS),
         words.isdisjoint({"onset", "offset", "file", "filename"}),
         words.isdisjoint(_MEANINGS),
     )
-
-
-def are_seizures(kinds: pd.Series, by_default: bool) -> pd.Series:
-    """Which rows are seizures, by their type. In a list of seizures, an unknown type is one."""
-    named = kinds.map(lambda kind: by_default or bool(SEIZURE.search(kind))).astype(bool)
-    denied = kinds.map(lambda kind: bool(_NO_SEIZURE.fullmatch(kind))).astype(bool)
-    if set(kinds) == {"0", "1"}:
-        return kinds == "1"
-    return named & ~denied

@@ -10,8 +10,10 @@ from string import digits
 from seizurebench.datasets.readers import seizure_list_columns as headers
 from seizurebench.datasets.readers.seizure_list_names import plain_name
 from seizurebench.datasets.readers.seizure_list_placing import Target
+from seizurebench.datasets.readers.siena_list import is_siena_list
 from seizurebench.errors import InputError
-from seizurebench.tables import TABLE_SUFFIXES, Table, read_tables
+from seizurebench.tables import TABLE_SUFFIXES, NoSuchTable, Table, read_tables
+from seizurebench.tables.columns import Choice, with_column_advice
 
 # A detector's output has the same columns as the truth, so the name must tell them apart.
 NOT_THE_TRUTH = re.compile(
@@ -28,6 +30,7 @@ _LARGEST_GUESS_BYTES = 2 << 20
 @dataclass(eq=False)
 class SeizureList:
     path: Path
+    #: Empty for a list in the form of Siena's, which is no table.
     tables: list[Table]
     #: The recordings that it speaks for: those below its folder, or those in its name.
     targets: Sequence[Target]
@@ -35,7 +38,9 @@ class SeizureList:
     rank: int
 
 
-def find_lists(folder: Path, files: Iterable[Path], targets: Sequence[Target]) -> list[SeizureList]:
+def find_lists(
+    folder: Path, files: Iterable[Path], targets: Sequence[Target], choice: Choice
+) -> list[SeizureList]:
     """The seizure lists among the files. Of several for the same recordings, the best named."""
     tables = [path for path in files if path.suffix.lower() in TABLE_SUFFIXES]
     if not tables:
@@ -43,7 +48,7 @@ def find_lists(folder: Path, files: Iterable[Path], targets: Sequence[Target]) -
     reach = _Reach(folder, targets)
     rivals: dict[frozenset[str], list[SeizureList]] = defaultdict(list)
     for path in sorted(tables, key=lambda path: TABLE_SUFFIXES.index(path.suffix.lower())):
-        if found := _as_list(path, *reach.of(path)):
+        if found := _as_list(path, *reach.of(path), choice):
             rivals[frozenset(target.name for target in found.targets)].append(found)
     chosen = []
     for own in rivals.values():
@@ -96,25 +101,32 @@ class _Reach:
         return self._below[folder], " ".join(words)
 
 
-def _as_list(path: Path, targets: Sequence[Target], name: str) -> SeizureList | None:
+def _as_list(
+    path: Path, targets: Sequence[Target], name: str, choice: Choice
+) -> SeizureList | None:
+    meaning = headers.meaning_by(choice)
     if name == "seizures" == path.stem.lower() and path.suffix.lower() != ".txt":
-        return SeizureList(
-            path, read_tables(path, headers.REQUIRED, headers.meaning_of), targets, 0
-        )
+        try:
+            return SeizureList(path, read_tables(path, headers.REQUIRED, meaning), targets, 0)
+        except NoSuchTable as error:
+            raise with_column_advice(error) from error
     if not targets or NOT_THE_TRUTH.search(name) or not path.is_file():
         return None
+    if is_siena_list(path):
+        return SeizureList(path, [], targets, 1)
     if path.stat().st_size > _LARGEST_GUESS_BYTES:
         return None
     try:
-        tables = read_tables(path, headers.REQUIRED, headers.meaning_of)
+        tables = read_tables(path, headers.REQUIRED, meaning)
     except InputError:
         return None
     first = tables[0]
-    if any(map(_OF_A_DETECTOR.fullmatch, first.cells)):
+    settled = {name for _, name in choice.entries}
+    if any(map(_OF_A_DETECTOR.fullmatch, set(first.cells) - settled)):
         return None
     if headers.SEIZURE.search(name):
         return SeizureList(path, tables, targets, 1)
-    kinds = [column for column in first.cells if headers.meaning_of(column) == "kind"]
+    kinds = [column for column in first.cells if meaning(column) == "type"]
     words = [first.sheet, *first.cells, *(first.cells[kinds[0]] if kinds else ())]
     plain = all(map(_PLAIN_NAMES.fullmatch, name.split())) and (kinds or "onset" in " ".join(words))
     if plain or headers.SEIZURE.search(" ".join(words)):

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from seizurebench.common.text import read_text
 from seizurebench.datasets.dataset import Dataset, SignalInfo
 from seizurebench.datasets.formats.events import Event, Seizure, is_known_type, seizures_among
+from seizurebench.datasets.formats.marks import MARKS, kind_of
 from seizurebench.datasets.formats.sidecar import Sidecar
 from seizurebench.datasets.readers.recordings import (
     AbsentSource,
@@ -23,6 +24,7 @@ from seizurebench.datasets.readers.recordings import (
 )
 from seizurebench.datasets.reading import Reading, natural_order
 from seizurebench.errors import InputError, some_of
+from seizurebench.tables.columns import EVENTS
 from seizurebench.tables.usage import count_as_read
 
 _NAME = re.compile(r"([a-z0-9]+)_s\d{2,3}_t\d{3}", re.IGNORECASE)
@@ -30,6 +32,7 @@ _NAME = re.compile(r"([a-z0-9]+)_s\d{2,3}_t\d{3}", re.IGNORECASE)
 _ANNOTATIONS = (".csv_bi", ".tse_bi", ".csv", ".tse")
 _SETS = ("train", "dev", "dev_test", "eval")
 _COLUMNS = ["start_time", "stop_time", "label"]
+_NOT_NEEDED = ("channel", "confidence")
 _GET_SIGNALS = "Download the EDF files."
 _DURATION = re.compile(r"#\s*duration\s*=\s*(\d{1,9}(?:\.\d+)?)")
 
@@ -127,7 +130,9 @@ def _subject(folder: Path, path: Path, reading: Reading) -> str:
 def _annotations(path: Path, reading: Reading) -> tuple[list[Seizure], float]:
     """The seizures, and the recording's length in seconds, or 0."""
     count_as_read(path)
-    starts, stops, labels, stated = (_terms if ".tse" in path.suffix.lower() else _rows)(path)
+    starts, stops, labels, stated = (
+        _terms(path) if ".tse" in path.suffix.lower() else _rows(path, reading)
+    )
     if not labels:
         reading.warn_of(path.name, "lists nothing, and is taken to hold no seizure")
     if unknown := sorted({repr(label) for label in labels if not is_known_type(label)}):
@@ -139,8 +144,14 @@ def _annotations(path: Path, reading: Reading) -> tuple[list[Seizure], float]:
 _Spans = tuple[list[float], list[float], list[str], float]
 
 
-def _rows(path: Path) -> _Spans:
-    table = Sidecar(path, _COLUMNS)
+def _rows(path: Path, reading: Reading) -> _Spans:
+    table = Sidecar(path, _COLUMNS, choice=reading.choice)
+    marked = [kind_of(label) in MARKS for label in table.text("label")]
+    read = {name: name for name in _COLUMNS}
+    notes = table.settle(read, EVENTS, "the annotation files", _NOT_NEEDED, marked)
+    # That the corpus's own further columns are not read goes without saying.
+    for note in notes if set(table.columns) - {*read, *_NOT_NEEDED} else ():
+        reading.note(note)
     starts, stops = table.numbers("start_time"), table.numbers("stop_time")
     table.refuse("start_time", list(map(math.isnan, starts)), "Give it in seconds.")
     backwards = [not stop > start for start, stop in zip(starts, stops, strict=True)]

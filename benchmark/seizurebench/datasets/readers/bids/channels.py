@@ -12,9 +12,14 @@ from seizurebench.datasets.formats.sidecar import Sidecar
 from seizurebench.datasets.formats.units import microvolts_in
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import some_of
+from seizurebench.tables.columns import DESCRIPTIONS
 
 _BRAIN_TYPES = ("eeg", "seeg", "ecog", "dbs", "ieeg")
 _UNKNOWN = ("", "n/a", "na", "nan", "-")
+_NOT_NEEDED = (
+    *("description", "sampling_frequency", "reference", "group", "notch"),
+    *("low_cutoff", "high_cutoff", "status_description"),
+)
 
 
 @dataclass(frozen=True)
@@ -32,7 +37,12 @@ class ChannelTable:
 
 
 def read_channels(path: Path, reading: Reading) -> ChannelTable:
-    table = Sidecar(path, ["name"], {"unit": "units"})
+    table = Sidecar(path, ["name"], {"unit": "units"}, reading.choice)
+    read = {name: name for name in ("name", "type", "units", "status")}
+    notes = table.settle(read, DESCRIPTIONS, "the channels files", _NOT_NEEDED)
+    # That BIDS's own further columns are not read goes without saying.
+    for note in notes if set(table.columns) - {*read, *_NOT_NEEDED} else ():
+        reading.note(note)
     if not len(table):
         reading.warn_of(path.name, "lists no channels, so they are chosen by their names")
     stated = {}

@@ -10,7 +10,12 @@ from typing import Any
 
 from seizurebench.datasets.dataset import Dataset, SignalInfo, numbered_channels
 from seizurebench.datasets.formats.edf.file import EDF_SUFFIXES, EdfFile
-from seizurebench.datasets.formats.events import EventsFile, read_events_file, seizures_among
+from seizurebench.datasets.formats.events import (
+    JOINED,
+    EventsFile,
+    read_events_file,
+    seizures_among,
+)
 from seizurebench.datasets.formats.mne_file import MNE_SUFFIXES, MneFile
 from seizurebench.datasets.limits import MAX_CHANNELS, MAX_RATE_HZ
 from seizurebench.datasets.readers.bids.channels import ChannelTable, apply_channels, read_channels
@@ -103,7 +108,7 @@ class _Reader:
             )
         file = (EdfFile if path.suffix.lower() in EDF_SUFFIXES else MneFile)(path, name)
         if isinstance(file, MneFile) and file.joins:
-            reading.warn_of(name, "joined from several segments, and read as if without gaps")
+            reading.warn_of(name, JOINED)
         if channels:
             recording.stated_channels = apply_channels(channels, file, reading)
         if annotated:

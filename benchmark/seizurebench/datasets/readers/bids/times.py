@@ -14,6 +14,7 @@ from seizurebench.datasets.readers.clocks import DAY_SECONDS, judge, times_of_da
 from seizurebench.datasets.readers.recordings import Recording, header_clock, set_clock
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError
+from seizurebench.tables.columns import DESCRIPTIONS
 
 _LONGEST_PAUSE_SECONDS = 120 * DAY_SECONDS
 _ZONE = re.compile(r":\d\d(?:\.\d+)? ?([+-])(\d\d):?(\d\d)$")
@@ -76,11 +77,15 @@ class Times:
 
     def _read(self, path: Path, ending: str) -> dict[object, tuple[float, float]]:
         try:
-            table = Sidecar(path, ["filename" if ending == "scans.tsv" else "session_id"])
+            key = "filename" if ending == "scans.tsv" else "session_id"
+            table = Sidecar(path, [key], choice=self._reading.choice)
             starts, texts = table.dates("acq_time"), table.text("acq_time")
         except InputError as error:
             self._reading.warn(f"{error} Until then, its times are not used.")
             return {}
+        read = {name: name for name in (key, "participant_id", "acq_time")}
+        for note in table.settle(read, DESCRIPTIONS, f"the {ending} files"):
+            self._reading.note(note)
         if table.empty:
             self._reading.warn_of(path.name, "is empty")
         if all(map(math.isnan, starts)) and any(re.search(r"\d", text) for text in texts):
