@@ -14,6 +14,7 @@ from seizurebench.tables.writing import FORMULA_START
 
 BLANKS = " \t\n\u00a0\u200b\u202f\u3000"
 _GUARDED = f"^'({FORMULA_START})"
+_COMMENT_MARKS = ("#", "```")
 _MANY_LINES = 2000
 _TOTAL = r"(?:grand |sub-? ?)?totals?|totale|totaal|sum|summe|somme|suma|gesamt(?:ergebnis)?"
 _TOTAL_ROW = re.compile(rf"(?:{_TOTAL})(?:[ :(.].*)?|.+ totals?:?", re.I)
@@ -60,7 +61,7 @@ def even_rows(
     kept: dict[int, tuple[str, ...]] = {}
     for number, row in rows:
         if len(row) != width:
-            if not row or (len(row) == 1 and kept and row[0].lstrip().startswith(("#", "```"))):
+            if not row or (len(row) == 1 and kept and row[0].lstrip().startswith(_COMMENT_MARKS)):
                 continue
             if delimiter and "".join(row[width:]).strip(BLANKS):
                 raise InputError(
@@ -76,6 +77,23 @@ def even_rows(
             # Tuples of text escape the garbage collector, which keeps large tables linear.
             kept[number] = tuple(cells)
     return kept
+
+
+def even_frame(cells: pd.DataFrame, width: int) -> pd.DataFrame:
+    """What `even_rows` makes of a workbook's rows, for those that are a frame already."""
+    if cells.empty:
+        return cells
+    marked = cells[cells[0].str.lstrip().str.startswith(_COMMENT_MARKS)]
+    comments = marked.index[(marked.iloc[:, 1:] == "").all(axis=1) & (width > 1)]
+    cells = cells.reindex(columns=range(width), fill_value="").astype(str).apply(_trimmed)
+    no_entries = [*comments, *lines_equal_to(cells, [""] * width)]
+    return cells.drop(index=no_entries) if no_entries else cells
+
+
+def _trimmed(column: pd.Series) -> pd.Series:
+    column = column.str.strip(BLANKS)
+    is_guarded = column.str.startswith("'").any()
+    return column.str.replace(_GUARDED, r"\1", regex=True) if is_guarded else column
 
 
 def as_frame(rows: dict[int, tuple[str, ...]], width: int) -> pd.DataFrame:

@@ -18,9 +18,10 @@ from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.tables import cells as body
 from seizurebench.tables import limits
 from seizurebench.tables.cells import BLANKS, split_line
+from seizurebench.tables.quick_workbook import UNCALCULATED
 from seizurebench.tables.table import Table
 from seizurebench.tables.usage import count_as_read
-from seizurebench.tables.workbook import UNCALCULATED, Sheet, is_workbook, read_sheets
+from seizurebench.tables.workbook import Sheet, is_workbook, read_sheets
 
 #: How the names of table files end, in lower case.
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm")
@@ -192,7 +193,7 @@ def table_text(path: Path) -> str:
     if not is_workbook(path):
         return read_text(path, limits.MAX_TABLE_BYTES)
     stream = io.StringIO()
-    csv.writer(stream, lineterminator="\n").writerows(_fullest(read_sheets(path)).rows)
+    csv.writer(stream, lineterminator="\n").writerows(_fullest(read_sheets(path)).all_rows())
     return stream.getvalue()
 
 
@@ -274,17 +275,22 @@ def _fullest(sheets: Sequence[Sheet]) -> Sheet:
 
 
 def _sheet_cells(path: Path, sheet: Sheet, first: int, width: int) -> pd.DataFrame:
-    count = sum(map(bool, sheet.rows)) * width
+    count = (sum(map(bool, sheet.rows)) + len(sheet.rest)) * width
     limits.check_count(path, count, limits.MAX_WORKBOOK_CELLS, "cells")
     rows = body.even_rows(path, enumerate(sheet.rows[first:], first + 1), width, None)
     cells = body.as_frame(rows, width)
+    rest = body.even_frame(sheet.rest, width)
+    if len(rest):
+        cells = pd.concat([cells, rest])
     # Cells to the right of the header are notes in the margin, unless most rows have one.
     longer = [sheet.rows[line - 1] for line in rows]
     for column in range(width, width + _MARGIN_COLUMNS):
-        margin = [row[column].strip(BLANKS) if column < len(row) else "" for row in longer]
-        if 2 * sum(map(bool, margin)) < max(len(margin), 2):
+        margin = [row[column] if column < len(row) else "" for row in longer]
+        later = sheet.rest[column][rest.index] if column in sheet.rest else [""] * len(rest)
+        text = pd.Series([*margin, *later], cells.index, str).str.strip(BLANKS)
+        if 2 * (text != "").sum() < max(len(text), 2):
             break
-        cells[column] = pd.Series(margin, cells.index, str)
+        cells[column] = text
     return cells
 
 

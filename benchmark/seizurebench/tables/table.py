@@ -13,8 +13,8 @@ import pandas as pd
 import pyarrow
 
 from seizurebench.errors import InputError
+from seizurebench.tables.quick_workbook import UNCALCULATED
 from seizurebench.tables.times import DATE, DAY_SECONDS, look_like_days, span_seconds
-from seizurebench.tables.workbook import UNCALCULATED
 
 UNKNOWN = ("", "na", "n/a", "nan", "null", "none", "#n/a", "-")
 _GROUPED = r"[-+]?[1-9]\d{{0,2}}(?:{0}\d{{3}})+"

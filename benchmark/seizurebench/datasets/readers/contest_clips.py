@@ -119,6 +119,9 @@ def settle_key(table: Table, read: Sequence[str], reading: Reading) -> None:
     columns = Columns(table, {}, reading.choice)
     for name in (name for name in read if name in table):
         columns.use(name, name)
+    if not table.headers:
+        # The released key of 2014 has no header, and its authors' scratch work beside the labels.
+        columns.clear(*columns.free)
     for note in columns.settle(EXAMPLES):
         reading.note(note)
 

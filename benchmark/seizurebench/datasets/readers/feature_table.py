@@ -112,7 +112,9 @@ def read_feature_table(
         raise InputError(f"{table.path}: {some_of(twice)} cannot be a feature too. Remove it.")
     others = [name for name in held.headers if name not in theirs.values()]
     features = choose_features(held, others, rows.records, reading, **chosen)
-    _settle_others(held, theirs, features, chosen["ignore"], bool(chosen["features"]), reading)
+    _settle_others(
+        held, theirs, features, chosen["ignore"], bool(chosen["features"]), mapped, reading
+    )
     return rows.with_features(name or "table", features, reading)
 
 
@@ -122,6 +124,7 @@ def _settle_others(
     features: Collection[str],
     ignored: Collection[str],
     features_chosen: bool,
+    mapped: Collection[str],
     reading: Reading,
 ) -> None:
     """The rule for the columns that are no features, most of which `choose_features` has named."""
@@ -137,6 +140,8 @@ def _settle_others(
     unnamed = [] if table.unnamed is None else list(table.unnamed)
     unsaid = [name for name in others if features_chosen and name not in theirs.values()]
     read = {held.headers[name]: ours for ours, name in theirs.items()}
+    if not unsaid and not unnamed and all(ours in (name, *mapped) for ours, name in theirs.items()):
+        return
     for note in rule.columns_note(
         table.path.name, read, list(map(account.header, unsaid + unnamed))
     ):
