@@ -8,11 +8,19 @@ import seizurebench as sb
 from . import clips, events
 from .clips import ACCURACY, AUC, Layout
 from .design import Design, Draw
+from .forecasts import Forecaster
 
 _BY_SUBJECT, _BY_FOLD = "mean-subject-auc", "mean-fold-auc"
 #: The preictal hours of the 2014 subjects, in training and in the test set.
 _TRAINING_2014, TEST_2014 = (4, 7, 12, 17, 5, 3, 3), (4, 15, 7, 9, 2, 2, 2)
 _DOGS = ("Dog_1", "Dog_2", "Dog_5")
+_FORECASTERS = {
+    "5 seizures, a weak signal": Forecaster(5, 1),
+    "5 seizures, a strong signal": Forecaster(5, 3),
+    "20 seizures in 4 subjects": Forecaster(5, 2, subjects=4),
+    "8 seizures, risks far too high": Forecaster(8, 2, assumed_share=0.5),
+    "6 new people": Forecaster(3, 2, subjects=6, new_people=True),
+}
 
 
 def _on_clips(
@@ -25,6 +33,13 @@ def _on_clips(
 ) -> Design:
     units = len(layout.seizures) if layout.new_people else sum(layout.seizures)
     return Design(name, metric, units, partial(draws, layout, metric), truth, methods)
+
+
+def _on_forecasts(name: str, forecaster: Forecaster) -> Design:
+    units = forecaster.subjects * (1 if forecaster.new_people else forecaster.seizures)
+    return Design(
+        f"Brier skill, {name}", "brier-skill", units, forecaster.draws, forecaster.truth()
+    )
 
 
 def simulated_designs() -> list[Design]:
@@ -54,6 +69,7 @@ def simulated_designs() -> list[Design]:
             partial(events.alarms, (1, 1, 1, 1, 1, 2, 2, 2, 3), 0.6, 0.15),
         ),
         _on_clips("The leader of 30 equal methods", Layout([8]), methods=30),
+        *(_on_forecasts(name, forecaster) for name, forecaster in _FORECASTERS.items()),
     ]
 
 

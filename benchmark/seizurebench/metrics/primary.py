@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.common.storage import digest
+from seizurebench.metrics.brier import skill_uncertainty
 from seizurebench.metrics.chance import chance_p_value
 from seizurebench.metrics.intervals import Interval, score_interval
 from seizurebench.metrics.resampling import permuted_labels
@@ -27,18 +28,23 @@ _LATEST: dict[str, _Relabellings] = {}
 def estimate(tested: Tested, metric: Metric) -> Estimate:
     """The metric must be defined on some part of the examples."""
     parts = tested.parts(metric)
-    score, spread = mean_of(parts), _spread(tested, metric, parts)
+    score = mean_of(parts)
+    if metric.needs_base_rates:
+        interval, spread = skill_uncertainty(tested) or (None, None)
+    else:
+        spread = _spread(tested, metric, parts)
+        interval = score_interval(score, spread) if spread else None
     null = _null(tested, metric.statistic, parts)
     inflation = tested.alike * (REFITTING if tested.refitted else 1)
     new_people = tested.persons is not None
     p_chance = chance_p_value(score, null, inflation, spread if new_people else None)
-    if _is_blind(tested):
+    # Risks may hold a signal and still be worse than the base rate, which is no skill.
+    if _is_blind(tested) or (metric.needs_base_rates and score <= 0):
         p_chance = 1.0
     if spread is None:
         unit = "person" if new_people else "seizure or group"
         why = f"A class was tested on a single {unit}, which cannot show how much others differ."
         return Estimate(score, None if new_people else p_chance, why_no_interval=why)
-    interval = score_interval(score, spread)
     return Estimate(score, p_chance, interval, spread)
 
 
@@ -55,8 +61,8 @@ def auc_interval(y: Any, scores: Any, groups: Any = None) -> Interval | None:
 
 def _is_blind(tested: Tested) -> bool:
     """Whether each model gave one answer throughout, though it met several classes."""
-    pools = rows_by(joint(tested.subjects, tested.folds))
-    constant = not any(np.ptp(tested.outputs[rows], axis=0).any() for rows in pools)
+    pools, outputs = rows_by(joint(tested.subjects, tested.folds)), tested.outputs
+    constant = not any(np.ptp(outputs[rows], axis=0).any() for rows in pools)
     return constant and all(np.ptp(tested.y[rows]) for rows in pools)
 
 

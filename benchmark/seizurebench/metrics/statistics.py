@@ -112,6 +112,26 @@ class _Accuracy(Statistic):
         return np.asarray(right / len(cell_of))
 
 
+class _BrierSkill(Statistic):
+    """It gets (examples, 2): each forecast, and the base rate that it must beat."""
+
+    permutations = RESAMPLES
+
+    def relabelled(
+        self, labels: np.ndarray, cell_of: np.ndarray, probabilities: np.ndarray
+    ) -> np.ndarray:
+        errors, reference = (
+            np.square(forecast).sum() + labels @ np.bincount(cell_of, 1 - 2 * forecast)
+            for forecast in probabilities.T
+        )
+        return np.asarray(1 - errors / reference)
+
+
+def _brier_skill(y: np.ndarray, forecasts: np.ndarray) -> float:
+    errors, reference = np.square(forecasts - y[:, None]).sum(axis=0)
+    return float(1 - errors / reference)
+
+
 def predicted(probabilities: np.ndarray) -> np.ndarray:
     """The class that each example is given. The positive one of two from 0.5 up."""
     if probabilities.ndim == 1:
@@ -120,4 +140,5 @@ def predicted(probabilities: np.ndarray) -> np.ndarray:
 
 
 AUC = _Auc(auc)
+BRIER_SKILL = _BrierSkill(_brier_skill)
 ACCURACY = _Accuracy(lambda y, probabilities: float(np.mean(predicted(probabilities) == y)))

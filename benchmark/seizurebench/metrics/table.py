@@ -8,7 +8,7 @@ which is all that its score, interval, paired tests and p-value need.
 from dataclasses import dataclass
 from typing import Literal
 
-from seizurebench.metrics.statistics import ACCURACY, AUC, Function, Statistic
+from seizurebench.metrics.statistics import ACCURACY, AUC, BRIER_SKILL, Function, Statistic
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,11 @@ class Metric:
     chance: float | None = None
     #: Another figure that tables show beside it: its key in a result's `metrics`, and a heading.
     beside: tuple[str, str] | None = None
+
+    @property
+    def needs_base_rates(self) -> bool:
+        """Whether it holds forecasts against the share of positives in training."""
+        return self.function is BRIER_SKILL
 
     @property
     def statistic(self) -> Statistic:
@@ -54,6 +59,7 @@ METRICS = {
         bounds=(0, 1),
         beside=("balanced_accuracy", "Balanced accuracy"),
     ),
+    "brier-skill": Metric("Brier skill", function=BRIER_SKILL, chance=0),
     "event-f1": Metric("Event F1", task="detection", bounds=(0, 1)),
     "sensitivity-above-chance": Metric(
         "Sensitivity above chance", "Above chance", "prediction", bounds=(-1, 1), chance=0

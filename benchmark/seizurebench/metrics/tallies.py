@@ -69,7 +69,7 @@ def f1_uncertainty(tallies: Sequence[Tally], refitted: bool) -> tuple[Interval, 
     variance = max(np.square(of_time.values).sum(), false @ one_fewer**2)
     one_more = -moved(_f1(events, hits, false + 1))
     loss = float(np.nanmean(_f1(events, hits, 0 * false))) - score
-    least, most = _loss_interval(loss, variance, math.sqrt(np.mean(one_more**2)))
+    least, most = loss_interval(loss, variance, math.sqrt(np.mean(one_more**2)))
 
     interval = around(score, math.hypot(down, most - loss), math.hypot(up, loss - least), (0, 1))
     worth = steps.sum()
@@ -134,7 +134,7 @@ def _time_deviations(effects: np.ndarray) -> Deviations:
     return deviations._replace(weights=np.zeros(effects.size))
 
 
-def _loss_interval(loss: float, variance: float, one_more: float) -> Interval:
+def loss_interval(loss: float, variance: float, one_more: float) -> Interval:
     """Fay and Feuer's gamma interval for a weighted count, with Jeffreys' half an event."""
     from scipy.special import gammaincinv
 

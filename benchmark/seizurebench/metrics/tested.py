@@ -33,6 +33,8 @@ class Tested:
     refitted: bool = False
     #: How many of the groups may be parts of one true group, where those could not be found.
     alike: float = 1.0
+    #: For a metric that needs them: the share of positives that each example's model trained on.
+    base_rates: np.ndarray | None = None
 
     @property
     def scores(self) -> np.ndarray:
@@ -41,17 +43,19 @@ class Tested:
     @property
     def outputs(self) -> np.ndarray:
         """The probabilities as a metric's function gets them."""
+        if self.base_rates is not None:
+            return np.column_stack([self.scores, self.base_rates])
         return self.scores if self.probabilities.shape[1] == 2 else self.probabilities
 
     def parts(self, metric: Metric, rows: np.ndarray | None = None) -> list[Part]:
         """Those on which the metric is defined. The scorer names the others."""
         rows = np.arange(len(self.y)) if rows is None else rows
         levels = [{"subject": self.subjects, "fold": self.folds}[name] for name in metric.within]
-        statistic = metric.statistic
+        statistic, outputs = metric.statistic, self.outputs
 
         def of(own: np.ndarray, depth: int) -> list[Part]:
             if depth == len(levels):
-                value = statistic(self.y[own], self.outputs[own])
+                value = statistic(self.y[own], outputs[own])
                 return [] if np.isnan(value) else [Part(own, value, 1.0)]
             inner = [of(own[each], depth + 1) for each in rows_by(levels[depth][own])]
             count = sum(map(bool, inner))

@@ -23,6 +23,7 @@ def score_arrays(
     folds: Any = None,
     new_people: bool = False,
     cross_validated: bool = False,
+    base_rate: Any = None,
 ) -> NamedScores:
     """A score with its interval and its test against chance, as a track would compute them.
 
@@ -48,6 +49,8 @@ def score_arrays(
         Whether no model met the subjects that it was tested on. They are then the units.
     cross_validated : bool
         Whether the tested examples also trained each other's models.
+    base_rate : float or array-like, optional
+        For `brier-skill`: the share of positives in training, or that of each example's fold.
 
     Returns
     -------
@@ -77,12 +80,25 @@ def score_arrays(
         _numbered("folds", folds, len(y)),
         persons=subject_of if new_people else None,
         refitted=cross_validated,
+        base_rates=_base_rates(base_rate, scores) if of_examples[metric].needs_base_rates else None,
     )
     if not tested.parts(of_examples[metric]):
         raise InputError(f"No part that {metric} is computed on holds both classes.")
     found = NamedScores(method=method)
     found.set_estimate(estimate(tested, of_examples[metric]))
     return found
+
+
+def _base_rates(given: Any, scores: np.ndarray) -> np.ndarray:
+    rates = np.asarray(given, dtype=float)
+    if rates.shape not in ((), scores.shape) or not ((rates > 0) & (rates < 1)).all():
+        raise InputError(
+            "The Brier skill needs `base_rate`: the share of positives in training, between 0 and "
+            "1, for all examples or for each."
+        )
+    if ((scores < 0) | (scores > 1)).any():
+        raise InputError("For the Brier skill, `scores` must be probabilities from 0 to 1.")
+    return np.broadcast_to(rates, scores.shape)
 
 
 def _numbered(name: str, values: Any, examples: int) -> np.ndarray:

@@ -41,6 +41,10 @@ _POOLS_FOLDS = (
     "The metric pools scores from several folds. Their models were trained on different shares of "
     "each class, so a method that ignores the signal need not score chance."
 )
+_AGAINST_THE_BASE_RATE = (
+    "Skill is measured against each fold's share of positives in training. Where the test time has "
+    "another share, a constant risk can have some skill."
+)
 
 
 def needs_inner_folds(prepared: PreparedTrack, requested: bool) -> bool:
@@ -97,6 +101,8 @@ def _example_scores(prepared: PreparedTrack, folds: Sequence[FoldScores]) -> Sco
         scores.undefined["metrics.precision"] = _NEVER_PREDICTED
     if prepared.metric.task is None:
         rows = np.concatenate([each.fold.test for each in folds])[order]
+        if prepared.metric.needs_base_rates:
+            tested = replace(tested, base_rates=np.array(shares)[tested.folds, -1])
         _rank(scores, prepared, tested, subjects, rows)
     for kind in ("metrics", "pooled", "subjects"):
         for name in (name for name, value in getattr(scores, kind).items() if value is None):
@@ -144,7 +150,9 @@ def _rank(
         scores.cautions.append(note)
         scores.resampling = f"{scores.resampling} {note}".strip()
     pools_folds = any(np.ptp(tested.folds[part.rows]) for part in tested.parts(metric))
-    if pools_folds and metric.chance is not None:
+    if metric.needs_base_rates:
+        scores.cautions.append(_AGAINST_THE_BASE_RATE)
+    elif pools_folds and metric.chance is not None:
         scores.cautions.append(_POOLS_FOLDS)
 
 

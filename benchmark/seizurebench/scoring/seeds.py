@@ -69,7 +69,7 @@ def _estimate(per_seed: Sequence[Scores], seed_scores: list[float]) -> Estimate:
     if all(spread.shares_units_with(each) for each in spreads):
         spread = spread.combined(spreads[1:], [1 / len(spreads)] * len(spreads))
     spread = spread.model_copy(update={"grain": float(np.mean([each.grain for each in spreads]))})
-    if spread.new_people:
+    if spread.new_people and spread.bounds:
         return Estimate(score, p_chance, interval_over_seeds(score, spread, seed_scores), spread)
     # Noise that differs from seed to seed averages out, and returns once with their spread.
     within = spread.variance()
