@@ -41,7 +41,7 @@ class Forecaster:
         return float(1 - np.mean((risks - y) ** 2) / np.mean((1 / _HOURS_PER_SEIZURE - y) ** 2))
 
     def draws(self, random: np.random.Generator) -> Iterator[Draw]:
-        """Forecasters that share half of their noise. Too few seizures for an interval are redrawn."""
+        """Forecasters that share half of their noise, on data with two seizures or more."""
 
         def method(y: np.ndarray, shared: np.ndarray, skilled: bool) -> Any:
             errors = (shared + _drift(y.shape, random)) / 2**0.5

@@ -2,6 +2,7 @@
 
 import io
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
@@ -34,16 +35,32 @@ def write_predictions(results: list[Result], path: Path) -> None:
     if not scored:
         print(printable(f"No method gave predictions, so {path} was not written."), file=sys.stderr)
     elif path.suffix.lower() in _TABLES:
-        _write_table(scored, path)
+        _write_table(_of_each(scored, Result.predictions), path)
     else:
         _write_events(scored, path)
 
 
-def _write_table(results: list[Result], path: Path) -> None:
-    table = pd.concat(
-        result.predictions().assign(track=result.track_label, method=result.method)
+def check_alarms_target(path: Path) -> None:
+    if path.suffix.lower() not in _TABLES or path.is_dir():
+        raise InputError(f"{path}: --alarms takes a .csv, .tsv or .xlsx file.")
+
+
+def write_alarms(results: list[Result], path: Path) -> None:
+    if continuous := [result for result in results if result.alarm_rules]:
+        _write_table(_of_each(continuous, Result.alarms), path)
+    else:
+        why = "No method was scored on continuous recordings"
+        print(printable(f"{why}, so {path} was not written."), file=sys.stderr)
+
+
+def _of_each(results: list[Result], table_of: Callable[[Result], pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(
+        table_of(result).assign(track=result.track_label, method=result.method)
         for result in results
     )
+
+
+def _write_table(table: pd.DataFrame, path: Path) -> None:
     if path.suffix.lower() != ".xlsx":
         text = csv_text(table)
         if path.suffix.lower() == ".tsv":

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from seizurebench.common.binary_kinds import binary_kind
 from seizurebench.errors import InputError
 
 _BYTE_ORDER_MARKS = (
@@ -45,6 +46,8 @@ def decode(data: bytes, where: object) -> str:
         )
     if data.startswith(_ZIP_SIGNATURE):
         raise InputError(f"{where}: is a workbook or an archive, not text. Save it as CSV.")
+    if kind := binary_kind(data, where):
+        raise InputError(f"{where}: is {kind}")
     encoding = _marked_encoding(data)
     try:
         text = data.decode(encoding or "utf-8")

@@ -58,4 +58,6 @@ def example_table(
         table["duration_seconds"] = examples["duration"]
     if "clear" in examples:
         table["in_margin"] = ~examples["clear"]
+    if prepared.examples.timeline and "start_seconds" in table:
+        table["time_seconds"] = examples["start"] + examples["duration"]
     return table.sort_index(kind="stable").reset_index(drop=True)

@@ -121,7 +121,9 @@ class Result(ResultContent):
             probability). Then, where they apply: `predicted` and `score_0` onwards for more than
             two classes; `record` and `group`; `start_seconds` on the subject's clock,
             `onset_seconds` within the record and `duration_seconds`; `in_margin` for windows
-            that count for alarms alone. With several seeds, each has its rows, under `seed`.
+            that count for alarms alone; `time_seconds`, when a window's score is known, with its
+            fold's `threshold` and `hold_seconds`. With several seeds, each has its rows, under
+            `seed`, and the first has the thresholds.
 
         Examples
         --------
@@ -130,6 +132,7 @@ class Result(ResultContent):
         """
         import pandas as pd
 
+        from seizurebench.results.alarm_table import with_rules
         from seizurebench.results.example_table import example_table
 
         made, folder = self.provenance, self._origin.folder
@@ -146,10 +149,43 @@ class Result(ResultContent):
             example_table(prepared, read, [fold.combined or fold.fits[0] for fold in folds])
             for folds in (made.folds, *made.further_seeds)
         ]
+        if self.alarm_rules:
+            tables[0] = with_rules(tables[0], self.alarm_rules, prepared)
         if len(tables) == 1:
             return tables[0]
         seeded = (table.assign(seed=seed) for seed, table in enumerate(tables, made.seed))
         return pd.concat(seeded, ignore_index=True)
+
+    def alarms(self, data: "PathLike | Dataset | None" = None) -> "pd.DataFrame":
+        """One row per alarm or detection on a continuous track, of the first seed.
+
+        Given to `score_predictions`, it has this result's figures for alarms or events.
+
+        Parameters
+        ----------
+        data : path or Dataset, optional
+            As in `predictions`.
+
+        Returns
+        -------
+        DataFrame
+            `subject`, `record`, `time_seconds` on the subject's clock, `onset_seconds` within the
+            record, and a detection's `duration_seconds`. If some record has no start, there is
+            only `time_seconds`, which then counts within the record.
+
+        Examples
+        --------
+        >>> (result,) = sb.run("sim-prediction", "lda")
+        >>> result.alarms().to_csv("alarms.csv", index=False)
+        """
+        from seizurebench.results.alarm_table import alarm_table
+
+        if self.about_track.task == "clips":
+            raise InputError(f"{self.track} has clips, and alarms need continuous recordings.")
+        predictions = self.predictions(data)
+        if not self.alarm_rules:
+            raise InputError(f"{self.method} raised no alarms. {self.undefined.get('score', '')}")
+        return alarm_table(predictions, self.alarm_rules, self._prepared(data))
 
     def mistakes(
         self,

@@ -1,7 +1,7 @@
 """Builds a result from a method's stored fits."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -226,14 +226,23 @@ def _add_records(result: Result, records: Sequence[FitRecord], seeds: int) -> No
 def score_result(
     result: Result, prepared: PreparedTrack, per_seed: Sequence[Sequence[FoldScores]]
 ) -> None:
-    """Give the result its scores. In a challenge, the two parts of the test set get their own."""
+    """Give the result its scores, from each seed's probabilities."""
+
+    def scores_on(own: PreparedTrack) -> Scores:
+        within = per_seed if own is prepared else [_within(own, folds) for folds in per_seed]
+        return over_seeds([score_track(own, folds) for folds in within])
+
+    score_parts(result, prepared, scores_on)
+
+
+def score_parts(
+    result: Result, prepared: PreparedTrack, scores_on: Callable[[PreparedTrack], Scores]
+) -> None:
+    """In a challenge, the two parts of the test set get their own scores."""
     if not prepared.track.ranks_predictions:
-        set_scores(result, over_seeds([score_track(prepared, folds) for folds in per_seed]))
+        set_scores(result, scores_on(prepared))
         return
-    by_part = {
-        part: over_seeds([score_track(own, _within(own, folds)) for folds in per_seed])
-        for part, own in parts_of(prepared).items()
-    }
+    by_part = {part: scores_on(own) for part, own in parts_of(prepared).items()}
     _describe_parts(result.about_track, prepared)
     set_part_scores(result, by_part)
 

@@ -28,6 +28,7 @@ from seizurebench.running.assembly import (
 from seizurebench.running.planning import Part
 from seizurebench.running.probes import confirm_adapters, track_probe
 from seizurebench.scoring.scorer import NOT_REQUESTED, FoldScores, score_track
+from seizurebench.scoring.thresholding import GIVEN
 from seizurebench.settings import PathLike
 
 _NOT_KEPT = "Their predictions were not kept, so they need a new run."
@@ -145,7 +146,9 @@ def stored_scores(
         if len(stored.fits) > 1 and not stored.combined:
             stored.combined = save_combined(folder, part.test_names, probabilities(stored.fits))
         tested = probabilities([stored.combined] if stored.combined else stored.fits)
-        scores.append(FoldScores(fold, tested, inner))
+        is_given = result.self_reported and result.thresholding.startswith(GIVEN)
+        rule = result.alarm_rules.get(fold.name) if is_given else None
+        scores.append(FoldScores(fold, tested, inner, rule))
     return scores
 
 

@@ -9,6 +9,7 @@ from seizurebench.errors import InputError
 from seizurebench.metrics.intervals import around, interval_over_seeds, widened
 from seizurebench.metrics.scores import Estimate, Scores, number
 from seizurebench.metrics.spread import of_mean
+from seizurebench.scoring.thresholding import ON_THE_TEST_TIME
 
 _Figures = Mapping[str, float | None]
 _NO_SPREAD = "A seed's scores have no interval."
@@ -35,6 +36,8 @@ def over_seeds(per_seed: Sequence[Scores]) -> Scores:
     if len(per_seed) == 1 or shown.score is None:
         return mean
     mean.seed_scores = [each.score or 0 for each in per_seed]
+    if ON_THE_TEST_TIME in mean.thresholding:
+        mean.thresholding += " All this is of the first seed."
     mean.undefined = {key: why for each in per_seed for key, why in each.undefined.items()}
     for field in ("subjects", "pooled", "metrics"):
         setattr(mean, field, _means([getattr(each, field) for each in per_seed]))

@@ -10,6 +10,8 @@ from seizurebench.tasks.judging.operating import target_of
 
 #: How `thresholding` begins if the rules were not the harness's own, so that `rescore` keeps them.
 GIVEN = "The threshold came with the predictions"
+#: How the sentences begin that concern one result, and not how all thresholds were chosen.
+ON_THE_TEST_TIME = "The test time"
 _DAY_SECONDS = 86400
 
 
@@ -22,12 +24,12 @@ def thresholding_in_words(
     if any(each.rule for each in folds):
         thresholds = sorted({rule.threshold for rule in scores.alarm_rules.values()})
         return (
-            f"{GIVEN}: {some_of(map(threshold_text, thresholds), 4)}. If it was chosen with the "
+            f"{GIVEN}: {some_of(map(_threshold_text, thresholds), 4)}. If it was chosen with the "
             "test time in view, the figures are optimistic."
         )
     if track.threshold is not None:
         return (
-            f"The threshold is fixed at {threshold_text(track.threshold)}. If it was read off the "
+            f"The threshold is fixed at {_threshold_text(track.threshold)}. If it was read off the "
             "test curve, the figures are optimistic."
         )
     lacking = [each.fold.name for each in folds if isinstance(each.inner, str)]
@@ -45,7 +47,12 @@ def thresholding_in_words(
     )
 
 
-def threshold_text(threshold: float) -> str:
+def how_chosen(thresholding: str) -> str:
+    """The words without what became of one method's target, and without advice."""
+    return thresholding.partition(f" {ON_THE_TEST_TIME}")[0].partition(" If it was")[0]
+
+
+def _threshold_text(threshold: float) -> str:
     """Four significant digits, counted from 1 if that is nearer, so that 0.99999 is not 1."""
     nines = len(text := f"{threshold:.17f}"[2:]) - len(text.lstrip("9")) if threshold < 1 else 0
     return f"{threshold:.{min(16, 4 + nines)}g}"
@@ -56,9 +63,9 @@ def _what_the_test_gave(scores: Scores, cost: str, limit: float) -> str:
     if cost == "false_alarms_per_day" and hourly is not None:
         value = 24 * hourly
     if value is None:
-        return "The test time cannot show whether that holds."
+        return f"{ON_THE_TEST_TIME} cannot show whether that holds."
     over = ", which is over the target" if value > limit + 1e-9 else ""
-    return f"The test time gave {_cost(cost, value)}{over}."
+    return f"{ON_THE_TEST_TIME} gave {_cost(cost, value)}{over}."
 
 
 def _cost(name: str, value: float) -> str:

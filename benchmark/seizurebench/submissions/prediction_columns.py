@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from seizurebench.submissions.given_rules import RULE_SPELLINGS
 from seizurebench.tables import NoSuchTable, column_name, read_table
 from seizurebench.tables.columns import SCORES, Choice, Columns, Spellings, read_columns
 from seizurebench.tables.content import Content, numbers_in
@@ -66,6 +67,7 @@ def _spellings(classes: list[str]) -> Spellings:
         "example": _NAME_COLUMNS,
         "score": [*of_class[positive], *others],
         negative: of_class[negative],
+        **RULE_SPELLINGS,
     }
 
 

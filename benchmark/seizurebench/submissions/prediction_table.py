@@ -1,7 +1,6 @@
 """Reads predictions that were made elsewhere, and matches them to a track's test examples."""
 
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +10,7 @@ from seizurebench.datasets.catalog import known_datasets
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, some_of
 from seizurebench.prepared.track import PreparedTrack
+from seizurebench.submissions.given_rules import Forecast, rule_columns
 from seizurebench.submissions.names import anonymous_names, plain_name
 from seizurebench.submissions.prediction_columns import (
     find_names,
@@ -18,31 +18,32 @@ from seizurebench.submissions.prediction_columns import (
     open_predictions,
     settle_others,
 )
+from seizurebench.submissions.run_tables import one_run
 from seizurebench.tables import Table, column_name
-from seizurebench.tables.columns import Choice, rows_left_out
+from seizurebench.tables.columns import Choice
 from seizurebench.tables.table import UNKNOWN
 
 _SUM_TOLERANCE = 0.02
 
 
-def read_predictions(
-    path: Path, prepared: PreparedTrack, method: str, choice: Choice
-) -> tuple[np.ndarray, list[str]]:
-    """(examples, classes) probabilities in the examples' order, NaN where untested, and notes."""
+def read_predictions(path: Path, prepared: PreparedTrack, method: str, choice: Choice) -> Forecast:
+    """In the examples' order, with NaN for those that are not tested."""
     examples = prepared.examples.table
     classes = [column_name(name) for name in prepared.examples.classes]
     columns = open_predictions(path, classes, choice)
     name_column = find_names(columns)
-    table, of_run = _one_run(columns.table, name_column, prepared.track.name, method)
+    table, of_run = one_run(columns.table, prepared.track.name, method, name_column)
     columns.table = table
     names = table.text(name_column, required=True)
     rows, notes = _match(table, names, prepared)
     scores = _scores(table, names, find_scores(columns, classes))
+    rules = rule_columns(columns) if prepared.examples.timeline else pd.DataFrame()
     truth = examples[["label", "subject"]].reset_index(drop=True).reindex(rows)
     of_columns = settle_others(columns, scores, truth.fillna({"label": -1}), classes)
     probabilities = np.full((len(examples), len(classes)), np.nan)
     probabilities[rows[rows >= 0]] = scores[rows >= 0]
-    return probabilities, [*notes, *of_run, *of_columns, *table.notes]
+    rules = rules.reindex(range(len(rows))).set_axis(rows)[rows >= 0].reindex(range(len(examples)))
+    return Forecast(probabilities, rules, [*notes, *of_run, *of_columns, *table.notes])
 
 
 def _scores(table: Table, names: pd.Series, of_classes: list[str]) -> np.ndarray:
@@ -62,29 +63,6 @@ def _scores(table: Table, names: pd.Series, of_classes: list[str]) -> np.ndarray
         return scores
     positive = scores[:, -1] if of_classes[1] else 1 - scores[:, 0]
     return np.column_stack([1 - positive, positive])
-
-
-def _one_run(table: Table, name_column: str, track: str, method: str) -> tuple[Table, list[str]]:
-    """`run --predictions` puts all its tracks, methods and seeds in one table."""
-    notes = []
-    for column, wanted in (("track", track), ("method", method), ("seed", None)):
-        values = table.text(column)
-        if values.nunique() < 2 or not table.text(name_column).duplicated().any():
-            continue
-        if wanted is None:
-            wanted = values.iloc[0]
-            notes.append(f"Of the file's {values.nunique()} seeds, seed {wanted} alone is scored.")
-        # A varied track is labelled with its variation.
-        chosen = (values == wanted) | values.str.startswith(f"{wanted} (")
-        if not chosen.any():
-            option = "--name" if column == "method" else "--track"
-            raise InputError(
-                f"{table.path}: has rows of the {column}s {some_of(values.unique())}. "
-                f"Choose one with {option}."
-            )
-        notes += rows_left_out(table, ~chosen, f"their {column} is not {wanted}")
-        table = replace(table, cells=table.cells[chosen])
-    return table, notes
 
 
 def _rows_of(names: list[str], prepared: PreparedTrack) -> np.ndarray:

@@ -8,35 +8,24 @@ from typing import Any
 import pandas as pd
 
 from seizurebench.common.assignments import format_assignments
-from seizurebench.common.storage import digest
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
-from seizurebench.leakage.own_split import audit_track
-from seizurebench.methods.entry import MethodEntry
-from seizurebench.prepared.loading import load_track
-from seizurebench.prepared.track import PreparedTrack
-from seizurebench.registry.choosing import Candidate
-from seizurebench.results.predictions import Fit, FitRecord, save_fit
-from seizurebench.results.result import Result, StoredFold
+from seizurebench.prepared.loading import load_track, track_of_dataset
+from seizurebench.results.result import Result
 from seizurebench.results.store import save_result
-from seizurebench.running.assembly import blank_result, score_result
 from seizurebench.running.commands import column_options, path_word, track_path
 from seizurebench.running.eligibility import reasons_not_to_rank
-from seizurebench.running.options import RunOptions
-from seizurebench.running.rescore import usage_scores
 from seizurebench.running.runner import TrackChoice, open_track
-from seizurebench.scoring.scorer import FoldScores
-from seizurebench.scoring.too_good import too_good
 from seizurebench.settings import PathLike
 from seizurebench.submissions.challenge_events import scored_by_part
 from seizurebench.submissions.detection_files import holds_detections
 from seizurebench.submissions.detection_scoring import detections_result
+from seizurebench.submissions.forecast_kinds import forecast_kind
+from seizurebench.submissions.forecast_scoring import result_on_folds
 from seizurebench.submissions.frames import as_file, in_a_frames_words, is_kept_frame
-from seizurebench.submissions.prediction_table import read_predictions
+from seizurebench.submissions.given_rules import refuse_a_threshold
 from seizurebench.submissions.track_columns import as_track_columns
 from seizurebench.tables.columns import Choice
-
-_NO_INNER_FOLDS = "It needs inner folds, which self-reported predictions lack."
 
 
 def score_predictions(
@@ -51,6 +40,7 @@ def score_predictions(
     settings: Mapping[str, Any] | None = None,
     columns: Mapping[str, str | Sequence[str]] | None = None,
     track_columns: Mapping[str, str] | None = None,
+    threshold: float | None = None,
 ) -> Result:
     """Score predictions or detections that were made elsewhere, and store the result.
 
@@ -60,12 +50,17 @@ def score_predictions(
     Parameters
     ----------
     predictions : path, DataFrame or Series
-        One of three things. A table with a row per test example of the track: `example` and
-        `score`. A folder of SzCORE's `*_events.tsv` files, one per recording. Or one table of
-        detections: `record`, `onset` and `duration`, in seconds. Detections are scored on whole
-        recordings by SzCORE's rules, and need neither a split nor the signals. Either table may
-        be a frame, and a series gives the scores of the examples in its index. A copy of it is
-        kept in `out`, under `frames`.
+        One of these:
+
+        - A table with a row per test example of the track: `example` and `score`.
+        - A table of `subject`, `time` and `risk`, at any regular step.
+        - A list of alarms: `subject` and `time`, and for detections their `duration`.
+        - A folder of SzCORE's `*_events.tsv` files, or one table of `record`, `onset` and
+          `duration`, in seconds. These are scored on whole recordings by SzCORE's rules, and need
+          neither a split nor the signals. On a prediction track, their onsets are alarms.
+
+        A table may be a frame, and a series gives the scores of the examples in its index. A copy
+        of it is kept in `out`, under `frames`.
     track : str, path, Track or Dataset
         A track's name or file, or a dataset.
     name : str, optional
@@ -85,6 +80,9 @@ def score_predictions(
         that are not to be read. A column without a header goes by its number, from 1.
     track_columns : mapping, optional
         The same for the track's own table, such as its features or its list of seizures.
+    threshold : float, optional
+        On a continuous track, the score or risk from which a window is positive. By default it is
+        the table's own column `threshold`, or else 0.5.
 
     Returns
     -------
@@ -101,7 +99,7 @@ def score_predictions(
         with as_file(predictions, Path(out).expanduser()) as file:
             about: dict[str, Any] = {"authors": authors, "description": description}
             where: dict[str, Any] = {"data": data, "out": out, "settings": settings}
-            where |= {"columns": columns, "track_columns": track_columns}
+            where |= {"columns": columns, "track_columns": track_columns, "threshold": threshold}
             name = "predictions" if name is None else name
             return score_predictions(file, track, name=name, **about, **where)
     path, folder = Path(predictions).expanduser(), Path(out).expanduser().absolute()
@@ -111,7 +109,11 @@ def score_predictions(
         raise InputError("The name is empty. Give one, or leave --name out.")
     choice, track_columns = Choice(columns), dict(track_columns or {})
     rules = None if isinstance(track, Dataset | pd.DataFrame) else load_track(track, settings, data)
-    of_events = holds_detections(path, choice)
+    task = rules.task if rules else track_of_dataset("any", "any", settings or {}).task
+    kind = forecast_kind(path, task == "prediction", choice)
+    of_events = kind is None and holds_detections(path, choice)
+    if of_events or kind not in (None, "risks"):
+        refuse_a_threshold(path, threshold, settings or {})
     if of_events and rules and rules.ranks_predictions:
         result = scored_by_part(
             lambda part: detections_result(path, part, name, {}, data, choice, track_columns),
@@ -123,7 +125,7 @@ def score_predictions(
     else:
         with as_track_columns():
             prepared = open_track(track, settings, data, track_columns)
-        result = _examples_result(path, prepared, name, folder, choice)
+        result = result_on_folds(path, kind, prepared, name, folder, choice, threshold)
     if is_kept_frame(path, folder):
         result.notes = [in_a_frames_words(note, path) for note in result.notes]
     result.about_track.columns = track_columns
@@ -138,30 +140,11 @@ def score_predictions(
     for setting, value in sorted((settings or {}).items()):
         command += ["--set", format_assignments({setting: value})]
     command += column_options(columns) + column_options(track_columns, "--track-column")
+    if threshold is not None:
+        command += ["--threshold", str(threshold)]
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)
     result._record_try(folder)
     save_result(folder, result)
-    return result
-
-
-def _examples_result(
-    path: Path, prepared: PreparedTrack, name: str, out: Path, choice: Choice
-) -> Result:
-    """It stores the predictions too, so that `rescore` finds them."""
-    probabilities, notes = read_predictions(path, prepared, name, choice)
-    folds = [FoldScores(f, probabilities[f.test], _NO_INNER_FOLDS) for f in prepared.folds]
-    candidate = Candidate(MethodEntry(name, ""))
-    result = blank_result(prepared, candidate, RunOptions(out), audit_track(prepared))
-    result.status, result.notes = "ok", [*notes, *too_good(prepared, folds, elsewhere=True)]
-    score_result(result, prepared, [folds])
-    result.usage = usage_scores(prepared, folds)
-
-    provenance, examples = result.provenance, prepared.examples.table["example"].to_numpy(str)
-    provenance.method_hash, provenance.device = digest(probabilities.tobytes()), ""
-    for each in folds:
-        key = digest("self-reported", prepared.digest, each.fold.name, each.probabilities.tobytes())
-        save_fit(out, key, Fit(examples[each.fold.test], each.probabilities, FitRecord()))
-        provenance.folds.append(StoredFold(name=each.fold.name, fits=[key]))
     return result

@@ -15,6 +15,7 @@ import pandas as pd
 import pyarrow
 import pyarrow.compute
 
+from seizurebench.common.binary_kinds import NUMPY
 from seizurebench.errors import InputError
 from seizurebench.tables.limits import MAX_WORKBOOK_BYTES, MAX_WORKBOOK_CELLS, check_count
 from seizurebench.tables.quick_workbook import UNCALCULATED, Unusual, column_number, sheet_values
@@ -80,6 +81,8 @@ def read_sheets(path: Path) -> list[Sheet]:
 
 def _sheets(path: Path, stream: BinaryIO) -> list[Sheet]:
     archive = zipfile.ZipFile(stream)
+    if any(name.endswith(".npy") for name in archive.namelist()) and path.suffix == ".npz":
+        raise InputError(f"{path}: is {NUMPY}")
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError(
             f"{path}: is an archive or another kind of workbook. Unpack it, or save it as .xlsx."

@@ -8,7 +8,9 @@ import matplotlib.style
 from matplotlib.figure import Figure
 
 from seizurebench.common.drawing import label
+from seizurebench.metrics.curves import OPTIMISTIC
 from seizurebench.results.plots.curves import ROC, plot_curve
+from seizurebench.results.plots.operating import OperatingMarks, plot_operating
 from seizurebench.results.plots.scores import plot_scores, plot_subjects, score_names
 from seizurebench.results.plots.series import Series
 from seizurebench_leaderboard.paper.blocks import Block
@@ -89,6 +91,15 @@ def _of_track(block: Block) -> Iterator[Drawn]:
         if block.board.about.metric != "pooled-auc":
             caption += ". The area under a curve is therefore not the score in the table"
         yield _saved(f"roc-{name}", f"{caption}.", figure)
+    if any(OperatingMarks.of(each.result) for each in series):
+        figure = _figure(_COLUMN_INCHES * 1.2)
+        ax = plot_operating(series, block.title, figure.subplots())
+        # The caption says the rest.
+        ax.set_xlabel(cost := ax.get_xlabel().partition("\n")[0])
+        caption = f"{block.title}: sensitivity against {cost.lower()} at each threshold"
+        caption += ", for the first seed" * any(each.result.seed_scores for each in series)
+        caption += f". Markers show each method as it ran. {OPTIMISTIC}"
+        yield _saved(f"operating-{name}", caption, figure)
 
 
 def _figure(height_inches: float) -> Figure:

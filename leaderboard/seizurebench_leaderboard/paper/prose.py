@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from seizurebench.common.assignments import format_value
 from seizurebench.common.version import __version__
+from seizurebench.metrics.table import metric_named
 from seizurebench.results.result import Result
+from seizurebench.scoring.thresholding import how_chosen
 from seizurebench.splits.table import SPLITS
 from seizurebench.tracks.known import builtin_tracks
 from seizurebench_leaderboard import bibliography
@@ -126,7 +128,7 @@ def _data(block: Block) -> Iterator[Sentence]:
     rules = {name: about.rules.get(f"{name}_seconds") for name in _TIME_RULES}
     if times := [f"{name} {seconds:,g} s" for name, seconds in rules.items() if seconds]:
         yield Sentence(f"Its times are: {', '.join(times)}")
-    yield from map(Sentence, filter(None, [result.thresholding]))
+    yield from map(Sentence, filter(None, [how_chosen(result.thresholding)]))
     yield Sentence(f"The score is the {_in_a_sentence(board.metric)}")
 
 
@@ -230,12 +232,18 @@ def _by_track(said: Iterable[tuple[Block, str]], tracks: int) -> Iterator[Senten
             yield Sentence(phrase[0].upper() + phrase[1:])
 
 
+def _kind_of_interval(result: Result) -> str:
+    if metric_named(result.about_track.metric).needs_base_rates:
+        return "combined from Wilson's for seizures and a gamma interval for the other time"
+    return "Wilson's" if result.spread and result.spread.bounds else "Student's"
+
+
 def _statistics(tracks: Sequence[Block], questions: Sequence[Block]) -> Iterator[Sentence]:
     scored = _scored(tracks)
     results = [row.result for _, _, row in scored]
     with_spread = [result for result in results if result.spread and result.interval]
     if with_spread:
-        kinds = ("Wilson's" if r.spread and r.spread.bounds else "Student's" for r in with_spread)
+        kinds = map(_kind_of_interval, with_spread)
         yield Sentence(
             f"The 95% intervals are {listed(dict.fromkeys(kinds))}, from the variance between "
             "independent units"

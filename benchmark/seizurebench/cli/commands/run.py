@@ -58,6 +58,10 @@ def run(
             "detections to a folder in SzCORE's format.",
         ),
     ] = None,
+    alarms: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write each alarm or detection to such a file."),
+    ] = None,
     calibrate: Annotated[
         bool,
         typer.Option(
@@ -85,6 +89,8 @@ def run(
 
     if predictions:
         prediction_files.check_target(predictions.expanduser())
+    if alarms:
+        prediction_files.check_alarms_target(alarms.expanduser())
     with common.output_to_stderr():
         results = sb.run(
             tracks or "sim-holdout",
@@ -111,6 +117,8 @@ def run(
     say_devices(results, device)
     if predictions:
         prediction_files.write_predictions(results, predictions.expanduser())
+    if alarms:
+        prediction_files.write_alarms(results, alarms.expanduser())
     show_results(results, as_json, in_one_table=bool(sweep))
 
 

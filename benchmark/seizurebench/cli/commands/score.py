@@ -20,8 +20,8 @@ def score(
     predictions: Annotated[
         Path,
         typer.Argument(
-            help="A table with a row per test example, a folder of SzCORE's events.tsv files, or a "
-            "table of record, onset and duration."
+            help="A table of example and score, of subject, time and risk, or of alarms. Or "
+            "detections: a folder of SzCORE's events.tsv, or a table of record, onset and duration."
         ),
     ],
     track: Annotated[str, typer.Option(help="A track name, track file or dataset folder.")],
@@ -44,12 +44,19 @@ def score(
             "--track-column", metavar="OURS=YOURS", help="The same for the track's own table."
         ),
     ] = None,
+    threshold: Annotated[
+        float | None,
+        typer.Option(
+            help="The risk from which a window is positive. Default: the table's, or 0.5."
+        ),
+    ] = None,
     settings: common.Settings = None,
     out: common.Out = Path("results"),
     data: common.Data = None,
     as_json: common.Json = False,
 ) -> None:
     """Score predictions or detections made elsewhere, as a self-reported row."""
+    from seizurebench.cli.operating_table import print_operating_curve
     from seizurebench.cli.result_table import show_results
     from seizurebench.submissions.scoring import score_predictions
 
@@ -64,14 +71,16 @@ def score(
         settings=parse_assignments(settings or []),
         columns=common.column_mapping(columns),
         track_columns=common.column_mapping(track_columns),
+        threshold=threshold,
     )
     show_results([result], as_json)
     if as_json:
         return
-    if "pooled_auc" in result.metrics:
+    if "pooled_auc" in result.metrics and result.about_track.task == "clips":
         _print_test_sets(result)
     if "sample_f1" in result.metrics:
         _print_events_and_samples(result)
+    print_operating_curve(result)
 
 
 def _print_test_sets(result: "Result") -> None:

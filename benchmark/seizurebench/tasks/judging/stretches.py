@@ -43,6 +43,11 @@ class Files:
         file = first[which] + np.arange(len(which)) - (np.cumsum(counts) - counts)[which]
         return Spans.of(*self._ticks(file, spans.starts[which], spans.stops[which]))
 
+    def instants(self, seconds: np.ndarray) -> Spans:
+        """A tick for each of these tested times. Between two files, it is the earlier one's."""
+        file = np.searchsorted(self._files.stops, seconds - 1e-3).clip(max=len(self._files) - 1)
+        return Spans.of(*self._ticks(file, seconds, seconds))
+
     def in_seconds(self, ticks: np.ndarray) -> np.ndarray:
         """Back on the subject's axis."""
         file = self._file_at(ticks)
