@@ -54,6 +54,7 @@ nav:
   - Rules:
       - tracks.md
       - metrics.md
+      - operating-points.md
       - leaderboard.md
       - isolation.md
   - Methods:
