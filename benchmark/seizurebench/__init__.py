@@ -18,6 +18,7 @@ __all__ = [
     "MethodEntry",
     "NotApplicable",
     "Now",
+    "Prediction",
     "Result",
     "Results",
     "Rows",
@@ -39,6 +40,7 @@ __all__ = [
     "load_results",
     "load_track",
     "new_submission",
+    "predict",
     "reproduce",
     "reproduction",
     "rescore",
@@ -67,6 +69,8 @@ if TYPE_CHECKING:
     from seizurebench.adapters.keras import KerasMethod as KerasMethod
     from seizurebench.adapters.sklearn import SklearnMethod
     from seizurebench.adapters.torch import TorchMethod as TorchMethod
+    from seizurebench.applying.predicting import predict
+    from seizurebench.applying.prediction import Prediction
     from seizurebench.datasets.catalog import load_dataset
     from seizurebench.datasets.dataset import Dataset
     from seizurebench.errors import InputError, NotApplicable

@@ -53,6 +53,64 @@ def test_uploads_are_ranked_on_the_public_part_and_at_the_end_on_the_private(cli
     assert sb.rescore()["owls"].private.score == pytest.approx(mean_auc(owls, "private"))
 
 
+def play(cli):
+    """Two teams train on the export, and upload what `predict` writes. All that they get to see."""
+    assert cli("data", "pack", "--track", "cup.toml", "--out", "folds").status == 0
+    seen = []
+    for team, method in (("owls", "lda:shrinkage=1"), ("larks", "gotman"), ("owls", "lda")):
+        assert cli("predict", "folds", "-m", method, "--predictions", team).status == 0
+        seen += [cli("score", team, "--track", "cup.toml", "--json").json[0]]
+    sb.run("cup.toml", "lda")
+    assert cli("leaderboard", "--publish", "shared").status == 0
+    board.render("shared", "site")
+    board.render("results", "direct")
+    return seen
+
+
+@pytest.mark.parametrize("write", [write_clips, write_recordings])
+def test_a_whole_challenge_gives_nothing_private_away(cli, write):
+    records = write()
+    Path("cup.toml").write_text(TRACK)
+    answers = play(cli)
+    assert [(each["method"], each["tries"]) for each in answers] == [
+        ("owls", 1),
+        ("larks", 1),
+        ("owls", 2),
+    ]
+    results = sb.load_results("results")
+    # A team's row is that of the organiser's own run of its method.
+    assert results["owls"].score == pytest.approx(results["lda"].score)
+    handed_out = text_of("folds", "shared", "site", "direct")
+    assert not TELLING.search(handed_out), TELLING.search(handed_out)
+    assert not any(Path("shared").rglob("*.npz")) and '"onset_seconds"' not in handed_out
+    for result in results:
+        assert repr(result.private.metrics["brier"])[:10] not in handed_out + json.dumps(answers)
+        assert repr(result.metrics["brier"])[:10] in handed_out
+
+    # With other private labels, all that the teams get is the same: so none of it tells of them.
+    Path("first").mkdir()
+    for folder in ("folds", "results", "shared", "site", "direct"):
+        shutil.move(folder, "first")
+    is_private = records["usage"] == "private"
+    if "label" in records:
+        records.loc[is_private, "label"] = np.roll(records["label"][is_private], 2)
+        described(Path("ward"), records)
+    else:
+        seizures = pd.read_csv("ward/seizures.csv")
+        seizures.assign(onset=seizures["onset"] - 200 * is_private).to_csv(
+            "ward/seizures.csv", index=False
+        )
+    sb.export_folds("cup.toml", "folds")
+    for path in (path for path in Path("folds").rglob("*.*") if path.name != "export.toml"):
+        assert path.read_bytes() == Path("first", path).read_bytes()
+    again = sb.score_predictions("larks", "cup.toml")
+    assert again.private.score != results["larks"].private.score
+    board.publish("results", "shared")
+    varying = {"contest": True, "provenance": {"data_hash", "created"}}
+    (now,), before = sb.load_results("shared"), sb.load_results("first/shared")["larks"]
+    assert now.model_dump(exclude=varying) == before.model_dump(exclude=varying)
+
+
 def test_the_board_is_the_organisers(clips, standing, cli):
     sb.run("cup.toml", "chance")
     sb.run("./ward", "chance", split="grouped")

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from seizurebench.cli.common import printable
+from seizurebench.common.printing import counted
 from seizurebench.common.storage import slug, write_atomically
 from seizurebench.errors import InputError
 from seizurebench.results.detections import write_detections
@@ -90,8 +91,14 @@ def _write_events(results: list[Result], folder: Path) -> None:
                 f"{folder}: a folder takes detections, and the task of {result.track} is "
                 f"{result.about_track.task}. Name a .csv file for one row per example."
             )
-    for result in (result for result in results if result.score is not None):
+    for result in results:
+        if not result.alarm_rules:
+            why = result.undefined.get("score", "")
+            said = f"{result.method} has no detections to write. {why}"
+            print(printable(said.strip()), file=sys.stderr)
+            continue
         own = folder / slug(result.track) if len(tracks) > 1 else folder
         own = own / slug(result.method) if len(results) > len(tracks) else own
         assert result._origin.prepared is not None
-        write_detections(result, result._origin.prepared, own)
+        paths = write_detections(result, result._origin.prepared, own)
+        print(printable(f"Wrote {counted(len(paths), 'event file')} to {own}."), file=sys.stderr)

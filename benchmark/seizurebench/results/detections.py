@@ -15,9 +15,12 @@ from seizurebench.errors import InputError, some_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.results.result import Result
 from seizurebench.settings import PathLike
+from seizurebench.tables import TABLE_SUFFIXES
 from seizurebench.tasks.judging.stretches import Stretches
 
 EVENTS_SUFFIX = "_events.tsv"
+#: What `predict` writes beside them: a row for each example, and one for each event.
+SCORES_TABLE, EVENTS_TABLE = "scores.csv", "events.csv"
 _HEADER = "onset\tduration\teventType\tconfidence\tchannels\tdateTime\trecordingDuration\n"
 _DESCRIPTION = "dataset_description.json"
 _UNSAFE_IN_A_NAME = re.compile(r'[\\:*?"<>|%\x00-\x1f]|(?<![^/])\.|(?<![^/])/')
@@ -55,39 +58,59 @@ def write_detections(result: Result, prepared: PreparedTrack, folder: PathLike) 
         records[["record", "file", "offset"]], on="record"
     )
     records = records[records["file"].isin(windows["file"].unique())]
-    detections = dict(tuple(windows[windows["on"]].groupby("file")))
-    texts = {}
-    for file, own in records.groupby("file", sort=False):
-        seconds = (own["offset"] + own["seconds"]).max()
-        path = folder / _relative_path(file, *own[["subject", "where"]].iloc[0])
-        texts[path] = _events_text(detections.get(file), seconds)
-    _refuse_to_mix(folder, set(texts))
-    write_atomically(folder / _DESCRIPTION, _description(result))
-    for path, text in texts.items():
-        write_atomically(path, text)
+    texts = event_files(records, windows[windows["on"]])
+    check_events_folder(folder, {folder / name for name in texts})
+    title = f"Detections of {result.method} on {result.track_label}"
+    paths = write_event_files(folder, texts, title, result.provenance.command)
     _warn_of_untested(prepared, windows)
-    return list(texts)
+    return paths
+
+
+def event_files(records: pd.DataFrame, spans: pd.DataFrame, kind: str = "sz") -> dict[str, str]:
+    """Each recording's text by its path, also where it has no event.
+
+    `records` are those of `recording_files`, and `spans` has `file`, `offset`, `onset` and `stop`.
+    """
+    by_file = dict(tuple(spans.groupby("file")))
+    seconds = (records["offset"] + records["seconds"]).groupby(records["file"]).max()
+    return {
+        path: _events_text(by_file.get(file), seconds[file], kind)
+        for file, path in event_paths(records).items()
+    }
+
+
+def event_paths(records: pd.DataFrame) -> dict[str, str]:
+    """Where in a folder the events of each recording go."""
+    firsts = records.drop_duplicates("file")[["file", "subject", "where"]]
+    return {own[0]: str(_relative_path(*own)) for own in firsts.itertuples(index=False)}
+
+
+def write_event_files(folder: Path, texts: dict[str, str], title: str, about: str) -> list[Path]:
+    write_atomically(folder / _DESCRIPTION, _description(title, about))
+    for name, text in texts.items():
+        write_atomically(folder / name, text)
+    return [folder / name for name in texts]
 
 
 def _tested_windows(result: Result, prepared: PreparedTrack) -> pd.DataFrame:
-    """With `on`, and the `onset` and `stop` within its record of what each window decides."""
-    examples, scores = prepared.examples, result.predictions(prepared.dataset)
+    scores = result.predictions(prepared.dataset)
     scores = scores.drop_duplicates("example")[["example", "fold", "score"]]
     rules = pd.DataFrame({name: vars(rule) for name, rule in result.alarm_rules.items()}).T
-    windows = examples.table.merge(scores, on="example").join(rules, on="fold")
-    parts = []
-    for subject, own in windows.groupby("subject", sort=False):
-        stretches = Stretches(own, (examples.timeline or {})[subject], prepared.track)
-        streaks = stretches.streaks((own["score"] >= own["threshold"]).to_numpy())
-        onset = own["first_sample"] / examples.info[subject].rate + own["duration"]
-        parts.append(
-            own[["record"]].assign(
-                on=streaks >= own["windows"],
-                onset=onset,
-                stop=onset + own["until"] - own["end"],
-            )
-        )
-    return pd.concat(parts)
+    windows = prepared.examples.table.merge(scores, on="example").join(rules, on="fold")
+    return pd.concat(decided(own, prepared) for _, own in windows.groupby("subject", sort=False))
+
+
+def decided(windows: pd.DataFrame, prepared: PreparedTrack) -> pd.DataFrame:
+    """For one subject's windows with their score and rule: what each decides within its record.
+
+    That is `on`, from `onset` to `stop`.
+    """
+    examples, subject = prepared.examples, windows["subject"].iloc[0]
+    stretches = Stretches(windows, (examples.timeline or {})[subject], prepared.track)
+    streaks = stretches.streaks((windows["score"] >= windows["threshold"]).to_numpy())
+    onset = windows["first_sample"] / examples.info[subject].rate + windows["duration"]
+    stop = onset + windows["until"] - windows["end"]
+    return windows[["record"]].assign(on=streaks >= windows["windows"], onset=onset, stop=stop)
 
 
 def _events(windows: pd.DataFrame, seconds: float) -> Iterator[tuple[float, float]]:
@@ -99,14 +122,18 @@ def _events(windows: pd.DataFrame, seconds: float) -> Iterator[tuple[float, floa
     return zip(onsets.groupby(runs).min(), stops.groupby(runs).max(), strict=True)
 
 
-def _events_text(windows: pd.DataFrame | None, seconds: float) -> str:
+def _events_text(windows: pd.DataFrame | None, seconds: float, kind: str) -> str:
     events = [(0.0, seconds, "bckg")]
-    if windows is not None:
-        events = [(onset, stop - onset, "sz") for onset, stop in _events(windows, seconds)]
+    if windows is not None and kind == "alarm":
+        # One warning may begin where the last ends, and is then an alarm of its own.
+        onsets, lengths = windows["onset"] + windows["offset"], windows["stop"] - windows["onset"]
+        events = [(onset, length, kind) for onset, length in zip(onsets, lengths, strict=True)]
+    elif windows is not None:
+        events = [(onset, stop - onset, kind) for onset, stop in _events(windows, seconds)]
     # No date: it may identify a patient, and SzCORE's tool does not use it.
     rows = (
-        f"{onset:.3f}\t{duration:.3f}\t{kind}\tn/a\tn/a\tn/a\t{round(seconds, 6)}\n"
-        for onset, duration, kind in events
+        f"{onset:.3f}\t{duration:.3f}\t{event}\tn/a\tn/a\tn/a\t{round(seconds, 6)}\n"
+        for onset, duration, event in events
     )
     return _HEADER + "".join(rows)
 
@@ -125,30 +152,38 @@ def _safe(name: str) -> str:
     return _UNSAFE_IN_A_NAME.sub(lambda match: f"%{ord(match[0]):02X}", name)
 
 
-def _refuse_to_mix(folder: Path, paths: set[Path]) -> None:
-    """Only the same recordings' files of an earlier run are replaced, and never annotations."""
-    if folder.is_file():
-        raise InputError(f"{folder}: is a file. Name a new folder for the detections.")
+def check_events_folder(folder: Path, paths: set[Path] | None = None) -> None:
+    """Only the same recordings' files of an earlier run are replaced, and never annotations.
+
+    Without `paths`, as before any work is done, it only checks that the folder is ours.
+    """
+    if folder.is_file() or (not folder.exists() and folder.suffix.lower() in TABLE_SUFFIXES):
+        raise InputError(f"{folder}: is a file. Name a new folder for the predictions.")
     present = {path for path in folder.rglob(f"*{EVENTS_SUFFIX}") if not path.is_dir()}
-    description = folder / _DESCRIPTION
-    ours = description.is_file() and b'"Name": "seizurebench"' in description.read_bytes()
-    if present - paths or (not ours and (present or description.exists())):
+    tables = any((folder / name).exists() for name in (_DESCRIPTION, SCORES_TABLE, EVENTS_TABLE))
+    is_foreign = not is_our_folder(folder) and (present or tables)
+    if is_foreign or (paths is not None and present - paths):
         raise InputError(
             f"{folder}: holds annotations, or detections of other recordings. Name a new folder."
         )
 
 
-def _description(result: Result) -> str:
+def is_our_folder(folder: Path) -> bool:
+    description = folder / _DESCRIPTION
+    return description.is_file() and b'"Name": "seizurebench"' in description.read_bytes()
+
+
+def _description(title: str, how_made: str) -> str:
     """What BIDS asks of a derivative."""
     about = {
-        "Name": f"Detections of {result.method} on {result.track_label}",
+        "Name": title,
         "BIDSVersion": "1.8.0",
         "DatasetType": "derivative",
         "GeneratedBy": [
             {
                 "Name": "seizurebench",
                 "Version": __version__,
-                "Description": result.provenance.command,
+                "Description": how_made,
             }
         ],
     }

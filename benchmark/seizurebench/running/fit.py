@@ -74,12 +74,12 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
 
     @contextmanager
     def second_fit() -> Iterator[Predict]:
-        with _fitted(prototype, context, train) as (again, _):
+        with fitted(prototype, context, train) as (again, _):
             yield partial(predict_examples, again, test_x)
 
     gpu_uses = gpu_allocations()
     try:
-        with _fitted(prototype, context, train) as (method, fitting):
+        with fitted(prototype, context, train) as (method, fitting):
             predictor = _TimedPredictor(method, test_x)
             if job.streams:
                 with _timed() as predictor.time:
@@ -150,7 +150,7 @@ def _timed() -> Iterator[_Time]:
 
 
 @contextmanager
-def _fitted(
+def fitted(
     prototype: Method, context: Context, train: TrainingData
 ) -> Iterator[tuple[Method, _Time]]:
     """A new, trained instance, and the time that it took."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.metrics.curves import OPERATING
-from seizurebench.metrics.scores import Scores, Timeline, number
+from seizurebench.metrics.scores import AlarmRule, Scores, Timeline, number
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.scoring.design import design_of
 from seizurebench.scoring.fold_scores import FoldScores
@@ -26,21 +26,10 @@ def add_continuous_scores(
     track, timeline = prepared.track, prepared.examples.timeline or {}
     task = prepared.task.judge
     assert task is not None
-    table = prepared.examples.table[_COLUMNS]
-
-    def windows(rows: np.ndarray, probabilities: np.ndarray) -> pd.DataFrame:
-        return table.iloc[rows].assign(score=probabilities[:, 1].astype(float)).sort_index()
-
     parts = []
     for each in folds:
-        tested = windows(each.fold.test, each.probabilities)
-        if each.rule:
-            rule = each.rule
-        elif isinstance(each.inner, str):
-            rule = fixed_rule(track, timeline[tested["subject"].iloc[0]].stride_seconds)
-        else:
-            rule = task.choose_rule(windows(*each.inner), timeline, track)
-        scores.alarm_rules[each.fold.name] = rule
+        tested = _scored_windows(prepared, each.fold.test, each.probabilities)
+        rule = scores.alarm_rules[each.fold.name] = rule_of(prepared, each)
         parts.append(tested.assign(threshold=rule.threshold, windows=rule.windows))
 
     random = np.random.default_rng(SURROGATE_SEED)
@@ -51,9 +40,29 @@ def add_continuous_scores(
     }
     add_alarm_scores(scores, prepared, verdicts)
     for subject, own in by_subject.items():
-        _add_trace(scores.timelines[subject], verdicts[subject], own["end"].to_numpy())
+        add_trace(scores.timelines[subject], verdicts[subject], own["end"].to_numpy())
     scores.curves[OPERATING] = _operating_curve(prepared, by_subject)
     scores.thresholding = thresholding_in_words(scores, prepared, folds)
+
+
+def rule_of(prepared: PreparedTrack, fold: FoldScores) -> AlarmRule:
+    """The rule for a fold's tested windows. Nothing of those goes into it."""
+    task, timeline = prepared.task.judge, prepared.examples.timeline or {}
+    assert task is not None
+    if fold.rule:
+        return fold.rule
+    if isinstance(fold.inner, str):
+        subject = prepared.examples.table["subject"].iloc[fold.fold.test[0]]
+        time = timeline.get(subject) or next(iter(timeline.values()))
+        return fixed_rule(prepared.track, time.stride_seconds)
+    return task.choose_rule(_scored_windows(prepared, *fold.inner), timeline, prepared.track)
+
+
+def _scored_windows(
+    prepared: PreparedTrack, rows: np.ndarray, probabilities: np.ndarray
+) -> pd.DataFrame:
+    windows = prepared.examples.table[_COLUMNS].iloc[rows]
+    return windows.assign(score=probabilities[:, 1].astype(float)).sort_index()
 
 
 def add_alarm_scores(
@@ -67,13 +76,13 @@ def add_alarm_scores(
         timeline = scores.timelines[subject] = timeline_of(verdict)
         timeline.clock_known = (prepared.examples.timeline or {})[subject].clock_known
         if timeline.clock_known:
-            timeline.time_of_day_seconds = _time_of_day_at_0(table[table["subject"] == subject])
+            timeline.time_of_day_seconds = time_of_day_at_0(table[table["subject"] == subject])
     add_verdicts(scores, verdicts)
     if prepared.metric.task:
         rank_by(scores, task, verdicts, design_of(prepared), firsts["person"])
 
 
-def _time_of_day_at_0(windows: pd.DataFrame) -> float | None:
+def time_of_day_at_0(windows: pd.DataFrame) -> float | None:
     """None unless all windows agree on it to a minute, as they do not after a change of clocks."""
     at_0 = (windows["time_of_day_seconds"] - windows["end"] + windows["duration"]).to_numpy(float)
     apart = np.abs((at_0 - at_0[0] + _DAY_SECONDS / 2) % _DAY_SECONDS - _DAY_SECONDS / 2)
@@ -94,7 +103,7 @@ def _operating_curve(
     return {"threshold": list(thresholds), **columns}
 
 
-def _add_trace(timeline: Timeline, verdict: Verdict, ends: np.ndarray) -> None:
+def add_trace(timeline: Timeline, verdict: Verdict, ends: np.ndarray) -> None:
     bins = ((ends - ends[0]) / (np.ptp(ends) + 1) * _TRACE_POINTS).astype(int)
     new_level = np.r_[True, np.diff(verdict.levels) != 0]
     # No point spans two thresholds, and none is rounded, which could carry it across its own.

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from seizurebench.errors import some_of
-from seizurebench.metrics.scores import Scores
+from seizurebench.metrics.scores import AlarmRule, Scores
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.scoring.fold_scores import FoldScores
 from seizurebench.tasks.judging.operating import target_of
@@ -24,12 +24,12 @@ def thresholding_in_words(
     if any(each.rule for each in folds):
         thresholds = sorted({rule.threshold for rule in scores.alarm_rules.values()})
         return (
-            f"{GIVEN}: {some_of(map(_threshold_text, thresholds), 4)}. If it was chosen with the "
+            f"{GIVEN}: {some_of(map(threshold_text, thresholds), 4)}. If it was chosen with the "
             "test time in view, the figures are optimistic."
         )
     if track.threshold is not None:
         return (
-            f"The threshold is fixed at {_threshold_text(track.threshold)}. If it was read off the "
+            f"The threshold is fixed at {threshold_text(track.threshold)}. If it was read off the "
             "test curve, the figures are optimistic."
         )
     lacking = [each.fold.name for each in folds if isinstance(each.inner, str)]
@@ -52,7 +52,24 @@ def how_chosen(thresholding: str) -> str:
     return thresholding.partition(f" {ON_THE_TEST_TIME}")[0].partition(" If it was")[0]
 
 
-def _threshold_text(threshold: float) -> str:
+def rule_in_words(rule: AlarmRule, prepared: PreparedTrack, fold: FoldScores) -> str:
+    """For a model that is applied to unlabelled time, which cannot show what became of a target."""
+    track = prepared.track
+    held = f" for {rule.windows} windows in a row" * (rule.windows > 1)
+    said = f"Its threshold is {threshold_text(rule.threshold)}{held}"
+    target = target_of(track)
+    if track.threshold is not None:
+        return f"{said}, as was set."
+    if isinstance(fold.inner, str):
+        unused = " The target was therefore not applied." if target else ""
+        return f"{said}, since there were no inner folds to choose one on.{unused}"
+    if not target:
+        return f"{said}, chosen on inner folds."
+    kept = f"{said}, the lowest that kept to {_cost(*target)} on inner folds."
+    return " ".join([kept, *_limits(Scores(alarm_rules={fold.fold.name: rule}), prepared, [fold])])
+
+
+def threshold_text(threshold: float) -> str:
     """Four significant digits, counted from 1 if that is nearer, so that 0.99999 is not 1."""
     nines = len(text := f"{threshold:.17f}"[2:]) - len(text.lstrip("9")) if threshold < 1 else 0
     return f"{threshold:.{min(16, 4 + nines)}g}"

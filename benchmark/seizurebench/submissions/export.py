@@ -154,15 +154,21 @@ def _write_signals(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> 
         "contest": prepared.digest,
         "metric": prepared.track.metric,
         "classes": examples.classes,
-        "task": prepared.track.task,
-        "embargo_seconds": float(prepared.track.embargo_seconds or 0),
         "simulated": dataset.simulated,
         "citation": dataset.citation,
         "terms": dataset.terms,
         **({"features": vars(dataset.features)} if dataset.features else {}),
+        "rules": _plain_rules(prepared),
         "subjects": subjects,
     }
     (folder / "export.toml").write_text(tomli_w.dumps(about), encoding="utf-8")
+
+
+def _plain_rules(prepared: PreparedTrack) -> dict[str, Any]:
+    """The task and its numbers, which `predict` needs for inner folds and to choose a rule."""
+    names = {"task", "embargo_seconds", *prepared.task.settings}
+    rules = prepared.track.model_dump(include=names)
+    return {name: v for name, v in rules.items() if name == "task" or isinstance(v, int | float)}
 
 
 def _write(path: Path, columns: Any) -> None:

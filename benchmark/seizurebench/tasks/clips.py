@@ -12,7 +12,7 @@ from seizurebench.tracks.spec import Track
 from seizurebench.views.base import ExampleInfo
 
 # Clips this close in length are cut to the shortest.
-_LENGTH_TOLERANCE = 0.01
+LENGTH_TOLERANCE = 0.01
 _POSITIVE_BY_DEFAULT = ("ictal", "preictal", "pre-ictal", "seizure", "sz", "1", "true", "yes")
 
 
@@ -88,7 +88,7 @@ def _example_samples(
         for index in (lengths.argmin(), lengths.argmax())
     )
     if track.segment_seconds is None and track.segment is None:
-        if lengths.max() > lengths.min() * (1 + _LENGTH_TOLERANCE):
+        if lengths.max() > lengths.min() * (1 + LENGTH_TOLERANCE):
             raise InputError(
                 f"{shortest}: has {lengths.min()} samples, and {longest} has {lengths.max()}. "
                 "Make a subject's clips equally long, or cut them with --set segment_seconds=N."

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +33,8 @@ class RowSource(Source):
     values: np.ndarray
     size: SignalInfo
     where: str
+    #: What was taken off some columns, so that float32 keeps their digits.
+    offsets: Mapping[str, float] = field(default_factory=dict)
 
     def info(self) -> SignalInfo:
         return self.size
@@ -68,22 +70,29 @@ class Rows:
         )
 
     def with_features(
-        self, name: str, columns: Mapping[str, np.ndarray], reading: Reading
+        self,
+        name: str,
+        columns: Mapping[str, np.ndarray],
+        reading: Reading,
+        given_offsets: Mapping[str, float] | None = None,
     ) -> Dataset:
+        """With `given_offsets`, those of another table are taken off the columns, and no others."""
         values = np.empty((len(self.records), len(columns)), "<f4", order="F")
-        shifted = []
+        offsets = dict(given_offsets or {})
         for index, (header, column) in enumerate(columns.items()):
             self._check_finite(header, column)
             values[:, index] = column
-            if np.abs(values[:, index] - column).max() > _ROUNDING_SHARE * np.ptp(column) > 0:
-                values[:, index] = column - column.min()
-                shifted.append(f"{header} less {column.min():.15g}")
-        if shifted:
+            rounding = np.abs(values[:, index] - column).max()
+            if given_offsets is None and rounding > _ROUNDING_SHARE * np.ptp(column) > 0:
+                offsets[header] = float(column.min())
+            if header in offsets:
+                values[:, index] = column - offsets[header]
+        if shifted := [f"{header} less {offset:.15g}" for header, offset in offsets.items()]:
             reading.note(f"So that float32 keeps their digits, methods get {some_of(shifted)}.")
         for warning in giveaway_warnings(values, list(columns), self.records["label"]):
             reading.warn(warning)
         size, where = SignalInfo(1 / self.seconds, tuple(columns), 1), str(self.table.path)
-        sources = [RowSource(row, size, where) for row in np.ascontiguousarray(values)]
+        sources = [RowSource(row, size, where, offsets) for row in np.ascontiguousarray(values)]
         return self.dataset(name, sources, FeatureLayout.columns(self.seconds))
 
     def _check_finite(self, header: str, column: np.ndarray) -> None:
@@ -123,7 +132,7 @@ def read_rows(
         {
             "subject": table.names(theirs["subject"], True) if "subject" in theirs else "",
             "person": table.names(theirs["person"]),
-            "label": _labels(table, theirs["label"], reading),
+            "label": _labels(table, theirs.get("label", ""), reading),
             "group": table.names(theirs["group"]),
             "role": read_roles(table, theirs["role"], reading),
             "usage": table.names(theirs["usage"]).str.lower(),

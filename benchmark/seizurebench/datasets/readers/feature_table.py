@@ -29,6 +29,7 @@ _OURS = (
     *("label", "record", "subject", "person", "group", "role", "usage", "position"),
     *("start", "duration", "end", "time_of_day_seconds"),
 )
+_OF_NEW_ROWS = ("record", "subject", "start", "time_of_day_seconds")
 _SAME_AS = {
     **{f"{name}s": name for name in ("label", "subject", "group", "role")},
     **{f"{name}{unit}": name for name in _OURS[8:11] for unit in ("_seconds", "_(s)", "_s")},
@@ -148,6 +149,36 @@ def _settle_others(
         reading.note(note)
 
 
+def read_unlabelled_table(
+    source: Path | pd.DataFrame, columns: Columns, training: Dataset
+) -> Dataset:
+    """New rows with the features of a labelled table, in any order. Other columns are not read."""
+    first = next(iter(training.sources.values()))
+    features, reading = first.info().channels, Reading()
+    if isinstance(source, pd.DataFrame):
+        held = of_frame(source, "the new table", reading)
+    else:
+        held = HeldColumns(read_table(source, [tuple(map(column_name, features))]))
+    names = dict(zip(features, held.find(features, "feature"), strict=True))
+    # New rows have no label, and often no group or role either.
+    mapped = {ours: name for ours, name in _mapping(columns)[0].items() if ours in _OF_NEW_ROWS}
+    theirs = _meanings(held, mapped, list(names.values()), Reading(), needs_label=False)
+    theirs = {ours: name for ours, name in theirs.items() if ours in _OF_NEW_ROWS}
+    table = held.as_text([*theirs.values()] or [*names.values()][:1])
+    # What this says of groups and leaks is about splits, and these rows are never split.
+    rows = read_rows(table, theirs, Reading(), first.info().seconds)
+    if isinstance(source, pd.DataFrame) and "record" not in theirs and held.row_names is not None:
+        rows.records["record"] = held.row_names
+    values = {}
+    for header, name in names.items():
+        if (own := held.values(name)) is None:
+            raise InputError(f"{table.path}: the feature {header} holds no numbers.")
+        values[header] = own
+    offsets = getattr(getattr(first, "whole", first), "offsets", {})
+    new = rows.with_features("new", values, Reading(), offsets)
+    return reading.finish(replace(new, features=training.features, notes=tuple(table.notes)))
+
+
 def _of_file(path: Path, mapped: Mapping[str, str], sheet: str | None) -> HeldColumns:
     label = (column_name(mapped["label"]),) if "label" in mapped else ("label", "labels")
     try:
@@ -191,7 +222,11 @@ def _key(name: object) -> str:
 
 
 def _meanings(
-    held: HeldColumns, mapped: Mapping[str, str], aside: list[str], reading: Reading
+    held: HeldColumns,
+    mapped: Mapping[str, str],
+    aside: list[str],
+    reading: Reading,
+    needs_label: bool = True,
 ) -> dict[str, str]:
     """The table's name for each of our columns that it holds."""
     theirs = {ours: held.find([name], ours)[0] for ours, name in mapped.items()}
@@ -200,7 +235,7 @@ def _meanings(
     for name in sorted(free, key=lambda name: name not in _OURS):
         if (ours := _SAME_AS.get(name, name)) in _OURS:
             theirs.setdefault(ours, name)
-    if "label" not in theirs:
+    if needs_label and "label" not in theirs:
         raise _no_label(held.table.path, list(held.headers.values()), "label")
     if "subject" not in theirs and (patients := list(filter(_PATIENT.fullmatch, free))):
         theirs["subject"] = patients[0]

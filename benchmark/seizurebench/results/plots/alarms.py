@@ -157,12 +157,18 @@ def plot_alarms(
     title: str,
     ax: "Axes | None",
     hours: tuple[float, float] | None = None,
+    labelled: bool = True,
 ) -> "Axes":
-    """All of the subject's time, or these hours of it. The lanes' names count what is in view."""
+    """All of the subject's time, or these hours of it. The lanes' names count what is in view.
+
+    Time that is not `labelled` has one lane, since no alarm in it is known to be true or false.
+    """
     marks, ax = TimelineMarks.of(timeline, task), drawing.axes_for(ax, 9, 4.2)
+    names = LANES if labelled else {"ignored": "Alarms" if task == "prediction" else "Detections"}
     first, last = hours or (0, marks.last)
     tested = [(start, stop - start) for start, stop in marks.tested]
-    ax.broken_barh(tested, (0, 1), color=drawing.SHADE, linewidth=0, label="tested time")
+    shaded = "tested time" if labelled else "recorded time"
+    ax.broken_barh(tested, (0, 1), color=drawing.SHADE, linewidth=0, label=shaded)
     traced, reached = trace_names(timeline, task)
     if timeline.trace:
         ax.plot(marks.trace_hours, marks.trace, color="black", linewidth=0.7, label=traced)
@@ -180,13 +186,15 @@ def plot_alarms(
     lanes = [
         (
             LANE_MIDDLES[name],
-            f"{LANES[name]} ({np.sum((own[:, 1] >= first) & (own[:, 0] <= last))})",
+            f"{names[name]} ({np.sum((own[:, 1] >= first) & (own[:, 0] <= last))})",
         )
         for name, own in marks.lanes.items()
+        if name in names
     ]
     ax.set_yticks(*zip(*marks.trace_ticks, *lanes, strict=True))
     ax.set_xticks(*zip(*time_ticks(timeline, first, last) or ((first, ""),), strict=True))
-    ax.set(xlim=(first, last), ylim=(-0.02, TOP), xlabel=time_label(timeline))
+    top = TOP - _LANE_HEIGHT * (len(LANES) - len(names))
+    ax.set(xlim=(first, last), ylim=(-0.02, top), xlabel=time_label(timeline))
     ax.set_title(drawing.label(title), pad=22)
     drawing.legend_above(ax, "", 3)
     return ax

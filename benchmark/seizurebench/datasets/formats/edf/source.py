@@ -9,8 +9,7 @@ from seizurebench.common.storage import digest
 from seizurebench.datasets.dataset import SignalInfo, Source
 from seizurebench.datasets.formats.edf.file import EdfFile, Stretch
 from seizurebench.datasets.formats.edf.offer import Derivation
-
-_MAX_RESAMPLING_FACTOR = 10_000
+from seizurebench.datasets.formats.resampling import MAX_RESAMPLING_FACTOR, resampled
 
 
 @dataclass(eq=False)
@@ -26,7 +25,7 @@ class EdfSource(Source):
         signal = self.derivations[0][0]
         self._per_record = self.file.header.signals[signal].samples_per_record
         self._ratio = self.rate / self.file.header.rate(signal)
-        if self._ratio.denominator > _MAX_RESAMPLING_FACTOR:
+        if self._ratio.denominator > MAX_RESAMPLING_FACTOR:
             raise self.file.fault(
                 f"is sampled at {float(self.rate / self._ratio):.10g} Hz, which cannot be brought "
                 f"to the {float(self.rate):.10g} Hz of its subject's other files"
@@ -45,7 +44,9 @@ class EdfSource(Source):
         stop = min(stop, self.info().samples)
         if stop <= start:
             return np.empty((len(self.channels), 0), np.float32)
-        return self._own_samples(start, stop) if self._ratio == 1 else self._resampled(start, stop)
+        if self._ratio == 1:
+            return self._own_samples(start, stop)
+        return resampled(self._own_samples, self._ratio, start, stop)
 
     def _own_samples(self, start: int, stop: int) -> np.ndarray:
         signals, offset = self.file.header.signals, self.stretch.first * self._per_record
@@ -65,14 +66,3 @@ class EdfSource(Source):
             for row, (plus, minus) in ways.items():
                 data[row] = read[plus] if minus is None else read[plus] - read[minus]
         return data
-
-    def _resampled(self, start: int, stop: int) -> np.ndarray:
-        """By a causal filter: the signal comes ten samples late, and never shows its future."""
-        from scipy.signal import firwin, upfirdn
-
-        up, down = self._ratio.numerator, self._ratio.denominator
-        taps = firwin(20 * down + 1, 1 / down, window=("kaiser", 5.0)) * up
-        # Begin early enough to fill the filter, at a sample that both rates have.
-        first = max(start - 21, 0) // up * up
-        own = self._own_samples(first * down // up, (stop - 1) * down // up + 1)
-        return np.asarray(upfirdn(taps, own, up, down)[:, start - first : stop - first])
