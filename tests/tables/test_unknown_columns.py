@@ -72,7 +72,9 @@ def detections():
 
 def scores():
     data = pd.DataFrame({"record": [f"e{n}" for n in range(2 * ROWS)], "label": [0, 1] * ROWS})
-    data = data.assign(group=data.index, role=np.repeat(["train", "test"], ROWS), x=np.sin(data.index))
+    data = data.assign(
+        group=data.index, role=np.repeat(["train", "test"], ROWS), x=np.sin(data.index)
+    )
     data.to_csv("data.csv", index=False)
     # The positives lie above 1, 2, 3 and 4 of the four negatives.
     table = pd.DataFrame({"example": data["record"][ROWS:], "score": np.arange(1, 9) / 10})
