@@ -57,7 +57,7 @@ def play(cli):
     """Two teams train on the export, and upload what `predict` writes. All that they get to see."""
     assert cli("data", "pack", "--track", "cup.toml", "--out", "folds").status == 0
     seen = []
-    for team, method in (("owls", "lda:shrinkage=1"), ("larks", "gotman"), ("owls", "lda")):
+    for team, method in (("owls", "lda:shrinkage=1"), ("larks", "logistic"), ("owls", "lda")):
         assert cli("predict", "folds", "-m", method, "--predictions", team).status == 0
         seen += [cli("score", team, "--track", "cup.toml", "--json").json[0]]
     sb.run("cup.toml", "lda")

@@ -152,7 +152,8 @@ class Prediction:
             table = self.scores.groupby("subject", sort=False).size().to_frame("examples")
             if "predicted" in self.scores:
                 counts = pd.crosstab(self.scores["subject"], self.scores["predicted"])
-                table = table.join(counts.reindex(columns=self.classes, fill_value=0), rsuffix=" ")
+                counts = counts.reindex(columns=self.classes, fill_value=0)
+                table = table.join(counts.rename(columns={"examples": "examples "}))
             return table.assign(shift=table.index.map(self.shift)).reset_index()
         table = self._recordings.copy()
         counts = self.events["record"].value_counts().reindex(table["record"], fill_value=0)

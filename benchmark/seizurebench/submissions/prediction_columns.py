@@ -24,8 +24,8 @@ _SCORE_COLUMNS = (
     *("prediction", "pred", "y_pred", "class"),
 )
 _OF_A_CLASS = ("{}", "score_{}", "prob_{}", "proba_{}", "probability_{}", "p_{}", "p{}")
-#: What `run --predictions` writes beside the scores, and does not follow from them.
-_OF_A_RUN = ("track", "method", "seed", "in_margin")
+#: What `run` and `predict` write beside the scores, and does not follow from them.
+_OF_A_RUN = ("track", "method", "seed", "in_margin", "threshold")
 #: Probabilities that were rounded to two digits may differ by this much.
 _ROUNDING = 0.011
 
@@ -150,6 +150,11 @@ def _follows_from(scores: np.ndarray, columns: Columns, name: str, classes: list
     decided = _as_classes(cells, classes)
     if np.isnan(decided).any():
         return False
+    # Each row may have been decided at the threshold of its own model, as `predict` does.
+    if "threshold" in columns.table:
+        thresholds = numbers_in(columns.table.cells["threshold"])
+        if (decided == (scores[:, 1] >= thresholds)).all():
+            return True
     yes, no = scores[decided == 1, 1], scores[decided == 0, 1]
     return bool(no.max(initial=0) <= (yes.min() if len(yes) else 0.5))
 

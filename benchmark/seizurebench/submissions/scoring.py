@@ -11,6 +11,7 @@ from seizurebench.common.assignments import format_assignments
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
 from seizurebench.prepared.loading import load_track, track_of_dataset
+from seizurebench.results.detections import SCORES_TABLE
 from seizurebench.results.result import Result
 from seizurebench.results.store import save_result
 from seizurebench.running.commands import column_options, path_word, track_path
@@ -58,6 +59,7 @@ def score_predictions(
         - A folder of SzCORE's `*_events.tsv` files, or one table of `record`, `onset` and
           `duration`, in seconds. These are scored on whole recordings by SzCORE's rules, and need
           neither a split nor the signals. On a prediction track, their onsets are alarms.
+        - The folder that `predict` wrote.
 
         A table may be a frame, and a series gives the scores of the examples in its index. A copy
         of it is kept in `out`, under `frames`.
@@ -107,6 +109,9 @@ def score_predictions(
     name = (own_name if name is None else name).strip()
     if not name:
         raise InputError("The name is empty. Give one, or leave --name out.")
+    if (path / SCORES_TABLE).is_file() and not any(path.rglob("*_events.tsv")):
+        # The folder that `predict` writes for clips, or for exported windows.
+        path /= SCORES_TABLE
     choice, track_columns = Choice(columns), dict(track_columns or {})
     rules = None if isinstance(track, Dataset | pd.DataFrame) else load_track(track, settings, data)
     task = rules.task if rules else track_of_dataset("any", "any", settings or {}).task
