@@ -12,8 +12,10 @@ DRAWS = 20
 
 @pytest.mark.parametrize("design", designs.simulated_designs(), ids=lambda design: design.name)
 def test_a_few_draws_agree_with_the_stored_study(design):
-    found = design.measure(DRAWS, np.random.default_rng(1))
     stored = {each.design: each for each in stored_study().intervals}[design.name]
+    # The number of seizures is random in these designs, so their widths vary far more.
+    draws = 5 * DRAWS if stored.metric == "brier-skill" else DRAWS
+    found = design.measure(draws, np.random.default_rng(1))
     assert found.coverage >= binom.ppf(0.002, found.draws, LEAST_COVERAGE) / found.draws
     most_false = binom.ppf(0.998, found.draws, MOST_FALSE) / found.draws
     assert max(found.false_differences, found.false_skill or 0) <= most_false

@@ -36,4 +36,4 @@ def run(folder, jobs=1, seconds=0.1, **options):
 if __name__ == "__main__":
     from slow_run import run as importable_run
 
-    sys.exit(importable_run(sys.argv[1], int(sys.argv[2])).status != "ok")
+    sys.exit(importable_run(sys.argv[1], int(sys.argv[2]), progress=False).status != "ok")

@@ -162,7 +162,8 @@ def test_a_run_prints_nothing_of_tensorflows():
     script = (
         "import seizurebench as sb\n"
         "clips = sb.datasets.simulate_clips(subjects=1, test_share=0.4, clip_seconds=1)\n"
-        "print(sb.run(clips, 'moazen-lstm:quick_updates=1', budget='quick')[0].status)"
+        "method = 'moazen-lstm:quick_updates=1'\n"
+        "print(sb.run(clips, method, budget='quick', progress=False)[0].status)"
     )
     environment = {k: v for k, v in os.environ.items() if not k.startswith("TF_")}
     done = subprocess.run(

@@ -71,4 +71,5 @@ def test_a_run_shows_progress_by_default_and_says_nothing_of_a_gpu(monkeypatch, 
     monkeypatch.setattr(progress, "QUIET_SECONDS", 1e-6)
     sb.run("sim-holdout", "lda")
     assert "sim-holdout: fits" in capfd.readouterr().err
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 600)
     assert cli("run", "sim-holdout", "-m", "lda").stderr == ""

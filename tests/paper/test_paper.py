@@ -172,7 +172,7 @@ def test_the_core_tracks_have_the_board_s_verdicts_and_citations(cli, monkeypatc
     monkeypatch.setattr("seizurebench_leaderboard.paper.files.figures_of", lambda blocks: [])
     # Reading the standing board takes seconds, so all three read it once.
     read = sources.gather([], True)
-    for module in ("sources", "ranking", "questions"):
+    for module in ("sources", "own_board", "questions"):
         monkeypatch.setattr(f"seizurebench_leaderboard.{module}.gather", lambda *_: read)
     methods = ["korshunova-lda", "lda", "eegnet", "chance"]
     rows = cli("compare", *methods, "--track", "core", "--json", "--paper", "paper").json
