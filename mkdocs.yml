@@ -51,6 +51,8 @@ nav:
       - reproduce.md
       - audit.md
       - data.md
+      - predict.md
+      - challenges.md
   - Rules:
       - tracks.md
       - metrics.md
