@@ -8,12 +8,12 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from seizurebench.tables.writing import FORMULA_START
 from seizurebench_leaderboard.latex.table import latex_table
-from seizurebench_leaderboard.tables import Table
+from seizurebench_leaderboard.tables import PageTable
 
 DOWNLOAD_FORMAT = 1
 
 
-def download_files(table: Table) -> dict[str, str]:
+def download_files(table: PageTable) -> dict[str, str]:
     content = {"format": DOWNLOAD_FORMAT, "title": table.title, "rows": table.records}
     return {
         f"downloads/{table.name}.csv": csv_of(table.records),

@@ -55,7 +55,7 @@ class Cell:
 
 
 @dataclass
-class Table:
+class PageTable:
     #: The stem of its downloads, unique in the site.
     name: str
     title: str
@@ -70,7 +70,7 @@ class Table:
         self.rows.append((cells, css))
         self.records.append(record)
 
-    def in_parts(self, most_columns: int) -> list["Table"]:
+    def in_parts(self, most_columns: int) -> list["PageTable"]:
         """Narrower tables to show in its place. Each has its first column and its downloads."""
         count = len(self.columns) - 1
         if count <= most_columns:

@@ -6,7 +6,7 @@ from sklearn.model_selection import cross_val_score
 
 import seizurebench as sb
 from seizurebench.datasets.simulator.recordings import simulate_recordings
-from seizurebench.running.planning import Part
+from seizurebench.running.planning import FoldData
 
 HALF_HOUR_RULES = {"lead": 1800, "postictal": 1800, "interictal": 1800, "training_seizures": 2}
 
@@ -29,7 +29,7 @@ def test_each_seizure_is_tested_once_and_exactly_the_embargo_is_dropped(seed):
         far = np.flatnonzero(distances(table, everything, fold.test) >= 120)
         assert np.array_equal(fold.train, far)
         assert len(set(table["seizure"][fold.train]) - {-1}) == 3
-        for inner in Part(contest, fold).inner:
+        for inner in FoldData(contest, fold).inner:
             assert set(inner.fold.test) <= set(fold.train)
             assert distances(table, inner.fold.train, inner.fold.test).min() >= 120
 

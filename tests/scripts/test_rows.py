@@ -6,7 +6,7 @@ from sklearn.metrics import accuracy_score, roc_auc_score
 
 from seizurebench.audit.of_script.checks.intervals import score_with_interval
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import Metric
+from seizurebench.audit.of_script.rows.records import ScriptMetric
 
 
 @pytest.mark.parametrize(("width", "limit"), [(3, 50), (8, 3), (16, 1), (64, 100), (178, 20)])
@@ -25,8 +25,12 @@ def test_the_interval_holds_its_level_on_windows_of_records(is_auc, records, gap
     """Ten windows share most of a record's score. The truth follows from the normal law."""
     from scipy.stats import norm
 
-    metric = Metric("roc_auc_score", roc_auc_score, True) if is_auc else Metric("a", accuracy_score)
-    quick = Metric(metric.name, _auc if is_auc else lambda a, b: np.mean(a == b), is_auc)
+    metric = (
+        ScriptMetric("roc_auc_score", roc_auc_score, True)
+        if is_auc
+        else ScriptMetric("a", accuracy_score)
+    )
+    quick = ScriptMetric(metric.name, _auc if is_auc else lambda a, b: np.mean(a == b), is_auc)
     truth = norm.cdf(gap / 2**0.5 if is_auc else gap / 2)
     classes, held = np.repeat([0, 1], 5 * records), []
     for seed in range(300):

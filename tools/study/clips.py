@@ -133,9 +133,13 @@ def hidden_hours(layout: Layout, metric: str, random: np.random.Generator) -> It
     holdout = sb.Track(name="hidden-hours", dataset="made", split="holdout")
     while True:
         features, training = (noise(len(tested.y), random, _FEATURES) for _ in range(2))
-        groups, alike, _ = groups_of(prepare(holdout, dataset=_dataset(tested, features, training)))
+        groups, parts_per_group, _ = groups_of(
+            prepare(holdout, dataset=_dataset(tested, features, training))
+        )
         inferred, folds = joint(groups[: len(features)]), joint(tested.folds)
-        found = Tested(tested.y, tested.y, inferred, tested.subjects, folds, alike=alike)
+        found = Tested(
+            tested.y, tested.y, inferred, tested.subjects, folds, parts_per_group=parts_per_group
+        )
         for _ in range(_DRAWS_PER_DATASET):
             yield partial(method, found, features)
 

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from seizurebench.applying.holdouts import Holdout
+from seizurebench.applying.holdouts import UnlabelledHoldout
 from seizurebench.audit.shift import shift_by_subject
 from seizurebench.errors import NotApplicable
 from seizurebench.prepared.folds import Fold
@@ -22,7 +22,7 @@ _MOST_TRAINING_EXAMPLES, _MOST_OF_A_SUBJECT, _MOST_OF_A_RECORDING = 1000, 300, 3
 _FOLDS = 5
 
 
-def shifts_of(holdout: Holdout) -> dict[str, float]:
+def shifts_of(holdout: UnlabelledHoldout) -> dict[str, float]:
     """By recording, or for clips by subject. Empty if the training data allows no comparison."""
     prepared, new = holdout.prepared, holdout.examples
     examples = prepared.examples

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from seizurebench.applying.holdouts import Holdout
+from seizurebench.applying.holdouts import UnlabelledHoldout
 from seizurebench.common.text import check_format, read_toml
 from seizurebench.datasets.dataset import Dataset, SignalInfo, Source
 from seizurebench.datasets.formats.arrays import ArrayFile, ArraySource
@@ -32,7 +32,7 @@ def is_export(place: object) -> bool:
     return isinstance(place, str | Path) and Path(place, "export.toml").expanduser().is_file()
 
 
-def exported_holdouts(folder: Path, settings: dict[str, Any]) -> list[Holdout]:
+def exported_holdouts(folder: Path, settings: dict[str, Any]) -> list[UnlabelledHoldout]:
     """One for each fold, which trains on its own `train.csv` alone."""
     about = read_toml(folder / "export.toml")
     check_format(about.get("format"), EXPORT_FORMAT, folder / "export.toml")
@@ -81,7 +81,7 @@ def _sources(folder: Path, examples: pd.DataFrame, about: dict[str, Any]) -> dic
 
 def _holdout(
     fold: Path, about: dict[str, Any], rules: Track, subjects: pd.Series, sources: dict[str, Source]
-) -> Holdout:
+) -> UnlabelledHoldout:
     train = _read(fold / "train.csv", "example", "label", "group", "position", "start_seconds")
     train = train.assign(
         role="train",
@@ -112,7 +112,7 @@ def _holdout(
     prepared = prepare(track, dataset=dataset)
     names = prepared.examples.table.iloc[prepared.folds[0].test][["example", "subject"]]
     in_time = _in_time(prepared, rules) if is_continuous(rules.task) else None
-    return Holdout(prepared, names, name=f"fold {fold.name}", in_time=in_time)
+    return UnlabelledHoldout(prepared, names, name=f"fold {fold.name}", in_time=in_time)
 
 
 def _in_time(prepared: PreparedTrack, rules: Track) -> PreparedTrack:

@@ -27,10 +27,10 @@ from seizurebench.running.dependence import predict_checked
 from seizurebench.running.executors import Executor
 from seizurebench.running.failures import fill_views
 from seizurebench.running.fit import FitJob, fit_and_predict, fitted, predict_examples
-from seizurebench.running.jobs import Job
+from seizurebench.running.jobs import Job, Placement
 from seizurebench.running.options import RunOptions
-from seizurebench.running.placement import Placement, together, view_placement
-from seizurebench.running.planning import Part, PlannedFit, Planner
+from seizurebench.running.placement import together, view_placement
+from seizurebench.running.planning import FoldData, PlannedFit, Planner
 from seizurebench.running.streams import stream
 from seizurebench.scoring.fold_scores import FoldScores
 from seizurebench.settings import threads_per_fit
@@ -59,7 +59,7 @@ def fit_holdout(
     """It raises `MethodFailure` or `NotApplicable` for the method's faults."""
     planner, cache = Planner(prototype, options), ViewCache(prepared.dataset, prepared.examples)
     with _faults_of_the_method():
-        fold = planner.fold(Part(prepared, prepared.folds[0]), options.seed, with_inner_folds)
+        fold = planner.fold(FoldData(prepared, prepared.folds[0]), options.seed, with_inner_folds)
     _cache_views(fold.fits, cache, executor, progress)
     fits, members, every_fit = {}, [], fold.every_fit()
     for planned in tracked(every_fit, "fits", len(every_fit), progress):
@@ -108,7 +108,7 @@ def _cache_views(
     place = together(view_placement(view, Placement(place="here"), ours) for view in views.values())
     shards = cache.shards_of(np.r_[fold.train, fold.test])
     jobs = (
-        Job(None, partial(fill_views, s, {cache.path(s, k): v for k, v in views.items()}), *place)
+        Job(None, partial(fill_views, s, {cache.path(s, k): v for k, v in views.items()}), place)
         for s in shards
     )
     with threadpool_limits(threads_per_fit()):

@@ -31,7 +31,7 @@ _SLACK_SECONDS = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Holdout:
+class UnlabelledHoldout:
     """One model's training records, and the new records that it is applied to."""
 
     #: With one fold, which tests the new examples.
@@ -50,7 +50,9 @@ class Holdout:
         return self.prepared.examples.table.iloc[self.prepared.folds[0].test]
 
 
-def holdouts_of(track: Track, training: Dataset, new: Dataset, one_model: bool) -> list[Holdout]:
+def holdouts_of(
+    track: Track, training: Dataset, new: Dataset, one_model: bool
+) -> list[UnlabelledHoldout]:
     training, warnings = _without_the_new(track, training, new)
     holdouts, others = [], []
     for subject in new.subjects:
@@ -106,7 +108,9 @@ def _has_every_class(track: Track, own: Dataset, training: Dataset) -> bool:
     return set(_labels(track, own)) == set(_labels(track, training))
 
 
-def _holdout(track: Track, training: Dataset, new: Dataset, subject: str | None) -> Holdout:
+def _holdout(
+    track: Track, training: Dataset, new: Dataset, subject: str | None
+) -> UnlabelledHoldout:
     if not is_continuous(track.task):
         if not _labels(track, training):
             raise InputError(f"{training.where}: has no clip with a label of the track's classes.")
@@ -150,7 +154,7 @@ def _holdout(track: Track, training: Dataset, new: Dataset, subject: str | None)
         warnings.append(f"The new records are cut into clips of {seconds:g} s, as in training.")
     if unscored := list(theirs["record"][~theirs["record"].isin(names["record"])]):
         warnings.append(f"These are too short to be scored at all: {some_of(unscored)}.")
-    return Holdout(prepared, pd.DataFrame(names), subject or _EVERYONE, tuple(warnings))
+    return UnlabelledHoldout(prepared, pd.DataFrame(names), subject or _EVERYONE, tuple(warnings))
 
 
 def _segment(track: Track, training: Dataset, new: Dataset) -> dict[str, int]:

@@ -74,8 +74,9 @@ def matched(
         poorest = min(reversed(sources), key=lambda source: len(ways[source]))
         raise InputError(_lacking(poorest, wanted, ways[poorest]))
     rate = min(info.rate for info in infos.values())
-    alike = {
-        source: _alike(source, infos[source], shared, ways[source], rate) for source in sources
+    matched = {
+        source: _matched_source(source, infos[source], shared, ways[source], rate)
+        for source in sources
     }
 
     def said_of(dataset: Dataset, which: str) -> list[str]:
@@ -101,7 +102,7 @@ def matched(
             f"lack: {some_of(lacking, 2)}."
         )
     training, new = (
-        replace(each, sources={name: alike[source] for name, source in each.sources.items()})
+        replace(each, sources={name: matched[source] for name, source in each.sources.items()})
         for each in (training, new)
     )
     return training, new, warnings
@@ -160,7 +161,7 @@ def _lacking(source: Source, wanted: Sequence[str], ways: Mapping[str, object]) 
     )
 
 
-def _alike(
+def _matched_source(
     source: Source, info: SignalInfo, channels: tuple[str, ...], ways: _Ways, rate: float
 ) -> Source:
     chosen, is_faster = [ways[name] for name in channels], not np.isclose(info.rate, rate)

@@ -8,7 +8,7 @@ from typing import Any
 
 from seizurebench.applying.exported import exported_holdouts, is_export
 from seizurebench.applying.fitting import fit_holdout
-from seizurebench.applying.holdouts import Holdout, holdouts_of
+from seizurebench.applying.holdouts import UnlabelledHoldout, holdouts_of
 from seizurebench.applying.inputs import Recordings, open_new, open_training, split_by_role
 from seizurebench.applying.prediction import Prediction
 from seizurebench.applying.reporting import report
@@ -140,7 +140,7 @@ def _holdouts(
     data: PathLike | None,
     columns: Mapping[str, str] | None,
     one_model: bool,
-) -> tuple[list[Holdout], Dataset | None, list[str]]:
+) -> tuple[list[UnlabelledHoldout], Dataset | None, list[str]]:
     """With the new records, unless they are exported ones, and what their readers noted."""
     are_paths = isinstance(new, str | Path) and isinstance(train, str | Path)
     if train is new or (are_paths and Path(str(new)).resolve() == Path(str(train)).resolve()):

@@ -9,12 +9,11 @@ import pandas as pd
 from seizurebench.applying.alarms import alarms_by_subject
 from seizurebench.applying.distance import FAR, shifts_of
 from seizurebench.applying.fitting import Fitted
-from seizurebench.applying.holdouts import Holdout
+from seizurebench.applying.holdouts import UnlabelledHoldout
 from seizurebench.applying.prediction import Prediction
 from seizurebench.common.printing import counted
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import some_of
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.metrics.per_example import corner_threshold
 from seizurebench.metrics.scores import AlarmRule
 from seizurebench.results.detections import decided, event_files, recording_files
@@ -35,7 +34,7 @@ class _Tables:
 
 
 def report(
-    name: str, holdouts: Sequence[Holdout], fits: Sequence[Fitted], new: Dataset | None
+    name: str, holdouts: Sequence[UnlabelledHoldout], fits: Sequence[Fitted], new: Dataset | None
 ) -> Prediction:
     """`new` is None for exported folds, whose examples are of no recording that is known."""
     first = holdouts[0].in_time or holdouts[0].prepared
@@ -62,9 +61,9 @@ def report(
     return made
 
 
-def _add_model(made: Prediction, tables: _Tables, holdout: Holdout, fit: Fitted) -> None:
+def _add_model(made: Prediction, tables: _Tables, holdout: UnlabelledHoldout, fit: Fitted) -> None:
     prepared, probabilities = holdout.prepared, fit.scores.probabilities
-    if not isinstance(fit.method, SubmittedMethod):
+    if not fit.method._is_isolated:
         made.methods[holdout.name] = fit.method
     scores = holdout.names.assign(model=holdout.name, score=probabilities[:, -1])
     said = _training_in_words(holdout)
@@ -101,7 +100,7 @@ def _add_model(made: Prediction, tables: _Tables, holdout: Holdout, fit: Fitted)
     made.warnings += [*holdout.warnings, *fit.warnings]
 
 
-def _rule(holdout: Holdout, fit: Fitted) -> AlarmRule:
+def _rule(holdout: UnlabelledHoldout, fit: Fitted) -> AlarmRule:
     prepared = holdout.in_time or holdout.prepared
     if prepared.examples.timeline:
         return rule_of(prepared, fit.scores)
@@ -112,12 +111,12 @@ def _rule(holdout: Holdout, fit: Fitted) -> AlarmRule:
     return AlarmRule(threshold=corner_threshold(labels, probabilities[:, 1]))
 
 
-def _stride_seconds(holdout: Holdout) -> float:
+def _stride_seconds(holdout: UnlabelledHoldout) -> float:
     timeline = (holdout.in_time or holdout.prepared).examples.timeline or {}
     return next(iter(timeline.values())).stride_seconds
 
 
-def _training_in_words(holdout: Holdout) -> str:
+def _training_in_words(holdout: UnlabelledHoldout) -> str:
     examples = holdout.prepared.examples
     known = examples.table.iloc[holdout.prepared.folds[0].train]
     amount = counted(len(known), "example")
@@ -132,7 +131,11 @@ def _training_in_words(holdout: Holdout) -> str:
 
 
 def _add_alarms(
-    made: Prediction, tables: _Tables, holdout: Holdout, windows: pd.DataFrame, scores: pd.DataFrame
+    made: Prediction,
+    tables: _Tables,
+    holdout: UnlabelledHoldout,
+    windows: pd.DataFrame,
+    scores: pd.DataFrame,
 ) -> None:
     prepared = holdout.prepared
     for own, timeline, began in alarms_by_subject(prepared, windows):

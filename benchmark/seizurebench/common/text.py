@@ -108,8 +108,8 @@ def spelt_as(word: Any, known: Iterable[str]) -> Any:
     names = list(known)
     if not isinstance(word, str) or word in names:
         return word
-    alike = [name for name in names if _letters(name) == _letters(word)]
-    return alike[0] if len(alike) == 1 else word
+    same_letters = [name for name in names if _letters(name) == _letters(word)]
+    return same_letters[0] if len(same_letters) == 1 else word
 
 
 def keys_spelt_as(fields: Mapping[str, Any], known: Collection[str]) -> dict[str, Any]:

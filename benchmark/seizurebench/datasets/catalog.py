@@ -18,7 +18,7 @@ from seizurebench.datasets.reading import SIMULATED_FILE, Reading
 from seizurebench.errors import MissingData
 from seizurebench.settings import PathLike, data_root
 from seizurebench.tables import TABLE_SUFFIXES, UNREAD_WORKBOOKS
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 from seizurebench.tables.usage import tables_read
 
 
@@ -88,7 +88,7 @@ def read_any(place: Path, reading: Reading, columns: Columns | None = None) -> t
     if is_table_file(folder):
         dataset = read_feature_table(folder, columns or {}, reading)
         return "table", without(replace(dataset, notes=tuple(reading.notes)), reading.excluded)
-    reading.choice = Choice(columns, shared=True)
+    reading.choice = ColumnChoice(columns, shared=True)
     layout, dataset = _read_layout(folder, reading)
     if not any(problem.severity == "error" for problem in reading.problems):
         reading.choice.check_used(folder)

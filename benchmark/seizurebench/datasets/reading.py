@@ -11,7 +11,7 @@ from typing import Literal
 
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, some_of, unknown_name
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 
 #: Stands in the header of every simulated file, so that no copy can pass for real data.
 SIMULATED_MARK = "simulated-by-seizurebench"
@@ -48,7 +48,7 @@ class Reading:
         self._left_out: list[str] = []
         self._doubted: dict[str, list[str]] = {}
         #: What the user says of the columns of the folder's tables.
-        self.choice = Choice(shared=True)
+        self.choice = ColumnChoice(shared=True)
         self.notes: list[str] = []
         self.problems: list[Problem] = []
 

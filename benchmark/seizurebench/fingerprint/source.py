@@ -77,7 +77,7 @@ def _our_code(module: str, name: str | None, file: Path, without: tuple[str, ...
 
 def _code(module: str, name: str | None, file: Path, without: tuple[str, ...]) -> Code:
     depth = module.count(".") + (file.name == "__init__.py")
-    reader = _Reader(module, file.parents[min(depth, len(file.parents) - 1)])
+    reader = _CodeFinder(module, file.parents[min(depth, len(file.parents) - 1)])
     start = _parsed(module, file)
     found = reader.locate([*module.split("."), name])[0] if name and _is_ours(module) else None
     queue: list[_Place] = [found or (start, None)]
@@ -104,7 +104,7 @@ def _code(module: str, name: str | None, file: Path, without: tuple[str, ...]) -
 
 
 def _definition(
-    parsed: ParsedModule, name: str, reader: "_Reader"
+    parsed: ParsedModule, name: str, reader: "_CodeFinder"
 ) -> tuple[str, list[_Place], set[str]]:
     """The hash of one definition, the definitions that it uses, and the attributes it names."""
     uses: list[_Place] = []
@@ -158,7 +158,7 @@ def _definition(
 
 
 @dataclass(frozen=True)
-class _Reader:
+class _CodeFinder:
     """Finds the code that belongs with a module: its package, its neighbours, and ours."""
 
     module: str
@@ -222,9 +222,9 @@ def _stamped_module(module: str, path: Path, *_stamp: int) -> ParsedModule:
 
 
 def _our_definition(
-    parsed: ParsedModule, name: str, _: _Reader
+    parsed: ParsedModule, name: str, _: _CodeFinder
 ) -> tuple[str, list[_Place], set[str]]:
-    return _kept_definition(parsed, name, _Reader("seizurebench", Path()))
+    return _kept_definition(parsed, name, _CodeFinder("seizurebench", Path()))
 
 
 # Our code is read once, since an edit to it does not reach a process that has loaded it.

@@ -21,6 +21,7 @@ from seizurebench.methods.context import Context, FitLog
 from seizurebench.methods.protocol import Method
 from seizurebench.methods.streaming import Now
 from seizurebench.methods.training import TrainingData
+from seizurebench.results.predictions import FitRecord
 from seizurebench.settings import cache_root, threads_per_fit
 from seizurebench.views.base import RemoteView, describe_info
 
@@ -85,6 +86,30 @@ class SubmittedMethod(Method):
     @property
     def uses_test_scores(self) -> bool:  # type: ignore[override]
         return self.about.uses_test_scores
+
+    @property
+    def _is_isolated(self) -> bool:
+        return True
+
+    @property
+    def _stands_in_for_a_stream(self) -> bool:
+        return self.about.streaming
+
+    @property
+    def _is_declared_random(self) -> bool:
+        return self.about.is_random
+
+    @property
+    def _reported_parameters(self) -> dict[str, Any]:
+        return self.about.parameters
+
+    def _amend_record(self, record: FitRecord) -> None:
+        record.fit_seconds -= self.setup_seconds
+        record.libraries = self.report.libraries
+        record.hardware.update({"gpu": self.report.gpu} if self.report.gpu else {})
+
+    def _end_process(self) -> None:
+        self.close()
 
     def view_for(self, info: views.ExampleInfo) -> dict[str, views.View]:
         reply = self.submitted.describe("describe_views", info)

@@ -54,7 +54,7 @@ def serve(descriptor: int) -> NoReturn:
     connection = socket.socket(fileno=descriptor)
     connection.set_inheritable(False)
     requests, replies = connection.makefile("rb", _READ_BYTES), connection.makefile("wb")
-    worker = _Worker()
+    worker = _RequestHandler()
     _send(replies, {}, None)
     with suppress(EOFError):
         while True:
@@ -73,7 +73,7 @@ def serve(descriptor: int) -> NoReturn:
     os._exit(0)
 
 
-class _Worker:
+class _RequestHandler:
     """Each public method is a request."""
 
     def load(self, job: str, overrides: dict[str, Any], label: str) -> Answer:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.findings import EXAMPLES_SHOWN, Finding, Outcome, Passed, counted
 from seizurebench.leakage.time_checks import check_embargo, check_future, check_overlap
 from seizurebench.leakage.unit_checks import (
@@ -16,13 +16,13 @@ from seizurebench.leakage.unit_checks import (
 )
 
 
-def check_split(evidence: Evidence) -> Iterator[Outcome]:
+def check_split(evidence: SplitEvidence) -> Iterator[Outcome]:
     leaks = (check_record, check_group, check_seizure, check_overlap, check_person)
     for check in (*leaks, check_embargo, check_future, check_one_class):
         yield from check(evidence)
 
 
-def check_one_class(evidence: Evidence) -> Iterator[Outcome]:
+def check_one_class(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Warning: a fold that trains on one class, or tests one class."""
     labels = evidence.codes("label")
     yield from lacking(evidence, "one-class", labels >= 0, "a label", "Give each row's `label`.")

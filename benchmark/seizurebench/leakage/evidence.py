@@ -12,7 +12,7 @@ from seizurebench.errors import InputError
 from seizurebench.leakage.findings import EXAMPLES_SHOWN
 from seizurebench.leakage.fold_rows import Folds, Pass
 from seizurebench.leakage.labels import is_positive
-from seizurebench.leakage.time_axis import Timeline, combined
+from seizurebench.leakage.time_axis import TimeAxis, combined
 
 DEFAULT_EMBARGO_SECONDS = 300.0
 
@@ -33,7 +33,7 @@ class Hits:
 
 
 @dataclass(eq=False)
-class Evidence:
+class SplitEvidence:
     """`rows` has any of these columns, empty or NaN where unknown.
 
     example, record, subject, person, group, seizure, label, start, duration; `dataset_group`,
@@ -119,9 +119,9 @@ class Evidence:
         return (self.units("record") if self.record_clock else subjects) + 1
 
     @cached_property
-    def timeline(self) -> Timeline:
+    def timeline(self) -> TimeAxis:
         times = self.numbers("start"), self.numbers("duration")
-        return Timeline(*times, self.scoped(self.clocks), self.embargo_seconds)
+        return TimeAxis(*times, self.scoped(self.clocks), self.embargo_seconds)
 
     @cached_property
     def timed_passes(self) -> list[Pass]:

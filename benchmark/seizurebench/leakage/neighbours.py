@@ -36,14 +36,14 @@ _DOUBTFUL_Z = 2.6
 #: Mean scores. Windows of real EEG reach 0.7 to 0.95 in every class. Whole Bonn records stay near
 #: 0.5, but for set O at up to 0.8, so one class outweighs the others only if it is very alike.
 _VERY_ALIKE = 0.86
-_ALIKE = 0.66
+_LEAST_RESEMBLANCE = 0.66
 _DOUBTFUL = 0.59
 #: Parted pairs as a share of what shuffling would part. Blocks of two rows give 0.5.
 _THROUGHOUT = 0.6
 
 
 @dataclass
-class Evidence:
+class NeighbourEvidence:
     """What one or more sequences show. A pair is a row and the next one of its class."""
 
     #: For each pair, the share of the class's rows that lie farther off than the neighbour.
@@ -57,7 +57,7 @@ class Evidence:
     example: tuple[int, int] | None = None
 
     @classmethod
-    def pooled(cls, parts: Iterable["Evidence"]) -> "Evidence":
+    def pooled(cls, parts: Iterable["NeighbourEvidence"]) -> "NeighbourEvidence":
         total = cls()
         for part in parts:
             total.scores += part.scores
@@ -82,7 +82,9 @@ class Evidence:
         if not self.scores:
             return False
         mean = np.mean(self.local_scores)
-        return bool(mean < _DOUBTFUL and mean + 2 * _SCORE_SD / len(self.scores) ** 0.5 < _ALIKE)
+        return bool(
+            mean < _DOUBTFUL and mean + 2 * _SCORE_SD / len(self.scores) ** 0.5 < _LEAST_RESEMBLANCE
+        )
 
     def is_alike(self, level: float) -> bool:
         return _exceeds(self.scores, level, _SURE_Z) and _exceeds(
@@ -90,37 +92,37 @@ class Evidence:
         )
 
 
-def alike(by_class: Sequence[Evidence]) -> bool | None:
+def rows_resemble(by_class: Sequence[NeighbourEvidence]) -> bool | None:
     """Whether rows resemble the next one as windows do. None if that cannot be told."""
-    total = Evidence.pooled(by_class)
+    total = NeighbourEvidence.pooled(by_class)
     if any(each.is_alike(_VERY_ALIKE) for each in (total, *by_class)):
         return True
     independent = [each for each in by_class if each.is_independent and each.likeness < _DOUBTFUL]
     if independent and total.likeness < 0.75:
         return False
-    if total.is_alike(_ALIKE):
+    if total.is_alike(_LEAST_RESEMBLANCE):
         return True
-    return False if total.is_independent and total.likeness < _ALIKE else None
+    return False if total.is_independent and total.likeness < _LEAST_RESEMBLANCE else None
 
 
 def resembles_next(X: ArrayLike, y: ArrayLike | None = None) -> bool | None:
-    """`alike`, for rows of any shape in their original order."""
+    """`rows_resemble`, for rows of any shape in their original order."""
     rows = np.asarray(X)
-    return alike(measure(rows, [(np.arange(len(rows)), np.arange(0))], y))
+    return rows_resemble(measure(rows, [(np.arange(len(rows)), np.arange(0))], y))
 
 
 def check_neighbours(X: ArrayLike, folds: Sequence[Fold], y: ArrayLike | None = None) -> Outcome:
     """Judge (train, test) index pairs on rows of any shape, given in their original order."""
     by_class = measure(X, folds, y)
     outcome = judge(by_class)
-    if isinstance(outcome, Finding) and (pair := Evidence.pooled(by_class).example):
+    if isinstance(outcome, Finding) and (pair := NeighbourEvidence.pooled(by_class).example):
         outcome.examples = [f"row {pair[0]} is tested, and row {pair[1]} is trained on"]
     return outcome
 
 
 def measure(
     X: ArrayLike, folds: Sequence[Fold], y: ArrayLike | None = None, places: Indices | None = None
-) -> list[Evidence]:
+) -> list[NeighbourEvidence]:
     """The evidence of each class. `places` are the rows' numbers, if some rows were dropped."""
     rows = np.asarray(X)
     places = np.arange(len(rows)) if places is None else places
@@ -133,18 +135,18 @@ def measure(
     return [_of_class(rows, own, sides[:, own], places[own]) for own in members if len(own) >= 6]
 
 
-def judge(by_class: Sequence[Evidence]) -> Outcome:
+def judge(by_class: Sequence[NeighbourEvidence]) -> Outcome:
     """The outcome for the classes whose rows the split scatters."""
-    total = Evidence.pooled(by_class)
+    total = NeighbourEvidence.pooled(by_class)
     scattered = [each for each in by_class if each.is_scattered]
     if not scattered and total.parted_by_shuffling >= 6:
         return Passed(CHECK, f"The split cuts between blocks of rows, in {total.parted:,} places.")
-    parted = Evidence.pooled(scattered)
+    parted = NeighbourEvidence.pooled(scattered)
     # A few cuts in a rare class are no more than its blocks need.
     if parted.parted < 8 and total.parted_by_shuffling >= max(12, 3 * total.parted):
         return Passed(CHECK, f"The split cuts between blocks of rows, in {total.parted:,} places.")
-    are_alike = alike(scattered)
-    if are_alike is None and alike(by_class) is False:
+    are_alike = rows_resemble(scattered)
+    if are_alike is None and rows_resemble(by_class) is False:
         are_alike = False
     if are_alike and parted.parted >= 8 and _exceeds(parted.parted_scores, _DOUBTFUL, 1):
         message = (
@@ -192,7 +194,7 @@ def _exceeds(scores: list[float], level: float, z: float) -> bool:
 
 def _of_class(
     rows: NDArray, members: Indices, sides: NDArray[np.int8], places: Indices
-) -> Evidence:
+) -> NeighbourEvidence:
     options = [_scored(*sample) for sample in _samples(rows, members)]
     lag, first, scores, local_scores = max(options, key=lambda option: option[2].mean())
     # Where one side was thinned out, rows far apart have come together, and are no neighbours.
@@ -200,7 +202,7 @@ def _of_class(
     products = sides[:, :-lag] * sides[:, lag:] * (gaps <= np.median(gaps))
     parted = products < 0
     tested = (sides < 0).sum(axis=1) / np.maximum((sides != 0).sum(axis=1), 1)
-    evidence = Evidence(
+    evidence = NeighbourEvidence(
         scores=scores.tolist(),
         local_scores=local_scores.tolist(),
         parted_scores=scores[parted[:, first].any(axis=0)].tolist(),

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from seizurebench.leakage.checks import check_split
-from seizurebench.leakage.evidence import DEFAULT_EMBARGO_SECONDS, Evidence
+from seizurebench.leakage.evidence import DEFAULT_EMBARGO_SECONDS, SplitEvidence
 from seizurebench.leakage.findings import SEVERITIES, Finding
 from seizurebench.leakage.fold_rows import ListedFolds
 from seizurebench.leakage.labels import is_of_seizure
@@ -25,7 +25,7 @@ def audit_track(prepared: PreparedTrack) -> list[dict[str, Any]]:
     return [finding.model_dump(exclude_defaults=True) for finding in found]
 
 
-def track_evidence(prepared: PreparedTrack) -> Evidence:
+def track_evidence(prepared: PreparedTrack) -> SplitEvidence:
     examples, table = prepared.examples, prepared.examples.table
     of_seizure = np.array([is_of_seizure(name) for name in examples.classes])
     rows = table[_COLUMNS].assign(
@@ -37,7 +37,7 @@ def track_evidence(prepared: PreparedTrack) -> Evidence:
     else:
         rows["seizure"] = rows["group"].where(rows["positive"])
     names = [fold.name for fold in prepared.folds]
-    return Evidence(
+    return SplitEvidence(
         rows,
         ListedFolds(names, [(fold.train, fold.test) for fold in prepared.folds]),
         cross_subject=prepared.split.cross_subject or None,

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.datasets.dataset import Dataset
-from seizurebench.leakage.evidence import Evidence
-from seizurebench.leakage.time_axis import ROUNDING_SECONDS, Timeline
+from seizurebench.leakage.evidence import SplitEvidence
+from seizurebench.leakage.time_axis import ROUNDING_SECONDS, TimeAxis
 
 
 def annotated_seizures(
@@ -31,14 +31,14 @@ def annotated_seizures(
     return numbers
 
 
-def positive_stretches(evidence: Evidence) -> np.ndarray:
+def positive_stretches(evidence: SplitEvidence) -> np.ndarray:
     """A number for each unbroken stretch of positive rows, and -1 for the other rows.
 
     A stretch ends at a negative row, or at a gap as long as a row.
     """
     durations = evidence.numbers("duration")
     longest = float(np.nan_to_num(durations).max())
-    timeline = Timeline(evidence.numbers("start"), durations, evidence.clocks, longest)
+    timeline = TimeAxis(evidence.numbers("start"), durations, evidence.clocks, longest)
     rows = timeline.in_order(np.flatnonzero(~np.isnan(durations)))
     positive = evidence.positive[rows]
     negatives_before, rows = np.cumsum(~positive)[positive], rows[positive]

@@ -11,7 +11,7 @@ import pandas as pd
 ROUNDING_SECONDS = 1.5e-3
 
 
-class Timeline:
+class TimeAxis:
     def __init__(
         self, starts: np.ndarray, durations: np.ndarray, clocks: np.ndarray, reach_seconds: float
     ) -> None:

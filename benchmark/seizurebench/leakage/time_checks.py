@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.findings import Finding, Outcome, Passed, unchecked
 from seizurebench.leakage.unit_checks import lacking
 
 
-def check_overlap(evidence: Evidence) -> Iterator[Outcome]:
+def check_overlap(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Leak: a test window that overlaps a training window in time."""
     known = ~np.isnan(evidence.numbers("start") + evidence.numbers("duration"))
     fix = "Give each row's `start` and `duration` in seconds."
@@ -54,7 +54,7 @@ def check_overlap(evidence: Evidence) -> Iterator[Outcome]:
     )
 
 
-def _overlap_without_durations(evidence: Evidence) -> Outcome:
+def _overlap_without_durations(evidence: SplitEvidence) -> Outcome:
     """Sliding windows outlast the step between their starts, so only a wide gap rules it out."""
     seconds, step = evidence.embargo_seconds, np.nanmax(evidence.numbers("duration"))
     near = evidence.nearest_in_time(partial(evidence.timeline.within, margin_seconds=seconds))
@@ -64,12 +64,12 @@ def _overlap_without_durations(evidence: Evidence) -> Outcome:
     return unchecked("overlap", message, "Give each row's `duration` in seconds.")
 
 
-def time_apart(evidence: Evidence, test: int, train: int) -> str:
+def time_apart(evidence: SplitEvidence, test: int, train: int) -> str:
     gap = evidence.timeline.gaps(np.array(test), np.array(train))
     return f"{max(round(float(gap), 3), 0):.4g} s apart"
 
 
-def check_embargo(evidence: Evidence) -> Iterator[Outcome]:
+def check_embargo(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Warning: a training row shortly before or after a test row."""
     known, seconds = ~np.isnan(evidence.numbers("start")), evidence.embargo_seconds
     yield from lacking(evidence, "embargo", known, "a start", "Give each row's `start` in seconds.")
@@ -98,7 +98,7 @@ def check_embargo(evidence: Evidence) -> Iterator[Outcome]:
         yield Passed("embargo", f"No training row lies within {seconds:g} s of a test row.")
 
 
-def check_future(evidence: Evidence) -> Iterator[Outcome]:
+def check_future(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Warning: training on what happens after the test data."""
     starts = evidence.numbers("start")
     known = ~np.isnan(starts)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 import pandas as pd
 
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.findings import (
     NOTHING_GIVEN,
     Finding,
@@ -25,7 +25,7 @@ _FIX = "Hold out whole seizures, as leave-one-seizure-out does."
 _NEEDS = "Give each row's `seizure`, or its `label`, `start` and `duration`."
 
 
-def record_units(evidence: Evidence) -> np.ndarray:
+def record_units(evidence: SplitEvidence) -> np.ndarray:
     """Records; or, where a recording may be cut in time, windows that start at the same time."""
     if not evidence.has("record"):
         return np.arange(len(evidence.rows))
@@ -38,7 +38,7 @@ def record_units(evidence: Evidence) -> np.ndarray:
     return combined(records, pd.factorize(evidence.numbers("start"), use_na_sentinel=False)[0])
 
 
-def check_record(evidence: Evidence) -> Iterator[Outcome]:
+def check_record(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Leak: a record on both sides."""
     named = evidence.has("record") and not evidence.continuous
     noun = "record" if named else "example"
@@ -62,7 +62,7 @@ def check_record(evidence: Evidence) -> Iterator[Outcome]:
     )
 
 
-def check_group(evidence: Evidence) -> Iterator[Outcome]:
+def check_group(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Leak: a group, such as an hour of clips, on both sides."""
     if evidence.has("group"):
         yield on_both_sides(
@@ -91,11 +91,11 @@ def check_group(evidence: Evidence) -> Iterator[Outcome]:
     )
 
 
-def seizure_units(evidence: Evidence) -> np.ndarray:
+def seizure_units(evidence: SplitEvidence) -> np.ndarray:
     return evidence.units("seizure") if evidence.has("seizure") else positive_stretches(evidence)
 
 
-def seizures_are_certain(evidence: Evidence) -> bool:
+def seizures_are_certain(evidence: SplitEvidence) -> bool:
     """Stated groups claim independence, which times alone cannot refute for preictal rows."""
     if evidence.has("seizure") or evidence.labelled(is_ictal).any():
         return True
@@ -103,7 +103,7 @@ def seizures_are_certain(evidence: Evidence) -> bool:
     return bool(np.bincount(groups[groups >= 0]).max(initial=0) <= 1)
 
 
-def check_seizure(evidence: Evidence) -> Iterator[Outcome]:
+def check_seizure(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Leak: a seizure, or the time that leads up to it, on both sides."""
     if evidence.has("seizure"):
         yield on_both_sides(
@@ -139,7 +139,7 @@ def check_seizure(evidence: Evidence) -> Iterator[Outcome]:
     yield from lacking(evidence, "seizure", known, "a label or a time", _NEEDS)
 
 
-def new_people_are_claimed(evidence: Evidence) -> bool:
+def new_people_are_claimed(evidence: SplitEvidence) -> bool:
     """Folds that keep all subjects apart make the claim by themselves."""
     if evidence.cross_subject is not None:
         return evidence.cross_subject
@@ -147,7 +147,7 @@ def new_people_are_claimed(evidence: Evidence) -> bool:
     return bool(subjects.max() > 0) and not len(evidence.sharing(subjects))
 
 
-def check_person(evidence: Evidence) -> Iterator[Outcome]:
+def check_person(evidence: SplitEvidence) -> Iterator[Outcome]:
     """Leak: a person on both sides, where results are claimed to hold for new people."""
     known = evidence.persons >= 0
     if known.any() and not new_people_are_claimed(evidence):
@@ -173,7 +173,7 @@ def check_person(evidence: Evidence) -> Iterator[Outcome]:
 
 
 def on_both_sides(
-    evidence: Evidence,
+    evidence: SplitEvidence,
     check: str,
     units: np.ndarray,
     name_of: Callable[[int], str],
@@ -202,7 +202,7 @@ def on_both_sides(
 
 
 def lacking(
-    evidence: Evidence, check: str, known: np.ndarray, what: str, fix: str
+    evidence: SplitEvidence, check: str, known: np.ndarray, what: str, fix: str
 ) -> Iterator[Finding]:
     """An `unchecked` finding, if any row of the folds lacks what the check needs."""
     missing = int(np.count_nonzero(evidence.used & ~known))

@@ -92,6 +92,32 @@ class Method(ABC):
         positional = inspect.signature(self.__init__).bind_partial(*args).arguments  # type: ignore[misc]
         return type(self)(**{**positional, **kwargs, **changes})
 
+    # The harness asks these of every method. Only the stand-in for a submission, whose code runs
+    # in processes of its own, answers otherwise (`isolation/stand_in.py`).
+
+    @property
+    def _is_isolated(self) -> bool:
+        return False
+
+    @property
+    def _stands_in_for_a_stream(self) -> bool:
+        return False
+
+    @property
+    def _is_declared_random(self) -> bool:
+        return type(self).is_random is True
+
+    @property
+    def _reported_parameters(self) -> dict[str, Any] | None:
+        """Its parameters, if they cannot be read off this object."""
+        return None
+
+    def _amend_record(self, record: Any) -> None:  # noqa: B027
+        """Correct the `FitRecord` of its fit, which this process has measured."""
+
+    def _end_process(self) -> None:  # noqa: B027
+        """Called when its fit is no longer needed."""
+
     def __fingerprint__(self) -> object:
         return sorted(parameters_of(self).items())
 

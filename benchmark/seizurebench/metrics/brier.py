@@ -31,12 +31,12 @@ def skill_uncertainty(tested: Tested) -> tuple[Interval, Spread] | None:
         return None
     fields = {"refitted": tested.refitted, "new_people": tested.persons is not None}
 
-    on_seizures = _mean_spread(errors[positive], units[positive], tested.alike, **fields)
+    on_seizures = _mean_spread(errors[positive], units[positive], tested.parts_per_group, **fields)
     mean = errors[positive].mean()
     least, most = score_interval(mean, on_seizures.model_copy(update={"bounds": (0, 1)}))
     of_seizures = np.array([mean - least, most - mean]) * positive.sum()
 
-    between = _mean_spread(errors[~positive], units[~positive], tested.alike, **fields)
+    between = _mean_spread(errors[~positive], units[~positive], tested.parts_per_group, **fields)
     variance, degrees = between.variance()
     variance *= between.refitting * (critical(degrees) / critical(math.inf)) ** 2
     # One more burst: a seizure's worth of negatives that get the risks which seizures got.
@@ -67,11 +67,13 @@ def _units(tested: Tested) -> np.ndarray:
     return joint(units)
 
 
-def _mean_spread(values: np.ndarray, units: np.ndarray, alike: float, **fields: bool) -> Spread:
+def _mean_spread(
+    values: np.ndarray, units: np.ndarray, parts_per_group: float, **fields: bool
+) -> Spread:
     unit_of = joint(units)
     sums, sizes = (np.bincount(unit_of, each) / len(values) for each in (values, None))
     found = centred(sums, sizes, np.zeros(len(sums), int))
-    root = math.sqrt(alike)
+    root = math.sqrt(parts_per_group)
     return Deviations(found.values * root, found.strata, sizes * root).spread(None, **fields)
 
 
@@ -89,6 +91,6 @@ def _paired_spread(
     # on its own mean, as other data would have another number of seizures.
     strata = (np.bincount(unit_of, tested.y) > 0) & (tested.persons is None)
     values = effects / np.sqrt(np.maximum(1 - weights, 1e-12))
-    root = math.sqrt(tested.alike)
+    root = math.sqrt(tested.parts_per_group)
     deviations = Deviations(values * root, strata.astype(int), weights * root)
     return deviations.spread(unit_of.astype("<i8").tobytes(), **fields)

@@ -32,12 +32,14 @@ def score_interval(score: float, spread: Spread, refitting: float | None = None)
         return score - reach, score + reach
     least, width = spread.bounds[0], spread.bounds[1] - spread.bounds[0]
     share = min(1, max(0, (score - least) / width))
-    coin = 1 / spread.units
-    imagined = _IMAGINED_UNITS * coin
-    dispersion = (variance / width**2 + imagined * coin * typical) / (share - share**2 + imagined)
+    unit_share = 1 / spread.units
+    imagined = _IMAGINED_UNITS * unit_share
+    dispersion = (variance / width**2 + imagined * unit_share * typical) / (
+        share - share**2 + imagined
+    )
     estimated = critical(degrees + 1) ** 2 * dispersion * factor
     # A unit's score varies no more than a coin of the same mean, however few units there are.
-    most = critical(math.inf) ** 2 * coin * max(1, typical * factor)
+    most = critical(math.inf) ** 2 * unit_share * max(1, typical * factor)
     low, high = (_wilson(share, min(estimated, most), side) for side in (-1, 1))
     return least + width * low, least + width * high
 

@@ -14,7 +14,7 @@ from seizurebench.metrics.scores import Estimate
 from seizurebench.metrics.spread import REFITTING, Deviations, Spread, centred, rows_by
 from seizurebench.metrics.statistics import Statistic
 from seizurebench.metrics.table import METRICS, Metric
-from seizurebench.metrics.tested import Part, Tested, joint, mean_of
+from seizurebench.metrics.tested import ScoredPart, Tested, joint, mean_of
 from seizurebench.splits.blocks import class_sets
 
 # Fixed, so that every method of a track meets the same permutations.
@@ -35,7 +35,7 @@ def estimate(tested: Tested, metric: Metric) -> Estimate:
         spread = _spread(tested, metric, parts)
         interval = score_interval(score, spread) if spread else None
     null = _null(tested, metric.statistic, parts)
-    inflation = tested.alike * (REFITTING if tested.refitted else 1)
+    inflation = tested.parts_per_group * (REFITTING if tested.refitted else 1)
     new_people = tested.persons is not None
     p_chance = chance_p_value(score, null, inflation, spread if new_people else None)
     # Risks may hold a signal and still be worse than the base rate, which is no skill.
@@ -66,7 +66,7 @@ def _is_blind(tested: Tested) -> bool:
     return constant and all(np.ptp(tested.y[rows]) for rows in pools)
 
 
-def _spread(tested: Tested, metric: Metric, parts: list[Part]) -> Spread | None:
+def _spread(tested: Tested, metric: Metric, parts: list[ScoredPart]) -> Spread | None:
     """None if the examples cannot show one."""
     statistic = metric.statistic
     units = tested.groups if tested.persons is None else tested.persons
@@ -78,7 +78,7 @@ def _spread(tested: Tested, metric: Metric, parts: list[Part]) -> Spread | None:
         deviations = _of_units(tested, statistic, divided, units).beside(deviations)
     if len(deviations.values) < 2 or not np.isfinite(deviations.values).all():
         return None
-    root = np.sqrt(tested.alike)
+    root = np.sqrt(tested.parts_per_group)
     deviations = deviations._replace(
         values=deviations.values * root, weights=deviations.weights * root
     )
@@ -92,7 +92,7 @@ def _spread(tested: Tested, metric: Metric, parts: list[Part]) -> Spread | None:
         new_people=tested.persons is not None,
         typical=statistic.typical,
     )
-    return spread.model_copy(update={"degrees": max(1, spread.degrees / tested.alike)})
+    return spread.model_copy(update={"degrees": max(1, spread.degrees / tested.parts_per_group)})
 
 
 def _has_lone_class(y: np.ndarray, units: np.ndarray) -> bool:
@@ -100,7 +100,7 @@ def _has_lone_class(y: np.ndarray, units: np.ndarray) -> bool:
     return any(np.ptp(units[y == label]) == 0 for label in np.unique(y))
 
 
-def _of_whole_parts(tested: Tested, parts: list[Part], score: float) -> Deviations:
+def _of_whole_parts(tested: Tested, parts: list[ScoredPart], score: float) -> Deviations:
     """Each part is a unit, such as a fold with its one seizure. A new person's parts are one."""
     firsts = np.array([part.rows[0] for part in parts], dtype=int)
     if not parts:
@@ -117,7 +117,7 @@ def _of_whole_parts(tested: Tested, parts: list[Part], score: float) -> Deviatio
 
 
 def _of_units(
-    tested: Tested, statistic: Statistic, parts: list[Part], units: np.ndarray
+    tested: Tested, statistic: Statistic, parts: list[ScoredPart], units: np.ndarray
 ) -> Deviations:
     """Each group or new person is a unit, among those of its part, subject and classes."""
     rows = np.concatenate([part.rows for part in parts])
@@ -137,7 +137,7 @@ def _of_units(
     return centred(next(sums), next(sums), *tiers)
 
 
-def _null(tested: Tested, statistic: Statistic, parts: list[Part]) -> np.ndarray:
+def _null(tested: Tested, statistic: Statistic, parts: list[ScoredPart]) -> np.ndarray:
     """The score under permutations of the labels over groups."""
     relabellings = _relabellings(tested, parts, statistic.permutations)
     total = sum(
@@ -147,7 +147,7 @@ def _null(tested: Tested, statistic: Statistic, parts: list[Part]) -> np.ndarray
     return np.asarray(total)[~np.isnan(total)]
 
 
-def _relabellings(tested: Tested, parts: list[Part], most: int) -> _Relabellings:
+def _relabellings(tested: Tested, parts: list[ScoredPart], most: int) -> _Relabellings:
     """Every method of a track meets the same ones, so the latest are kept."""
     layout = [tested.y, tested.groups, tested.subjects, tested.folds, *(p.rows for p in parts)]
     persons = b"" if tested.persons is None else tested.persons.tobytes()

@@ -9,7 +9,7 @@ from seizurebench.metrics.spread import rows_by
 from seizurebench.metrics.table import Metric
 
 
-class Part(NamedTuple):
+class ScoredPart(NamedTuple):
     rows: np.ndarray
     value: float
     #: Its share of the score.
@@ -32,7 +32,7 @@ class Tested:
     #: Whether the tested examples also trained each other's models.
     refitted: bool = False
     #: How many of the groups may be parts of one true group, where those could not be found.
-    alike: float = 1.0
+    parts_per_group: float = 1.0
     #: For a metric that needs them: the share of positives that each example's model trained on.
     base_rates: np.ndarray | None = None
 
@@ -47,16 +47,16 @@ class Tested:
             return np.column_stack([self.scores, self.base_rates])
         return self.scores if self.probabilities.shape[1] == 2 else self.probabilities
 
-    def parts(self, metric: Metric, rows: np.ndarray | None = None) -> list[Part]:
+    def parts(self, metric: Metric, rows: np.ndarray | None = None) -> list[ScoredPart]:
         """Those on which the metric is defined. The scorer names the others."""
         rows = np.arange(len(self.y)) if rows is None else rows
         levels = [{"subject": self.subjects, "fold": self.folds}[name] for name in metric.within]
         statistic, outputs = metric.statistic, self.outputs
 
-        def of(own: np.ndarray, depth: int) -> list[Part]:
+        def of(own: np.ndarray, depth: int) -> list[ScoredPart]:
             if depth == len(levels):
                 value = statistic(self.y[own], outputs[own])
-                return [] if np.isnan(value) else [Part(own, value, 1.0)]
+                return [] if np.isnan(value) else [ScoredPart(own, value, 1.0)]
             inner = [of(own[each], depth + 1) for each in rows_by(levels[depth][own])]
             count = sum(map(bool, inner))
             return [part._replace(weight=part.weight / count) for each in inner for part in each]
@@ -67,7 +67,7 @@ class Tested:
         return mean_of(self.parts(metric, rows))
 
 
-def mean_of(parts: list[Part]) -> float:
+def mean_of(parts: list[ScoredPart]) -> float:
     """NaN without a part."""
     if not parts:
         return np.nan

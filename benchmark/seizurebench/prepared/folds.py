@@ -37,11 +37,11 @@ def safest_split(examples: Examples, task: str | None = None) -> str:
     groups = table.groupby(["subject", "label"])["group"].nunique().unstack(fill_value=0)
     within_subjects = (groups >= 2).all(axis=1).any()
     # Without groups, nothing but the person keeps neighbouring clips together.
-    alike = (
+    same_signals = (
         len({(info.rate, len(info.channels), info.samples) for info in examples.info.values()}) == 1
     )
     persons = table.groupby("label")["person"].nunique().min() > 1
-    if alike and persons and not (within_subjects and table["grouped"].any()):
+    if same_signals and persons and not (within_subjects and table["grouped"].any()):
         return "leave-one-subject-out"
     return "leave-one-seizure-out" if examples.timeline else "grouped"
 

@@ -45,7 +45,7 @@ class Shard:
     info: ExampleInfo
     stretches: list[tuple[Source, np.ndarray]]
     #: How many of the track's examples look like these, in all shards together.
-    alike: int = 0
+    examples_of_its_shape: int = 0
 
     def __len__(self) -> int:
         return sum(len(firsts) for _, firsts in self.stretches)
@@ -161,7 +161,7 @@ def _check_disk(shard: Shard, example_bytes: int, path: Path) -> None:
     If the disk is all but full, the run stops. Otherwise only this view is too large, and the
     methods that use other views go on.
     """
-    needed, free = shard.alike * example_bytes, shutil.disk_usage(path.parent).free
+    needed, free = shard.examples_of_its_shape * example_bytes, shutil.disk_usage(path.parent).free
     if needed <= free:
         return
     written = 0
@@ -175,7 +175,8 @@ def _check_disk(shard: Shard, example_bytes: int, path: Path) -> None:
     if free < FULL_BELOW_BYTES:
         raise OSError(errno.ENOSPC, f"{os.strerror(errno.ENOSPC)}: a view {sizes}", str(path))
     raise MethodFailure(
-        f"Its view of {shard.alike:,} examples {sizes}. Choose a smaller view or fewer examples, "
+        f"Its view of {shard.examples_of_its_shape:,} examples {sizes}. "
+        "Choose a smaller view or fewer examples, "
         "run `seizurebench cache --max-gb N`, or set SEIZUREBENCH_CACHE to a larger disk."
     )
 

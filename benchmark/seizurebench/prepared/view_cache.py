@@ -53,9 +53,9 @@ class ViewCache:
         sources = [self._dataset.sources[record] for record in records.tolist()]
         all_edf = all(isinstance(source, EdfSource) for source in sources)
         read_values = _EDF_READ_VALUES if all_edf else _READ_VALUES
-        alike: Counter[ExampleInfo] = Counter()
+        examples_by_shape: Counter[ExampleInfo] = Counter()
         for subject, count in table["subject"].value_counts().items():
-            alike[self._examples.info[subject]] += count
+            examples_by_shape[self._examples.info[subject]] += count
         shards: list[Shard] = []
         shard_of, row_of = np.empty((2, len(table)), int)
         for (subject, _), own in table.groupby(["subject", "role"], sort=False).indices.items():
@@ -69,7 +69,7 @@ class ViewCache:
                 own_sources = [sources[number] for number in numbers[rows[stretches]]]
                 own_firsts = np.split(firsts[rows], stretches[1:])
                 pairs = list(zip(own_sources, own_firsts, strict=True))
-                shards.append(Shard(key, info, pairs, alike[info]))
+                shards.append(Shard(key, info, pairs, examples_by_shape[info]))
         return shards, shard_of, row_of
 
     def shards_of(self, examples: np.ndarray) -> list[Shard]:

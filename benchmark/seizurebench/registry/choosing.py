@@ -74,8 +74,9 @@ class Candidate:
         return f"{self.entry.name}:{settings}" if settings else self.entry.name
 
     @property
-    def is_submission(self) -> bool:
-        return isinstance(self.entry, SubmissionEntry)
+    def submission(self) -> SubmissionEntry | None:
+        """Its entry, if it is a folder of someone's code that must run in isolation."""
+        return self.entry if isinstance(self.entry, SubmissionEntry) else None
 
     def version(self) -> str | None:
         return fingerprint(self.given)[:12] if self.given else method_version(self.entry)
@@ -89,9 +90,9 @@ class Candidate:
         """Import and construct the method. For a submission, make its stand-in."""
         if self.given is not None:
             return self.given
-        if isinstance(self.entry, SubmissionEntry):
-            self.entry.require_packages()
-            code = read_code(self.entry.folder)
+        if submission := self.submission:
+            submission.require_packages()
+            code = read_code(submission.folder)
             return SubmittedMethod(
                 Submitted(code, self.overrides, self.label, isolation or Isolation())
             )
@@ -105,10 +106,11 @@ def choose_methods(choices: Iterable[MethodChoice]) -> list[Candidate]:
     """One candidate per distinct choice. `all` and `fast` stand for those registered methods."""
     registered = registered_methods()
     candidates = [each for choice in choices for each in _candidates(choice, registered)]
-    first_of = {each.label: each.entry for each in reversed(candidates)}
-    for entry, label in ((each.entry, each.label) for each in candidates):
-        if isinstance(entry, SubmissionEntry):
-            _check_submission(entry, [first_of[label], registered.get(entry.name, entry)])
+    first_of = {each.label: each for each in reversed(candidates)}
+    for candidate in candidates:
+        if entry := candidate.submission:
+            installed = Candidate(registered.get(entry.name, entry))
+            _check_submission(entry, [first_of[candidate.label], installed])
     return distinct(candidates)
 
 
@@ -124,11 +126,11 @@ def distinct(candidates: Iterable[Candidate]) -> list[Candidate]:
     return list(chosen.values())
 
 
-def _check_submission(entry: SubmissionEntry, namesakes: list[MethodEntry]) -> None:
+def _check_submission(entry: SubmissionEntry, namesakes: list[Candidate]) -> None:
     require_posix()
     read_code(entry.folder)
-    for other in (other for other in namesakes if other != entry):
-        owner = other.folder if isinstance(other, SubmissionEntry) else "an installed method"
+    for other in (other for other in namesakes if other.entry != entry):
+        owner = other.submission.folder if other.submission else "an installed method"
         raise InputError(
             f"{entry.folder}: the name {entry.name} is taken by {owner}. "
             "Change `name` in its submission.toml."

@@ -171,8 +171,8 @@ def compare_figures(
     for figure in figures:
         ours = _best(figure, matching(figure, figure.protocol))
         quick = ours is not None and ours.budget == "quick"
-        alike = [r for r in matching(figure, figure.safe) if (r.budget == "quick") == quick]
-        rows.append(_row(figure, ours, _best(figure, alike), missing, on_raw))
+        same_budget = [r for r in matching(figure, figure.safe) if (r.budget == "quick") == quick]
+        rows.append(_row(figure, ours, _best(figure, same_budget), missing, on_raw))
     return rows
 
 

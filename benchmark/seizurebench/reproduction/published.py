@@ -71,7 +71,7 @@ class Figure(_Strict):
     has_twin: bool = False
 
 
-class _Entry(BaseModel):
+class _FigureEntry(BaseModel):
     """A [[figures]] entry: one figure, or several that differ `by` one thing."""
 
     model_config = ConfigDict(extra="allow")
@@ -94,7 +94,7 @@ class _Entry(BaseModel):
         return self
 
 
-class _File(_Strict):
+class _PublishedFile(_Strict):
     format: int
     citation: str
     protocols: dict[str, Protocol]
@@ -134,10 +134,10 @@ def read_published(path: Path, paper: str) -> list[Figure]:
     where = str(path)
     figures: list[Figure] = []
     try:
-        file = _File(**fields)
+        file = _PublishedFile(**fields)
         for number, entry in enumerate(file.figures, 1):
             where = f"{path}, figure {number}"
-            figures += _expand(_Entry(**{**file.defaults, **entry}), file, paper, where)
+            figures += _expand(_FigureEntry(**{**file.defaults, **entry}), file, paper, where)
     except ValidationError as error:
         raise invalid_fields(where, error.errors()) from error
     places = Counter(map(_place, figures))
@@ -149,7 +149,7 @@ def _place(figure: Figure) -> tuple[object, ...]:
     return *where, figure.method, figure.metric
 
 
-def _expand(entry: _Entry, file: _File, paper: str, where: str) -> Iterator[Figure]:
+def _expand(entry: _FigureEntry, file: _PublishedFile, paper: str, where: str) -> Iterator[Figure]:
     def protocol(name: str, settings: dict[str, Any]) -> Protocol:
         if name not in file.protocols:
             raise InputError(f"{where}: {unknown_name('protocol', name, file.protocols)}")

@@ -11,7 +11,7 @@ from seizurebench.common.training_history import TrainingHistory
 from seizurebench.errors import InputError
 from seizurebench.metrics.older_scores import update_interval
 from seizurebench.metrics.scores import NamedScores, Scores
-from seizurebench.results.tries import IDENTIFYING, Ledger, Try, family_of
+from seizurebench.results.tries import IDENTIFYING, Try, TryLedger, family_of
 
 if TYPE_CHECKING:
     import numpy as np
@@ -240,13 +240,13 @@ class ResultContent(NamedScores):
         """Count this run among its method's tries in a results folder."""
         self._origin.folder = folder.absolute()
         if self.score is not None and not self.ignores_the_signal:
-            Ledger(self._origin.folder, self.contest, self.family).record(self._as_try())
+            TryLedger(self._origin.folder, self.contest, self.family).record(self._as_try())
             self.stored_tries, self.stored_best_try = self.tries, self.is_best_try
 
     def _recorded_tries(self) -> tuple[tuple[Try, ...], ...]:
         if self._origin.folder is None or self.score is None:
             return ()
-        return Ledger(self._origin.folder, self.contest, self.family).tries()
+        return TryLedger(self._origin.folder, self.contest, self.family).tries()
 
     def _as_try(self) -> Try:
         return Try.of(self.model_dump(include=IDENTIFYING))

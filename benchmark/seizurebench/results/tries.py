@@ -45,8 +45,8 @@ class Try(NamedTuple):
         return cls(result["method"], digest(settings)[:12], version, outcome, result["score"])
 
     def repeats(self, other: "Try") -> bool:
-        alike = self.method == other.method or self.settings == other.settings
-        return alike and (self.version == other.version or self.outcome == other.outcome)
+        is_same_setting = self.method == other.method or self.settings == other.settings
+        return is_same_setting and (self.version == other.version or self.outcome == other.outcome)
 
 
 def family_of(name: str, self_reported: bool, isolation: str | None) -> str:
@@ -56,7 +56,7 @@ def family_of(name: str, self_reported: bool, isolation: str | None) -> str:
     return name if isolation else _HASH_OF_ARGUMENTS.sub("", name)
 
 
-class Ledger:
+class TryLedger:
     """The tries of one method on one track, data and split, in one results folder."""
 
     def __init__(self, results: Path, contest: str, family: str) -> None:

@@ -11,8 +11,6 @@ import numpy as np
 
 from seizurebench.common.storage import digest
 from seizurebench.fingerprint.values import fingerprint
-from seizurebench.isolation.folder import SubmissionEntry
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.combination import Combination
 from seizurebench.methods.parameters import shown_parameters
 from seizurebench.methods.protocol import Method, as_probabilities
@@ -104,9 +102,9 @@ def blank_result(
         _describe_parts(result.about_track, prepared)
     stamp_examples(result, prepared)
     stamp_scorer(result, prepared)
-    if isinstance(entry, SubmissionEntry):
+    if submission := candidate.submission:
         result.isolation = "sandbox" if options.isolation.sandbox else "process"
-        result.about_method.code, result.about_method.licence = entry.code, entry.licence
+        result.about_method.code, result.about_method.licence = submission.code, submission.licence
     return result
 
 
@@ -139,9 +137,8 @@ def complete_result(
         for history in fits[fit.key].record.training
     ]
     result.band_maps = _band_maps(prepared, per_seed[0], fits)
-    result.about_method.parameters = (
-        method.about.parameters if isinstance(method, SubmittedMethod) else shown_parameters(method)
-    )
+    reported = method._reported_parameters
+    result.about_method.parameters = shown_parameters(method) if reported is None else reported
     provenance = result.provenance
     provenance.method_hash = fingerprint(method)
     provenance.folds, *provenance.further_seeds = (

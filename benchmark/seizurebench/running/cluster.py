@@ -47,7 +47,7 @@ class DaskExecutor:
             # Twice the workers keeps all busy, and follows a cluster that grows.
             workers = len(self._client.nthreads())
             while len(running) < 2 * max(1, workers) and (job := next(waiting, None)):
-                arguments = cloudpickle.dumps(job.call), job.framework, self._gpu
+                arguments = cloudpickle.dumps(job.call), job.placement.framework, self._gpu
                 running[self._client.submit(_run_on_worker, *arguments, pure=False)] = job
             if not running:
                 return

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from seizurebench.common.assignments import format_assignments
-from seizurebench.isolation.folder import SUBMISSIONS, SubmissionEntry
+from seizurebench.isolation.folder import SUBMISSIONS
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.registry.choosing import Candidate
 from seizurebench.running.options import RunOptions
@@ -20,7 +20,7 @@ from seizurebench.tracks.known import known_tracks
 def run_command(prepared: PreparedTrack, candidate: Candidate, options: RunOptions) -> str:
     track, place = prepared.track, prepared.path or prepared.track.name
     words = ["seizurebench", "run", place, "-m", _method_word(candidate)]
-    if candidate.is_submission and options.isolation.sandbox:
+    if candidate.submission and options.isolation.sandbox:
         words.append("--sandbox")
     if place not in known_tracks() and not _is_track_file(place):
         words += ["--task", str(track.task), "--split", str(track.split)]
@@ -65,7 +65,7 @@ def _is_track_file(place: str) -> bool:
 
 def _method_word(candidate: Candidate) -> str:
     """A submission is found by its name only under ./submissions."""
-    if not isinstance(entry := candidate.entry, SubmissionEntry):
+    if not (entry := candidate.submission):
         return candidate.label
     if entry.folder.resolve().parent == SUBMISSIONS.resolve():
         return candidate.label

@@ -18,7 +18,7 @@ _ALONE_BEFORE, _AGAIN_AFTER, _ALONE_IN_REFIT = 6, 256, 32
 # Batched float32 arithmetic moves the last digits of a score.
 _ROUNDING, _ROUNDING_OF_RANGE = 1e-5, 1e-3
 # But AUC sees only ranks, so a change may be that small and still decide it. These are shares of
-# the test set that a probed example passes, on average.
+# the test set that a rescored example passes, on average.
 _HARMLESS_SHIFT, _TELLING_SHIFT = 0.02, 0.1
 
 _ONE_BY_ONE = (
@@ -43,7 +43,7 @@ class Checked:
 
 def predict_checked(predict: Predict, count: int) -> Checked:
     """Predict all examples, and find out whether their scores depend on each other."""
-    checked = _predict_and_probe(predict, count)
+    checked = _predict_and_rescore(predict, count)
     if not checked.dependence:
         return checked
     everything, first = np.arange(count), checked.probabilities
@@ -55,10 +55,10 @@ def predict_checked(predict: Predict, count: int) -> Checked:
     return replace(checked, order_dependent=bool(by_order > 1.5 * noise))
 
 
-def _predict_and_probe(predict: Predict, count: int) -> Checked:
+def _predict_and_rescore(predict: Predict, count: int) -> Checked:
     """Predict all examples; a few alone beforehand, and a lopsided part in reverse afterwards."""
-    probed = _spread(count, _ALONE_BEFORE)
-    before = attempt(lambda: score_alone(predict, probed))
+    picked = _spread(count, _ALONE_BEFORE)
+    before = attempt(lambda: score_alone(predict, picked))
     probabilities = predict(np.arange(count))
     if before is None:
         return Checked(probabilities, "It fails on a test example that comes without the others.")
@@ -68,39 +68,39 @@ def _predict_and_probe(predict: Predict, count: int) -> Checked:
     after = attempt(lambda: predict(again))
     if after is None:
         return Checked(probabilities, "It fails on a part of the test examples.")
-    probes = [(probed, before), (again, after)]
-    if change := max(_change(probabilities, *probe) for probe in probes):
+    rescorings = [(picked, before), (again, after)]
+    if change := max(_change(probabilities, *rescoring) for rescoring in rescorings):
         return Checked(probabilities, _changed_by(change))
-    if max(_shift(probabilities, *probe) for probe in probes) <= _HARMLESS_SHIFT:
+    if max(_shift(probabilities, *rescoring) for rescoring in rescorings) <= _HARMLESS_SHIFT:
         return Checked(probabilities)
     alone = score_alone(predict, np.arange(count))
-    if _change(alone, probed, before) or _shift(alone, probed, before) > _TELLING_SHIFT:
-        return Checked(probabilities, _changed_by(np.abs(alone[probed] - before).max()))
+    if _change(alone, picked, before) or _shift(alone, picked, before) > _TELLING_SHIFT:
+        return Checked(probabilities, _changed_by(np.abs(alone[picked] - before).max()))
     return Checked(alone, notes=(_ONE_BY_ONE,))
 
 
 def confirm_by_refit(first: Checked, refit: Refit) -> Checked:
     """Compare with a second fit that never meets the test set as a whole.
 
-    A method that remembers its answers repeats them to any probe, but not in another process.
+    A method that remembers its answers repeats them when asked again, but not in another process.
     """
     count = len(first.probabilities)
-    probed = _spread(count, _ALONE_IN_REFIT)[::-1]
+    picked = _spread(count, _ALONE_IN_REFIT)[::-1]
 
     def alone() -> np.ndarray:
         with refit() as predict:
-            return score_alone(predict, probed)
+            return score_alone(predict, picked)
 
     second = alone()
-    moved = _shift(first.probabilities, probed, second) > _TELLING_SHIFT
-    if not (moved or _change(first.probabilities, probed, second)):
+    moved = _shift(first.probabilities, picked, second) > _TELLING_SHIFT
+    if not (moved or _change(first.probabilities, picked, second)):
         return first
     # Randomness in training would look the same, so each of the two fits must repeat itself.
     with refit() as predict:
         repeats = _same(predict_checked(predict, count).probabilities, first.probabilities)
     if not (repeats and _same(alone(), second)):
         return Checked(first.probabilities, notes=(*first.notes, _UNREPEATABLE))
-    change = np.abs(second - first.probabilities[probed]).max()
+    change = np.abs(second - first.probabilities[picked]).max()
     return Checked(first.probabilities, _changed_by(change), first.notes)
 
 
@@ -113,34 +113,34 @@ def score_alone(predict: Predict, examples: np.ndarray) -> np.ndarray:
     return np.array([predict(np.array([example, example]))[0] for example in examples])
 
 
-def attempt(probe: Callable[[], np.ndarray]) -> np.ndarray | None:
+def attempt(rescoring: Callable[[], np.ndarray]) -> np.ndarray | None:
     """Scaling by a batch's spread gives NaN on one example. That is dependence, and no crash."""
     try:
         with np.errstate(all="ignore"):
-            return probe()
+            return rescoring()
     except NotApplicable:
         raise
     except Exception:
         return None
 
 
-def changes(probabilities: np.ndarray, examples: np.ndarray, probe: np.ndarray) -> np.ndarray:
-    """By how much each probed example's score has changed, or 0 if rounding explains it."""
-    change = np.abs(probe - probabilities[examples]).max(axis=1)
+def changes(probabilities: np.ndarray, examples: np.ndarray, rescoring: np.ndarray) -> np.ndarray:
+    """By how much each rescored example's score has changed, or 0 if rounding explains it."""
+    change = np.abs(rescoring - probabilities[examples]).max(axis=1)
     allowed = _ROUNDING + _ROUNDING_OF_RANGE * np.ptp(probabilities, axis=0).max()
     return np.where(change > allowed, change, 0)
 
 
-def _change(probabilities: np.ndarray, examples: np.ndarray, probe: np.ndarray) -> float:
-    return float(changes(probabilities, examples, probe).max())
+def _change(probabilities: np.ndarray, examples: np.ndarray, rescoring: np.ndarray) -> float:
+    return float(changes(probabilities, examples, rescoring).max())
 
 
-def _shift(probabilities: np.ndarray, examples: np.ndarray, probe: np.ndarray) -> float:
-    """The share of all scores that a probed example has moved past, on average."""
+def _shift(probabilities: np.ndarray, examples: np.ndarray, rescoring: np.ndarray) -> float:
+    """The share of all scores that a rescored example has moved past, on average."""
     shifts = []
     for column in [-1] if probabilities.shape[1] == 2 else range(probabilities.shape[1]):
         ordered = np.sort(probabilities[:, column])
-        old, new = probabilities[examples, column], probe[:, column]
+        old, new = probabilities[examples, column], rescoring[:, column]
         new = np.where(np.abs(new - old) <= 8 * np.spacing(old), old, new)
         passed = sum(
             np.searchsorted(ordered, new, side) - np.searchsorted(ordered, old, side)

@@ -25,7 +25,7 @@ _kept: dict[str | None, Worker] = {}
 
 
 @dataclass
-class _Batch:
+class _JobsInHand:
     """The jobs of one call of `run`."""
 
     left: int
@@ -36,7 +36,7 @@ class _Batch:
     def record(self, job: Job, seconds: float) -> None:
         self.left -= 1
         self.seconds.append(seconds)
-        worth = _WORTH_FRAMEWORK_SECONDS if job.framework else _WORTH_SECONDS
+        worth = _WORTH_FRAMEWORK_SECONDS if job.placement.framework else _WORTH_SECONDS
         # A first job also pays for imports, so alone it says little unless it is long.
         if len(self.seconds) > 1 or self.seconds[0] > worth:
             self.large |= self.left > 1 and min(self.seconds[-2:]) * self.left > worth
@@ -67,7 +67,7 @@ class Executor:
 
     def run(self, jobs: Iterable[Job], count: int = 0) -> Iterator[Outcome]:
         """Yield each job as it ends. `count` is about how many there are."""
-        batch = _Batch(count)
+        batch = _JobsInHand(count)
         for job in jobs:
             width, ended = self._width(job, batch), []
             while len(batch.running) >= width or self._waits_for_a_gpu(job, batch):
@@ -75,11 +75,11 @@ class Executor:
             began = time.perf_counter()
             if width == 1 and not self._is_apart(job):
                 # More processes do not help on a machine that is busy with other things.
-                clock = time.process_time if job.ours else time.perf_counter
+                clock = time.process_time if job.placement.ours else time.perf_counter
                 began = clock()
                 ended.append(self._noted(job, outcome_of(job.call)))
                 batch.record(job, clock() - began)
-            elif job.place == "thread" and self._automatic:
+            elif job.placement.place == "thread" and self._automatic:
                 batch.running[self._threads.submit(job.call)] = job, None, began
             else:
                 worker = self._free_worker(job, batch)
@@ -101,14 +101,14 @@ class Executor:
         self._workers = []
 
     def _is_apart(self, job: Job) -> bool:
-        return job.place == "apart"
+        return job.placement.place == "apart"
 
-    def _width(self, job: Job, batch: _Batch) -> int:
+    def _width(self, job: Job, batch: _JobsInHand) -> int:
         if not self._automatic:
             return self._most
-        if job.place == "thread":
+        if job.placement.place == "thread":
             return self._most if batch.left > 1 or batch.running else 1
-        if job.place == "here" or not batch.large:
+        if job.placement.place == "here" or not batch.large:
             return 1
         return self._most
 
@@ -117,7 +117,7 @@ class Executor:
             return False
         return self._devices_used[job.method] != {"cpu"} and bool(visible_gpus())
 
-    def _free_gpus(self, batch: _Batch) -> list[str]:
+    def _free_gpus(self, batch: _JobsInHand) -> list[str]:
         taken = {
             worker.gpu
             for job, worker, _ in batch.running.values()
@@ -125,7 +125,7 @@ class Executor:
         }
         return [gpu for gpu in visible_gpus() if gpu not in taken]
 
-    def _waits_for_a_gpu(self, job: Job, batch: _Batch) -> bool:
+    def _waits_for_a_gpu(self, job: Job, batch: _JobsInHand) -> bool:
         return self._needs_its_own_gpu(job) and not self._free_gpus(batch)
 
     def _noted(self, job: Job, outcome: Any) -> Outcome:
@@ -133,8 +133,8 @@ class Executor:
             self._devices_used[job.method].add(outcome)
         return job, outcome
 
-    def _free_worker(self, job: Job, batch: _Batch) -> Worker:
-        own = [worker for worker in self._workers if worker.framework == job.framework]
+    def _free_worker(self, job: Job, batch: _JobsInHand) -> Worker:
+        own = [worker for worker in self._workers if worker.framework == job.placement.framework]
         idle = [worker for worker in own if worker not in self._busy]
         gpus = [""] if self._device == "cpu" else visible_gpus()
         if self._needs_its_own_gpu(job):
@@ -143,18 +143,18 @@ class Executor:
         worker = next(iter(idle), None)
         if worker is None:
             gpu = gpus[len(own) % len(gpus)] if gpus else None
-            worker = _kept.pop(job.framework, None)
+            worker = _kept.pop(job.placement.framework, None)
             if worker and not (worker.current and worker.gpu == gpu):
                 worker.close()
                 worker = None
-            worker = worker or Worker(job.framework, gpu)
+            worker = worker or Worker(job.placement.framework, gpu)
             self._workers.append(worker)
         self._busy.add(worker)
-        if not job.ours:
+        if not job.placement.ours:
             self._foreign.add(worker)
         return worker
 
-    def _collect(self, batch: _Batch) -> list[Outcome]:
+    def _collect(self, batch: _JobsInHand) -> list[Outcome]:
         ended = []
         for future in wait(batch.running, return_when=FIRST_COMPLETED).done:
             job, worker, began = batch.running.pop(future)

@@ -16,7 +16,6 @@ from seizurebench.common.machine_faults import is_out_of_room, with_folder_advic
 from seizurebench.common.storage import digest
 from seizurebench.common.tracebacks import describe_error
 from seizurebench.errors import MethodFailure, NotApplicable
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.context import Context, FitLog
 from seizurebench.methods.protocol import Method, as_probabilities
 from seizurebench.methods.randomness import noticing_draws, seed_generators
@@ -31,6 +30,8 @@ _MOST_BAND_WEIGHTS = 100_000
 
 @dataclass(frozen=True, eq=False)
 class FitJob:
+    """All that one fit is given, in a form that can be sent to another process."""
+
     key: str
     out: Path
     method: Method
@@ -45,7 +46,7 @@ class FitJob:
     #: For a streaming method, whose test examples are in time order instead.
     streams: Streams | None = None
     #: Check whether a score depends on the other test examples.
-    probed: bool = True
+    checks_dependence: bool = True
 
 
 def stored_key(key: str, budget: str | None, device: str | None = None) -> str:
@@ -84,7 +85,7 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
             if job.streams:
                 with _timed() as predictor.time:
                     checked = Checked(stream(method, test_x, job.streams))
-            elif job.probed:
+            elif job.checks_dependence:
                 checked = predict_checked(predictor, count_rows(test_x))
             else:
                 checked = Checked(predictor(np.arange(count_rows(test_x))))
@@ -113,11 +114,8 @@ def fit_and_predict(job: FitJob) -> tuple[np.ndarray, FitRecord]:
         libraries=libraries(),
         hardware=hardware(),
     )
-    if isinstance(method, SubmittedMethod):
-        record.fit_seconds -= method.setup_seconds
-        record.libraries = method.report.libraries
-        record.hardware.update({"gpu": method.report.gpu} if method.report.gpu else {})
-    elif not log.on_gpu:
+    method._amend_record(record)
+    if not (method._is_isolated or log.on_gpu):
         record.cpu_seconds = fitting.cpu_seconds + predictor.time.cpu_seconds
     if not log.on_gpu:
         record.hardware.pop("gpu", None)
@@ -137,14 +135,14 @@ def _device_fields(asked: str, log: FitLog) -> dict[str, Any]:
 
 
 @dataclass
-class _Time:
+class _TimeTaken:
     seconds: float = 0.0
     cpu_seconds: float = 0.0
 
 
 @contextmanager
-def _timed() -> Iterator[_Time]:
-    taken, began, began_cpu = _Time(), time.perf_counter(), time.process_time()
+def _timed() -> Iterator[_TimeTaken]:
+    taken, began, began_cpu = _TimeTaken(), time.perf_counter(), time.process_time()
     yield taken
     taken.seconds, taken.cpu_seconds = time.perf_counter() - began, time.process_time() - began_cpu
 
@@ -152,7 +150,7 @@ def _timed() -> Iterator[_Time]:
 @contextmanager
 def fitted(
     prototype: Method, context: Context, train: TrainingData
-) -> Iterator[tuple[Method, _Time]]:
+) -> Iterator[tuple[Method, _TimeTaken]]:
     """A new, trained instance, and the time that it took."""
     # Only libraries that are loaded get the limit, and a method may load SciPy's BLAS later.
     import scipy.linalg  # noqa: F401
@@ -173,8 +171,8 @@ def trained(
         ending.enter_context(noticing_draws(log))
     method = prototype.clone()
     method.context = replace(context, log=log)
-    if ending and isinstance(method, SubmittedMethod):
-        ending.callback(method.close)
+    if ending:
+        ending.callback(method._end_process)
     method.fit(train)
     return method
 
@@ -183,8 +181,8 @@ def trained(
 class _TimedPredictor:
     method: Method
     x: Any
-    #: Of the call for the whole test set. The probes around it do not count.
-    time: _Time = field(default_factory=_Time)
+    #: Of the call for the whole test set. The checks around it do not count.
+    time: _TimeTaken = field(default_factory=_TimeTaken)
 
     def __call__(self, examples: np.ndarray) -> np.ndarray:
         with _timed() as taken:

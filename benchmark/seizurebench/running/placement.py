@@ -2,30 +2,23 @@
 
 import sys
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 from seizurebench.ensembles.members import Ensemble
 from seizurebench.methods.combination import Combination
 from seizurebench.methods.protocol import Method, parameters_of
 from seizurebench.registry.choosing import Candidate
 from seizurebench.registry.installed import is_baseline
+from seizurebench.running.jobs import Placement
 from seizurebench.views.base import Function, View
 
 #: They can crash each other when they share a process.
 _FRAMEWORKS = ("torch", "tensorflow")
 
 
-class Placement(NamedTuple):
-    """The fields of a `Job` that follow its call."""
-
-    framework: str | None = None
-    place: Literal["any", "here", "thread", "apart"] = "any"
-    ours: bool = False
-
-
 def fit_placement(candidate: Candidate, method: Method, everyone: Iterable[Candidate]) -> Placement:
     """For the candidate's method, or for one of its members."""
-    if candidate.is_submission:
+    if candidate.submission:
         # It starts a process of its own.
         return Placement()
     framework = _framework_of(method)

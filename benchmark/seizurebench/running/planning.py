@@ -1,6 +1,6 @@
 """Works out the fits that a method needs on a track, and the key of each."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,6 @@ from seizurebench.common.storage import digest
 from seizurebench.errors import NotApplicable
 from seizurebench.fingerprint.source import code_digest
 from seizurebench.fingerprint.values import fingerprint
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.combination import Combination
 from seizurebench.methods.context import Context
 from seizurebench.methods.protocol import Method, plan_views
@@ -28,7 +27,7 @@ from seizurebench.views.base import ExampleInfo, ViewPlan, describe_info
 
 
 @dataclass(frozen=True, eq=False)
-class Part:
+class FoldData:
     """A fold or an inner fold of a track. All methods share it."""
 
     prepared: PreparedTrack
@@ -100,7 +99,7 @@ class Part:
         )
 
     @cached_property
-    def inner(self) -> list["Part"] | str:
+    def inner(self) -> list["FoldData"] | str:
         """Folds of the training part, or why it has none."""
         rows = self.fold.train
         try:
@@ -110,7 +109,7 @@ class Part:
         if any(len(np.unique(self.training.y[fit])) < 2 for fit, _ in pairs):
             return f"An inner fold of {self.fold.name} would train on one class only."
         return [
-            Part(
+            FoldData(
                 self.prepared,
                 Fold(f"{self.fold.name}/inner{number}", rows[fit], rows[validation]),
                 is_inner=True,
@@ -121,15 +120,17 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class PlannedFit:
+    """One method on one fold with one seed. Its `key` names the stored predictions."""
+
     key: str
     seed: int
     method: Method
-    part: Part
+    part: FoldData
     views: dict[str, ViewPlan]
     view_keys: dict[str, str]
 
     @property
-    def probed(self) -> bool:
+    def checks_dependence(self) -> bool:
         """Inner folds only choose thresholds, and the outer fold has the checks of dependence."""
         return not self.part.is_inner
 
@@ -171,13 +172,15 @@ class PlannedFit:
             names,
             refit,
             streams,
-            self.probed,
+            self.checks_dependence,
         )
 
 
 @dataclass(frozen=True, eq=False)
 class PlannedFold:
-    part: Part
+    """The fits of one fold, and those of its inner folds or the reason why it has none."""
+
+    part: FoldData
     #: One per member of the method.
     fits: list[PlannedFit]
     inner: list["PlannedFold"] | str = NOT_REQUESTED
@@ -187,67 +190,45 @@ class PlannedFold:
         return [*self.fits, *(fit for fold in inner for fit in fold.fits)]
 
 
-@dataclass
-class _Member:
-    method: Method
-    notes: list[str]
-    _views: dict[ExampleInfo, tuple[dict[str, ViewPlan], dict[str, str]]] = field(
-        default_factory=dict
-    )
-
-    def __post_init__(self) -> None:
-        # All that hands a method its fold: the views' cache, the training data, the fit itself.
-        harness = code_digest(PlannedFit, run_fit, ViewCache, fill_shard, TrainingData, Context)
-        self._code = digest(fingerprint(self.method), harness)
-
-    def plan(self, part: Part, base_seed: int) -> PlannedFit:
-        if is_streaming(self.method) and not part.prepared.examples.timeline:
-            raise NotApplicable("It is a streaming method, and this track has clips.")
-        if part.info not in self._views:
-            plans, notes = plan_views(self.method, part.info)
-            self.notes += notes
-            self._views[part.info] = plans, {name: fingerprint(p.view) for name, p in plans.items()}
-        plans, view_keys = self._views[part.info]
-        seed = part.seed(base_seed)
-        key = digest(self._code, view_keys, part.content, seed, part.is_inner)
-        return PlannedFit(key, seed, self.method, part, plans, view_keys)
-
-
 class Planner:
-    """Plans one method on one track, for any seed."""
+    """Plans one method on one track, for any seed. A `Combination` gets a fit for each member."""
 
     def __init__(self, method: Method, options: RunOptions) -> None:
         #: Those of its views.
         self.notes: list[str] = []
         self._calibrate = options.calibrate
-        learners = method.members() if isinstance(method, Combination) else [method]
-        self._members = [_Member(learner, self.notes) for learner in learners]
+        self._members = method.members() if isinstance(method, Combination) else [method]
+        # All that hands a method its fold: the views' cache, the training data, the fit itself.
+        harness = code_digest(PlannedFit, run_fit, ViewCache, fill_shard, TrainingData, Context)
+        self._code_digests = [digest(fingerprint(member), harness) for member in self._members]
+        #: By member and kind of example: the settled views, and their keys in the cache.
+        self._views: dict[tuple[int, ExampleInfo], tuple[dict[str, ViewPlan], dict[str, str]]] = {}
 
-    def folds(self, parts: list[Part], seed: int) -> list[PlannedFold]:
+    def folds(self, parts: list[FoldData], seed: int) -> list[PlannedFold]:
         """Raises `NotApplicable`."""
         return [self.fold(p, seed, needs_inner_folds(p.prepared, self._calibrate)) for p in parts]
 
-    def fold(self, part: Part, seed: int, with_inner: bool = False) -> PlannedFold:
+    def fold(self, part: FoldData, seed: int, with_inner: bool = False) -> PlannedFold:
         inner = part.inner if with_inner else NOT_REQUESTED
         planned = inner if isinstance(inner, str) else [self.fold(each, seed) for each in inner]
-        return PlannedFold(part, [member.plan(part, seed) for member in self._members], planned)
+        fits = [self._fit(member, part, seed) for member in range(len(self._members))]
+        return PlannedFold(part, fits, planned)
 
-
-def plan_method(
-    method: Method, parts: list[Part], options: RunOptions
-) -> tuple[list[PlannedFold], list[str]]:
-    """The method's fits per fold, and the notes of its views. Raises `NotApplicable`."""
-    planner = Planner(method, options)
-    return planner.folds(parts, options.seed), planner.notes
+    def _fit(self, member: int, part: FoldData, base_seed: int) -> PlannedFit:
+        method = self._members[member]
+        if is_streaming(method) and not part.prepared.examples.timeline:
+            raise NotApplicable("It is a streaming method, and this track has clips.")
+        if (member, part.info) not in self._views:
+            plans, notes = plan_views(method, part.info)
+            self.notes += notes
+            keys = {name: fingerprint(plan.view) for name, plan in plans.items()}
+            self._views[member, part.info] = plans, keys
+        plans, view_keys = self._views[member, part.info]
+        seed = part.seed(base_seed)
+        key = digest(self._code_digests[member], view_keys, part.content, seed, part.is_inner)
+        return PlannedFit(key, seed, method, part, plans, view_keys)
 
 
 def is_streaming(method: Method) -> bool:
-    if isinstance(method, SubmittedMethod):
-        return method.about.streaming
-    return isinstance(method, StreamingMethod)
-
-
-def is_declared_random(method: Method) -> bool:
-    if isinstance(method, SubmittedMethod):
-        return method.about.is_random
-    return type(method).is_random is True
+    """Whether it gets its test windows one at a time, in time order."""
+    return isinstance(method, StreamingMethod) or method._stands_in_for_a_stream

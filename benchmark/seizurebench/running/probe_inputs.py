@@ -26,7 +26,7 @@ from seizurebench.metrics.intervals import score_interval
 from seizurebench.metrics.spread import REFITTING
 from seizurebench.prepared.folds import Fold
 from seizurebench.prepared.track import PreparedTrack, prepare
-from seizurebench.running.planning import Part
+from seizurebench.running.planning import FoldData
 from seizurebench.scoring.scorer import FoldScores, score_track
 from seizurebench.tasks.examples import Examples
 from seizurebench.tasks.table import is_continuous
@@ -126,7 +126,7 @@ def hand_over(part: str) -> Outputs:
     examples = Examples(table, ("no", "yes"), {"s": _EXAMPLES["raw"][1]})
     track = Track(name="probe", dataset="probe", embargo_seconds=20)
     whole = Fold("probe", number[:100], number[100:])
-    fold = Part(PreparedTrack(track, cast(Dataset, None), examples, [whole], {}), whole)
+    fold = FoldData(PreparedTrack(track, cast(Dataset, None), examples, [whole], {}), whole)
     train = fold.training
     if part == "validation_split":
         yield "rows", np.concatenate([np.r_[each.x, -1] for each in train.validation_split()])
@@ -149,7 +149,7 @@ def score(task: str, split: str, metric: str, classes: str, groups: str) -> Outp
     folds = [FoldScores(f, scores[f.test], (f.train, scores[f.train])) for f in prepared.folds]
     yield "labels", labels
     if prepared.examples.timeline:
-        streams = Part(prepared, prepared.folds[-1]).streams
+        streams = FoldData(prepared, prepared.folds[-1]).streams
         yield "streams", list(vars(streams).values())
     yield "folds", np.concatenate([np.r_[fold.train, -1, fold.test] for fold in prepared.folds])
     found = score_track(prepared, folds)

@@ -25,7 +25,7 @@ from seizurebench.running.assembly import (
     stamp_examples,
     stamp_scorer,
 )
-from seizurebench.running.planning import Part
+from seizurebench.running.planning import FoldData
 from seizurebench.running.probes import confirm_adapters, track_probe
 from seizurebench.scoring.scorer import NOT_REQUESTED, FoldScores, score_track
 from seizurebench.scoring.thresholding import GIVEN
@@ -134,7 +134,7 @@ def stored_scores(
 
     scores = []
     for fold, stored in zip(prepared.folds, folds or result.provenance.folds, strict=True):
-        part = Part(prepared, fold)
+        part = FoldData(prepared, fold)
         inner: tuple[np.ndarray, np.ndarray] | str = result.undefined.get(
             "pooled.platt", NOT_REQUESTED
         )

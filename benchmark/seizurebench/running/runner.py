@@ -14,7 +14,7 @@ from seizurebench.datasets.catalog import load_dataset
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.datasets.readers.feature_table import from_table
 from seizurebench.errors import InputError, some_of
-from seizurebench.isolation.folder import SubmissionEntry, read_code
+from seizurebench.isolation.folder import read_code
 from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS, Isolation
 from seizurebench.methods.context import Budget, Device
 from seizurebench.prepared.loading import load_track, track_of_dataset
@@ -181,7 +181,7 @@ def open_track(
 
 def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
     """Refuse what would hand a submission private files, or run unconfined under `--sandbox`."""
-    for entry in (c.entry for c in candidates if isinstance(c.entry, SubmissionEntry)):
+    for entry in filter(None, (candidate.submission for candidate in candidates)):
         files = read_code(entry.folder).files
         copied = {entry.folder / parent for file in files for parent in file.parents}
         for folder in (folder.resolve() for folder in isolation.private):
@@ -190,7 +190,7 @@ def check_isolation(candidates: list[Candidate], isolation: Isolation) -> None:
                     f"{folder}: holds data, the cache or results, and is part of the submission "
                     f"{entry.name}, whose processes get a copy of it. Move one of the two."
                 )
-    others = [candidate for candidate in candidates if not candidate.is_submission]
+    others = [candidate for candidate in candidates if not candidate.submission]
     if not (isolation.sandbox and others):
         return
     if foreign := [other.label for other in others if other.given or not is_baseline(other.entry)]:

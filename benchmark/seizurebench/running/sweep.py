@@ -18,7 +18,6 @@ from seizurebench.common.assignments import format_assignments
 from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.fingerprint.values import identity
 from seizurebench.isolation.settings import Isolation
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.methods.parameters import BadParameter, all_parameters, with_parameter
 from seizurebench.prepared.loading import load_track, setting_names
 from seizurebench.registry.choosing import Candidate, distinct
@@ -41,8 +40,8 @@ class _Tunable:
     def of(cls, candidate: Candidate, isolation: Isolation) -> "_Tunable":
         try:
             method = candidate.build(isolation)
-            if isinstance(method, SubmittedMethod):
-                return cls(candidate, [p for p in method.about.parameters if "__" not in p], True)
+            if (reported := method._reported_parameters) is not None:
+                return cls(candidate, [name for name in reported if "__" not in name], True)
         except BadParameter:
             raise
         except (Exception, SystemExit):

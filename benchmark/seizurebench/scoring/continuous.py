@@ -13,7 +13,7 @@ from seizurebench.scoring.fold_scores import FoldScores
 from seizurebench.scoring.thresholding import thresholding_in_words
 from seizurebench.scoring.verdicts import SURROGATE_SEED, add_verdicts, rank_by, timeline_of
 from seizurebench.tasks.judging.operating import curve_thresholds, mean_figures, run_length
-from seizurebench.tasks.judging.verdict import Verdict, fixed_rule
+from seizurebench.tasks.judging.verdict import JudgedAlarms, fixed_rule
 
 _TRACE_POINTS = 500
 _DAY_SECONDS = 86400
@@ -66,7 +66,7 @@ def _scored_windows(
 
 
 def add_alarm_scores(
-    scores: Scores, prepared: PreparedTrack, verdicts: Mapping[str, Verdict]
+    scores: Scores, prepared: PreparedTrack, verdicts: Mapping[str, JudgedAlarms]
 ) -> None:
     """All that follows from each subject's judged alarms, wherever those came from."""
     table, task = prepared.examples.table, prepared.task.judge
@@ -103,7 +103,7 @@ def _operating_curve(
     return {"threshold": list(thresholds), **columns}
 
 
-def add_trace(timeline: Timeline, verdict: Verdict, ends: np.ndarray) -> None:
+def add_trace(timeline: Timeline, verdict: JudgedAlarms, ends: np.ndarray) -> None:
     bins = ((ends - ends[0]) / (np.ptp(ends) + 1) * _TRACE_POINTS).astype(int)
     new_level = np.r_[True, np.diff(verdict.levels) != 0]
     # No point spans two thresholds, and none is rounded, which could carry it across its own.

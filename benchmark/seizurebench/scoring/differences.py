@@ -16,7 +16,7 @@ from seizurebench.metrics.spread import Spread, of_mean
 from seizurebench.scoring.entrants import Entrant, is_single_seed
 
 #: An independent part of each pair's variance, and its degrees of freedom.
-_Part = tuple[np.ndarray, Any]
+_VariancePart = tuple[np.ndarray, Any]
 _MOST_DEGREES = 1e6
 
 
@@ -33,10 +33,10 @@ class Differences:
     def __init__(self, entrants: Sequence[Entrant], *, as_a_field: bool = False) -> None:
         self.leads = np.zeros((len(entrants),) * 2)
         # What the row's own seeds add to the variance, and all else.
-        self._of_own_seeds: list[_Part] = []
-        self._of_the_rest: list[_Part] = []
+        self._of_own_seeds: list[_VariancePart] = []
+        self._of_the_rest: list[_VariancePart] = []
         # The rest again, with the degrees of freedom that it would have if all units varied alike.
-        self._by_design: list[_Part] = []
+        self._by_design: list[_VariancePart] = []
         tracks = zip(*(each.results for each in entrants), strict=True)
         for results, weight in zip(tracks, entrants[0].weights, strict=True):
             scores = np.array([result.score for result in results], float)
@@ -81,7 +81,7 @@ class Differences:
         return np.asarray(np.hypot(of_the_rest, _margins(self._of_own_seeds, alpha)))
 
 
-def _margins(parts: Sequence[_Part], alpha: float | np.ndarray) -> np.ndarray:
+def _margins(parts: Sequence[_VariancePart], alpha: float | np.ndarray) -> np.ndarray:
     from scipy.special import stdtrit
 
     variance, degrees = _added(parts)
@@ -113,7 +113,7 @@ def _paired(results: Sequence[NamedScores], field: str, combine: np.ufunc) -> np
     return np.asarray(combine.outer(values, values))
 
 
-def _of_deviations(spreads: Sequence[Spread | None]) -> _Part:
+def _of_deviations(spreads: Sequence[Spread | None]) -> _VariancePart:
     """Results that were tested on different units count as independent."""
     from scipy.spatial.distance import cdist
 
@@ -134,7 +134,7 @@ def _of_deviations(spreads: Sequence[Spread | None]) -> _Part:
     return variance, degrees
 
 
-def _of_seeds(results: Sequence[NamedScores], as_a_field: bool) -> _Part:
+def _of_seeds(results: Sequence[NamedScores], as_a_field: bool) -> _VariancePart:
     """What other seeds of the row's method would do to each difference."""
     of_means, degrees = np.array([of_mean(result.seed_scores) for result in results]).T
     borrowed, borrowed_degrees = of_means * (degrees + 1), degrees
@@ -149,7 +149,7 @@ def _of_seeds(results: Sequence[NamedScores], as_a_field: bool) -> _Part:
     )
 
 
-def _added(parts: Sequence[_Part]) -> tuple[np.ndarray, np.ndarray]:
+def _added(parts: Sequence[_VariancePart]) -> tuple[np.ndarray, np.ndarray]:
     """The sum, with Satterthwaite's degrees of freedom."""
     total = np.asarray(sum(variance for variance, _ in parts))
     with np.errstate(divide="ignore", invalid="ignore"):

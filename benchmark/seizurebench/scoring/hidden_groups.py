@@ -21,7 +21,7 @@ from seizurebench.prepared.track import PreparedTrack
 _USUAL_SIZE = 6
 # Ward's clustering takes quadratic time, so larger sets are halved first.
 _CLUSTERED_AT_ONCE = 1000
-_PROBED_RECORDS = 2000
+_SAMPLED_RECORDS = 2000
 # Clusters stand in for groups if they rejoin this share of the training groups, beyond chance.
 _LEAST_RECOVERY = 1 / 3
 # Records come in clumps if their clusters are tighter, by this log ratio, than a Gaussian's.
@@ -33,7 +33,7 @@ class HiddenGroups(NamedTuple):
     #: For every example of the track.
     groups: np.ndarray
     #: As `Tested.alike`.
-    alike: float = 1.0
+    parts_per_group: float = 1.0
     #: What was done, in words. Empty if every tested record has a group.
     note: str = ""
 
@@ -63,7 +63,7 @@ def _find(prepared: PreparedTrack) -> HiddenGroups:
     size = _USUAL_SIZE if known.empty else round(known.groupby("group").size().median())
     if size == 1:
         return HiddenGroups(groups, note=f"{_LACKING}. Each counts alone, as the others do.")
-    features = _Features(prepared, records[records["grouped"] | (records["fold"] >= 0)])
+    features = _BandAmplitudes(prepared, records[records["grouped"] | (records["fold"] >= 0)])
     try:
         if known.empty and not _come_in_clumps(loose, features):
             note = f"{_LACKING} and show no sign of any, so each counts as independent."
@@ -80,7 +80,11 @@ def _find(prepared: PreparedTrack) -> HiddenGroups:
 
 
 def _inferred(
-    prepared: PreparedTrack, loose: pd.DataFrame, size: int, features: "_Features", fewest: int
+    prepared: PreparedTrack,
+    loose: pd.DataFrame,
+    size: int,
+    features: "_BandAmplitudes",
+    fewest: int,
 ) -> np.ndarray:
     """Each example's cluster, within its subject and class. -1 unless its record is `loose`."""
     within = ["subject", "label", *({"fold"} & set(prepared.metric.within))]
@@ -92,7 +96,7 @@ def _inferred(
     return np.asarray(prepared.examples.table["record"].map(cluster_of).fillna(-1).astype(int))
 
 
-class _Features:
+class _BandAmplitudes:
     """Each record's mean band amplitudes, read a subject at a time."""
 
     def __init__(self, prepared: PreparedTrack, records: pd.DataFrame) -> None:
@@ -131,16 +135,16 @@ def _clusters(values: np.ndarray, count: int) -> np.ndarray:
     return np.asarray(pd.factorize(found)[0])
 
 
-def _probes(records: pd.DataFrame) -> Iterator[pd.DataFrame]:
+def _trial_samples(records: pd.DataFrame) -> Iterator[pd.DataFrame]:
     """Some of the sets of one subject and class, the smallest first: they decide the variance."""
-    left = _PROBED_RECORDS
+    left = _SAMPLED_RECORDS
     for own in sorted((own for _, own in records.groupby(["subject", "label"])), key=len):
         if left > 0 and len(own) >= _USUAL_SIZE:
             yield own.sort_values("group", kind="stable").iloc[:_CLUSTERED_AT_ONCE]
             left -= len(own)
 
 
-def _recovery(known: pd.DataFrame, size: int, features: _Features) -> float:
+def _recovery(known: pd.DataFrame, size: int, features: _BandAmplitudes) -> float:
     """How much of the known groups clustering finds again: 0 by chance, and 1 for all."""
 
     def pairs(*labels: np.ndarray) -> int:
@@ -148,7 +152,7 @@ def _recovery(known: pd.DataFrame, size: int, features: _Features) -> float:
         return int(sizes @ (sizes - 1))
 
     shares, weights = [], []
-    for own in _probes(known):
+    for own in _trial_samples(known):
         true = pd.factorize(own["group"])[0]
         found = _clusters(features.of(own), max(1, round(len(own) / size)))
         by_chance = pairs(found) / (len(own) * (len(own) - 1))
@@ -158,7 +162,7 @@ def _recovery(known: pd.DataFrame, size: int, features: _Features) -> float:
     return float(np.average(shares, weights=weights)) if shares else 0.0
 
 
-def _come_in_clumps(records: pd.DataFrame, features: _Features) -> bool:
+def _come_in_clumps(records: pd.DataFrame, features: _BandAmplitudes) -> bool:
     """Tibshirani's gap statistic, against a Gaussian cloud of the same shape."""
     from scipy.special import ndtri
 
@@ -167,7 +171,7 @@ def _come_in_clumps(records: pd.DataFrame, features: _Features) -> bool:
         return sum(len(own) * values[own].var(axis=0).sum() for own in rows_by(found)) + 1e-9
 
     random, gaps, weights = np.random.default_rng(0), [], []
-    for own in _probes(records):
+    for own in _trial_samples(records):
         # Normal scores, so that a skewed feature does not pass for clumps.
         values = ndtri(pd.DataFrame(features.of(own)).rank().to_numpy() / (len(own) + 1))
         axes = np.linalg.svd(values, compute_uv=False) / np.sqrt(len(own))

@@ -140,8 +140,10 @@ def _rank(
         persons = pd.factorize(prepared.examples.table["person"].to_numpy()[rows])[0]
         tested = replace(tested, persons=persons)
     else:
-        groups, alike, note = groups_of(prepared)
-        tested = replace(tested, groups=pd.factorize(groups[rows])[0], alike=alike)
+        groups, parts_per_group, note = groups_of(prepared)
+        tested = replace(
+            tested, groups=pd.factorize(groups[rows])[0], parts_per_group=parts_per_group
+        )
     scores.set_estimate(estimate(replace(tested, refitted=design.refitted), metric))
     scores.metrics.setdefault(metric_key(str(prepared.track.metric)), scores.score)
     if scores.interval:

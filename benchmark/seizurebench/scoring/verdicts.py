@@ -13,7 +13,7 @@ from seizurebench.metrics.spread import REFITTING
 from seizurebench.metrics.table import METRICS, metric_key
 from seizurebench.metrics.tallies import between_people
 from seizurebench.scoring.design import Design
-from seizurebench.tasks.judging.verdict import Judge, Verdict
+from seizurebench.tasks.judging.verdict import Judge, JudgedAlarms
 
 #: Fixed, so that every method of a track meets the same surrogates.
 SURROGATE_SEED = 2006
@@ -40,7 +40,7 @@ _WHY_UNDEFINED = {
 }
 
 
-def add_verdicts(scores: Scores, verdicts: Mapping[str, Verdict]) -> None:
+def add_verdicts(scores: Scores, verdicts: Mapping[str, JudgedAlarms]) -> None:
     for subject, verdict in verdicts.items():
         scores.subject_metrics[subject] = {k: number(v) for k, v in verdict.metrics.items()}
     subjects = [verdict.metrics for verdict in verdicts.values()]
@@ -59,7 +59,7 @@ def add_verdicts(scores: Scores, verdicts: Mapping[str, Verdict]) -> None:
 def rank_by(
     scores: Scores,
     judge: Judge,
-    verdicts: Mapping[str, Verdict],
+    verdicts: Mapping[str, JudgedAlarms],
     design: Design,
     person_of: Mapping[str, str],
 ) -> None:
@@ -79,7 +79,7 @@ def rank_by(
 
 
 def estimate_of(
-    judge: Judge, verdicts: list[Verdict], design: Design, persons: np.ndarray
+    judge: Judge, verdicts: list[JudgedAlarms], design: Design, persons: np.ndarray
 ) -> Estimate:
     """Some subject must have a score. `persons` numbers each subject's person."""
     own = np.array([each.metrics[metric_key(judge.metric)] for each in verdicts])
@@ -103,7 +103,7 @@ def estimate_of(
     return Estimate(score, chance_p_value(score, null, inflation, people), interval, people)
 
 
-def timeline_of(verdict: Verdict) -> Timeline:
+def timeline_of(verdict: JudgedAlarms) -> Timeline:
     stretches = np.column_stack([verdict.tested.starts, verdict.tested.stops])
     return Timeline(
         tested_seconds=stretches.round(1).tolist(), seizures=verdict.seizures, alarms=verdict.alarms

@@ -18,7 +18,13 @@ from seizurebench.submissions.forecast_times import (
     with_units,
 )
 from seizurebench.submissions.run_tables import RUN_COLUMNS, one_run
-from seizurebench.tables.columns import EVENTS, Choice, Columns, read_columns, rows_left_out
+from seizurebench.tables.columns import (
+    EVENTS,
+    ColumnAccount,
+    ColumnChoice,
+    read_columns,
+    rows_left_out,
+)
 from seizurebench.tables.content import Content
 from seizurebench.tables.verdicts import denies, plain_cell, truth_of
 
@@ -35,7 +41,7 @@ _ROUNDING_SECONDS = 1.5
 
 
 def read_alarms(
-    path: Path, prepared: PreparedTrack, method: str, choice: Choice, by_onset: bool
+    path: Path, prepared: PreparedTrack, method: str, choice: ColumnChoice, by_onset: bool
 ) -> tuple[pd.DataFrame, list[str]]:
     """Each alarm's `subject`, `start` and `stop`, which is NaN if it is not given, and notes.
 
@@ -63,7 +69,7 @@ def read_alarms(
 
 
 def read_events_as_alarms(
-    path: Path, prepared: PreparedTrack, choice: Choice
+    path: Path, prepared: PreparedTrack, choice: ColumnChoice
 ) -> tuple[pd.DataFrame, list[str]]:
     """The same from SzCORE's files, or a table like them. Each event's onset is an alarm."""
     records = records_on_axis(prepared)
@@ -75,7 +81,7 @@ def read_events_as_alarms(
     return own[["subject"]].assign(start=starts, stop=np.nan), [note, *found.notes]
 
 
-def _raised(columns: Columns) -> tuple[np.ndarray, list[str]]:
+def _raised(columns: ColumnAccount) -> tuple[np.ndarray, list[str]]:
     """Which rows are alarms: all, unless a column says otherwise."""
     table = columns.table
     if not (name := columns.find("alarm")):
@@ -94,7 +100,7 @@ def _raised(columns: Columns) -> tuple[np.ndarray, list[str]]:
     return raised, rows_left_out(table, ~raised, f"{columns.header(name)} marks no alarm")
 
 
-def _lengths(columns: Columns) -> np.ndarray:
+def _lengths(columns: ColumnAccount) -> np.ndarray:
     duration, end = columns.find("duration"), columns.find("end")
     time = next(name for name, meaning in columns.read.items() if meaning in ("time", "elapsed"))
     lengths, to_end = (

@@ -5,7 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from seizurebench.tables.columns import EVENTS, ROUNDING_SECONDS, Columns, rows_left_out, unfit
+from seizurebench.tables.columns import (
+    EVENTS,
+    ROUNDING_SECONDS,
+    ColumnAccount,
+    rows_left_out,
+    unfit,
+)
 from seizurebench.tables.content import Content, numbers_in
 from seizurebench.tables.verdicts import truth_of
 
@@ -58,7 +64,7 @@ class Events:
     row_notes: list[str]
 
 
-def read_events(columns: Columns, title: str = "") -> Events:
+def read_events(columns: ColumnAccount, title: str = "") -> Events:
     """The rows' times and kinds. Any columns that name the recording must be read already."""
     table = columns.table
     type_column = _type_column(columns)
@@ -91,7 +97,7 @@ def read_events(columns: Columns, title: str = "") -> Events:
     return Events(onsets, stops, types, kinds, stated, column_notes, row_notes)
 
 
-def _type_column(columns: Columns) -> str:
+def _type_column(columns: ColumnAccount) -> str:
     if "type" in columns.chosen or "score" in columns.chosen:
         default = next((name for name in _BIDS_TYPES if name in columns.free), "")
         return columns.use(columns.chosen.get("type", default), "type")
@@ -103,7 +109,7 @@ def _type_column(columns: Columns) -> str:
     return ""
 
 
-def _kinds(columns: Columns, name: str) -> np.ndarray:
+def _kinds(columns: ColumnAccount, name: str) -> np.ndarray:
     """Without a column for that, all rows are detections."""
     table = columns.table
     if not name:
@@ -133,7 +139,7 @@ def _kinds_of(words: pd.Series) -> np.ndarray:
     return np.select(matches, ["seizure", "background"], "other").astype(object)
 
 
-def _times(columns: Columns, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _times(columns: ColumnAccount, counted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     table = columns.table
     onset, duration, end = map(columns.find, ("onset", "duration", "end"))
     onsets = table.seconds(onset)

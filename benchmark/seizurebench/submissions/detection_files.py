@@ -15,7 +15,7 @@ from seizurebench.errors import InputError, some_of
 from seizurebench.submissions.detection_columns import REQUIRED, SPELLINGS, Events, read_events
 from seizurebench.submissions.detection_names import FileNames, pair_files
 from seizurebench.tables import Table, read_table, table_text
-from seizurebench.tables.columns import Choice, Columns, read_columns, rows_left_out
+from seizurebench.tables.columns import ColumnAccount, ColumnChoice, read_columns, rows_left_out
 
 _MEANINGS = {theirs: ours for ours, others in SPELLINGS.items() for theirs in others}
 #: A detector that pads its windows reaches a little outside a recording. More is a mistake.
@@ -35,7 +35,7 @@ class Detections:
     notes: list[str] = field(default_factory=list)
 
 
-def holds_detections(path: Path, choice: Choice) -> bool:
+def holds_detections(path: Path, choice: ColumnChoice) -> bool:
     """Whether this is a folder or a table of events, and no table of scores per example."""
     chosen = {_MEANINGS.get(ours, ours) for ours, _ in choice.entries}
     if path.is_dir() or not chosen.isdisjoint(("onset", "end", "duration", "type")):
@@ -55,7 +55,9 @@ def holds_detections(path: Path, choice: Choice) -> bool:
     return "example" not in table and not lacks_times
 
 
-def read_detections(path: Path, records: pd.DataFrame, partial: bool, choice: Choice) -> Detections:
+def read_detections(
+    path: Path, records: pd.DataFrame, partial: bool, choice: ColumnChoice
+) -> Detections:
     """The detections under `path`, for the records of `recording_files`.
 
     With `partial`, some of the dataset was left out, so a table may name unknown records.
@@ -82,21 +84,23 @@ def read_detections(path: Path, records: pd.DataFrame, partial: bool, choice: Ch
     return Detections(events[["file", "onset", "stop"]], stated, covered, notes)
 
 
-def _read_files(paths: dict[Path, str], choice: Choice) -> Iterator[tuple[pd.DataFrame, list[str]]]:
+def _read_files(
+    paths: dict[Path, str], choice: ColumnChoice
+) -> Iterator[tuple[pd.DataFrame, list[str]]]:
     """Files with the same header are read as one table, which is many times faster."""
 
     def alone(path: Path) -> tuple[pd.DataFrame, list[str]]:
         return _rows(read_columns(path, SPELLINGS, REQUIRED, choice), path, paths[path], _FILES)
 
-    alike: dict[str, dict[Path, str]] = defaultdict(dict)
+    by_header: dict[str, dict[Path, str]] = defaultdict(dict)
     for path in paths:
         text = table_text(path).rstrip("\n")
         header = text.partition("\n")[0]
         if re.match(r'[\w"]*[\t,;]?"?onset', header, re.IGNORECASE):
-            alike[header][path] = text
+            by_header[header][path] = text
         elif text.strip():
             yield alone(path)
-    for texts in alike.values():
+    for texts in by_header.values():
         try:
             yield _read_joined(texts, paths, choice)
         except InputError as error:
@@ -106,11 +110,11 @@ def _read_files(paths: dict[Path, str], choice: Choice) -> Iterator[tuple[pd.Dat
             # A column may be harmless in each file, and differ from file to file.
             folder = os.path.commonpath(list(texts))
             raise type(error)(str(error).replace(_FILES, folder, 1)) from error
-    yield _rows(Columns(Table(Path(), pd.DataFrame()), SPELLINGS), "", "")
+    yield _rows(ColumnAccount(Table(Path(), pd.DataFrame()), SPELLINGS), "", "")
 
 
 def _read_joined(
-    texts: dict[Path, str], paths: dict[Path, str], choice: Choice
+    texts: dict[Path, str], paths: dict[Path, str], choice: ColumnChoice
 ) -> tuple[pd.DataFrame, list[str]]:
     columns = read_columns(Path(_FILES), SPELLINGS, REQUIRED, choice, "\n".join(texts.values()))
     lines_before = np.cumsum([0, *(text.count("\n") + 1 for text in texts.values())])
@@ -128,7 +132,7 @@ def _read_joined(
 
 
 def _read_table(
-    path: Path, names: FileNames, partial: bool, choice: Choice
+    path: Path, names: FileNames, partial: bool, choice: ColumnChoice
 ) -> tuple[pd.DataFrame, set[str] | None, list[str]]:
     columns = read_columns(path, SPELLINGS, REQUIRED, choice)
     table = columns.table
@@ -160,7 +164,7 @@ def _read_table(
 
 
 def _rows(
-    columns: Columns, path: object, files: np.ndarray | str, title: str = ""
+    columns: ColumnAccount, path: object, files: np.ndarray | str, title: str = ""
 ) -> tuple[pd.DataFrame, list[str]]:
     events = read_events(columns, title)
     notes = [*events.column_notes, *events.row_notes, *columns.table.notes]

@@ -26,7 +26,7 @@ from seizurebench.settings import PathLike
 from seizurebench.splits.table import SPLITS
 from seizurebench.submissions.detection_files import Detections, read_detections
 from seizurebench.submissions.track_columns import as_track_columns
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 from seizurebench.tasks.examples import select_records
 from seizurebench.tasks.table import is_continuous, sensible_task
 from seizurebench.tracks.spec import Track
@@ -40,7 +40,7 @@ def detections_result(
     name: str,
     settings: Mapping[str, Any] | None,
     data: PathLike | None,
-    columns: Choice,
+    columns: ColumnChoice,
     track_columns: Mapping[str, str],
 ) -> Result:
     """The scores of all the track's recordings. It makes no folds, and decodes no signal."""

@@ -16,7 +16,7 @@ from seizurebench.prepared.challenge import parts_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.prepared.view_cache import ViewCache
 from seizurebench.results.challenge import numbered_subjects
-from seizurebench.running.planning import Part
+from seizurebench.running.planning import FoldData
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.settings import PathLike
 from seizurebench.submissions.names import anonymous_names
@@ -94,7 +94,7 @@ def _write_folds(prepared: PreparedTrack, names: np.ndarray, folder: Path) -> pd
     classes, rows = np.array(prepared.examples.classes), []
     for number, fold in enumerate(prepared.folds, 1):
         try:
-            train = Part(prepared, fold).training
+            train = FoldData(prepared, fold).training
         except NotApplicable as error:
             raise InputError(f"Track {prepared.track.name}: {error}") from error
         starts, name = pd.Series(train.times), fold.name

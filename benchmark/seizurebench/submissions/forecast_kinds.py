@@ -13,7 +13,7 @@ from seizurebench.submissions.detection_columns import SPELLINGS as OF_EVENTS
 from seizurebench.submissions.forecast_times import TIME_SPELLINGS
 from seizurebench.submissions.risk_table import RISKS
 from seizurebench.tables import Table, read_table, table_text
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 from seizurebench.tables.reading import first_lines
 from seizurebench.tables.workbook import is_workbook
 
@@ -34,7 +34,7 @@ _HEADERS = (
 _WINDOW_NAME = re.compile(r".+#\d+|x[0-9a-f]{16}")
 
 
-def forecast_kind(path: Path, predicts: bool, choice: Choice) -> Kind | None:
+def forecast_kind(path: Path, predicts: bool, choice: ColumnChoice) -> Kind | None:
     """None for scores by example, and for detections that are scored on whole recordings."""
     if path.is_dir():
         return "events" if predicts else None

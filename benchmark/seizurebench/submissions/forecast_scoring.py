@@ -22,7 +22,7 @@ from seizurebench.submissions.given_rules import Forecast, check_threshold, fold
 from seizurebench.submissions.prediction_table import read_predictions
 from seizurebench.submissions.risk_table import read_risks
 from seizurebench.tables import NoSuchTable
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 
 _NO_INNER_FOLDS = "It needs inner folds, which self-reported predictions lack."
 
@@ -33,7 +33,7 @@ def result_on_folds(
     prepared: PreparedTrack,
     name: str,
     out: Path,
-    choice: Choice,
+    choice: ColumnChoice,
     threshold: float | None,
 ) -> Result:
     """Without a `kind`, the table has a score for each example."""
@@ -53,7 +53,7 @@ def result_on_folds(
 
 
 def _by_example(
-    path: Path, kind: Kind | None, prepared: PreparedTrack, name: str, choice: Choice
+    path: Path, kind: Kind | None, prepared: PreparedTrack, name: str, choice: ColumnChoice
 ) -> Forecast:
     try:
         return read_predictions(path, prepared, name, choice)
@@ -95,7 +95,7 @@ def _add_scores(
 
 
 def _add_alarms(
-    result: Result, prepared: PreparedTrack, path: Path, kind: Kind, choice: Choice
+    result: Result, prepared: PreparedTrack, path: Path, kind: Kind, choice: ColumnChoice
 ) -> None:
     if prepared.metric.task is None:
         raise InputError(

@@ -16,7 +16,7 @@ from seizurebench.errors import InputError, some_of
 from seizurebench.prepared.track import PreparedTrack
 from seizurebench.results.detections import recording_files
 from seizurebench.submissions.detection_names import FileNames
-from seizurebench.tables.columns import Columns, UnsettledColumns
+from seizurebench.tables.columns import ColumnAccount, UnsettledColumns
 from seizurebench.tables.times import UNIT_SECONDS
 
 #: Times that were written to a millisecond still meet the instant that they stand for.
@@ -56,14 +56,14 @@ class Placed:
     reading: str
 
 
-def seconds_in(columns: Columns, name: str) -> np.ndarray:
+def seconds_in(columns: ColumnAccount, name: str) -> np.ndarray:
     """A column of times, of which plain numbers are in the unit that its name ends with."""
     unit = _UNIT.search(name)
     is_plain = not columns.table.text(name).str.contains(r":|[a-df-zA-DF-Z]$|\d[/-]\d").any()
     return columns.table.seconds(name) * (UNIT_SECONDS[unit[1]] if unit and is_plain else 1)
 
 
-def place_rows(columns: Columns, prepared: PreparedTrack) -> Placed:
+def place_rows(columns: ColumnAccount, prepared: PreparedTrack) -> Placed:
     """Read the columns that say whose each row is, and when."""
     table = columns.table
     elapsed = columns.find("elapsed") if "time" not in columns.chosen else ""
@@ -104,7 +104,7 @@ def in_files(files: np.ndarray, seconds: np.ndarray, records: pd.DataFrame) -> p
 
 
 def _records_of(
-    columns: Columns,
+    columns: ColumnAccount,
     name: str,
     subject: str,
     times: np.ndarray,
@@ -125,7 +125,7 @@ def _records_of(
 
 
 def _within_records(
-    columns: Columns, name: str, times: np.ndarray, own: pd.DataFrame, elapsed: bool
+    columns: ColumnAccount, name: str, times: np.ndarray, own: pd.DataFrame, elapsed: bool
 ) -> Placed:
     """Each row names its record, so the reading that puts the rows there is the right one."""
     readings = {
@@ -148,7 +148,7 @@ def _within_records(
     return Placed(own["subject"].fillna("").to_numpy(object), seconds.to_numpy(float), best)
 
 
-def _subjects_of(columns: Columns, name: str, prepared: PreparedTrack) -> np.ndarray:
+def _subjects_of(columns: ColumnAccount, name: str, prepared: PreparedTrack) -> np.ndarray:
     table, known = columns.table, prepared.dataset.records["subject"].unique().tolist()
     if not name:
         if len(known) > 1 and len(table):
@@ -162,8 +162,8 @@ def _subjects_of(columns: Columns, name: str, prepared: PreparedTrack) -> np.nda
         plain = re.sub(r"^sub-|\.0$|[\s_-]", "", subject.lower())
         return re.sub(r"(?<!\d)0+(?=\d)", "", plain)
 
-    alike = pd.Series(known, [loosely(each) for each in known])
-    ours = alike[~alike.index.duplicated(keep=False)].to_dict()
+    by_loose_name = pd.Series(known, [loosely(each) for each in known])
+    ours = by_loose_name[~by_loose_name.index.duplicated(keep=False)].to_dict()
     given = table.names(name, required=True)
     subjects = given.map({s: s if s in known else ours.get(loosely(s)) for s in given.unique()})
     left_out = given.map(loosely).isin([loosely(each) for each in prepared.track.exclude or ()])
@@ -173,7 +173,7 @@ def _subjects_of(columns: Columns, name: str, prepared: PreparedTrack) -> np.nda
 
 
 def _on_clocks(
-    columns: Columns,
+    columns: ColumnAccount,
     name: str,
     times: np.ndarray,
     subjects: np.ndarray,

@@ -15,7 +15,7 @@ import pandas as pd
 from seizurebench.errors import InputError
 from seizurebench.metrics.scores import AlarmRule
 from seizurebench.prepared.track import PreparedTrack
-from seizurebench.tables.columns import Columns
+from seizurebench.tables.columns import ColumnAccount
 from seizurebench.tables.content import numbers_in
 from seizurebench.tasks.judging.operating import run_length, target_of
 from seizurebench.tasks.judging.verdict import DEFAULT_THRESHOLD
@@ -35,7 +35,7 @@ class Forecast:
     notes: list[str]
 
 
-def rule_columns(columns: Columns) -> pd.DataFrame:
+def rule_columns(columns: ColumnAccount) -> pd.DataFrame:
     """Each row's `threshold` and `hold_seconds`."""
     table = columns.table
     threshold, hold = map(columns.find, RULE_SPELLINGS)

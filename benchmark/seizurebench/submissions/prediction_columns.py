@@ -13,7 +13,7 @@ import pandas as pd
 
 from seizurebench.submissions.given_rules import RULE_SPELLINGS
 from seizurebench.tables import NoSuchTable, column_name, read_table
-from seizurebench.tables.columns import SCORES, Choice, Columns, Spellings, read_columns
+from seizurebench.tables.columns import SCORES, ColumnAccount, ColumnChoice, Spellings, read_columns
 from seizurebench.tables.content import Content, numbers_in
 from seizurebench.tables.verdicts import header_denies, truth_of
 
@@ -30,7 +30,7 @@ _OF_A_RUN = ("track", "method", "seed", "in_margin", "threshold")
 _ROUNDING = 0.011
 
 
-def open_predictions(path: Path, classes: list[str], choice: Choice) -> Columns:
+def open_predictions(path: Path, classes: list[str], choice: ColumnChoice) -> ColumnAccount:
     """The table, whose header has a column of names and those of the scores, if it has one."""
     spellings, binary = _spellings(classes), len(classes) == 2
     required = ["example", *([("score", classes[0])] if binary else classes)]
@@ -42,7 +42,7 @@ def open_predictions(path: Path, classes: list[str], choice: Choice) -> Columns:
         by_number = any(name.isdigit() for _, name in choice.entries)
         if not by_number and not (binary and table.text("column_2")[:1].str.match(r"[\d.,]").any()):
             raise
-    columns = Columns(table, spellings, choice)
+    columns = ColumnAccount(table, spellings, choice)
     columns.chosen.setdefault("example", "column_1")
     if binary and classes[0] not in columns.chosen:
         columns.chosen.setdefault("score", "column_2")
@@ -71,14 +71,14 @@ def _spellings(classes: list[str]) -> Spellings:
     }
 
 
-def find_names(columns: Columns) -> str:
+def find_names(columns: ColumnAccount) -> str:
     """The column that names the examples."""
     name = columns.find("example", must_agree=False)
     columns.clear(*(other for other in _NAME_COLUMNS if other in columns.free))
     return name
 
 
-def find_scores(columns: Columns, classes: list[str]) -> list[str]:
+def find_scores(columns: ColumnAccount, classes: list[str]) -> list[str]:
     """A column for each class. Of two classes, one may have none, and its name is then empty."""
     if len(classes) > 2:
         return [columns.find(name) for name in classes]
@@ -92,7 +92,7 @@ def find_scores(columns: Columns, classes: list[str]) -> list[str]:
 
 
 def settle_others(
-    columns: Columns, scores: np.ndarray, truth: pd.DataFrame, classes: list[str]
+    columns: ColumnAccount, scores: np.ndarray, truth: pd.DataFrame, classes: list[str]
 ) -> list[str]:
     """Refuse the table if another column may be the score, and say what was read.
 
@@ -131,7 +131,9 @@ def _as_classes(cells: pd.Series, classes: list[str]) -> np.ndarray:
     return np.asarray(cells.map({cell: place(cell) for cell in cells.unique()}), float)
 
 
-def _follows_from(scores: np.ndarray, columns: Columns, name: str, classes: list[str]) -> bool:
+def _follows_from(
+    scores: np.ndarray, columns: ColumnAccount, name: str, classes: list[str]
+) -> bool:
     """Whether a column repeats a class's scores, or is the decision that they give."""
     cells = columns.table.cells[name]
     numbers = numbers_in(cells)
@@ -159,7 +161,7 @@ def _follows_from(scores: np.ndarray, columns: Columns, name: str, classes: list
     return bool(no.max(initial=0) <= (yes.min() if len(yes) else 0.5))
 
 
-def _is_known(truth: pd.DataFrame, columns: Columns, name: str, classes: list[str]) -> bool:
+def _is_known(truth: pd.DataFrame, columns: ColumnAccount, name: str, classes: list[str]) -> bool:
     """Whether a column holds the track's own labels, or something about each subject."""
     tested = (truth["label"] >= 0).to_numpy()
     cells, labels = columns.table.cells[name][tested], truth["label"].to_numpy()[tested]

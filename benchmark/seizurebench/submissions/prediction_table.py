@@ -20,13 +20,15 @@ from seizurebench.submissions.prediction_columns import (
 )
 from seizurebench.submissions.run_tables import one_run
 from seizurebench.tables import Table, column_name
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 from seizurebench.tables.table import UNKNOWN
 
 _SUM_TOLERANCE = 0.02
 
 
-def read_predictions(path: Path, prepared: PreparedTrack, method: str, choice: Choice) -> Forecast:
+def read_predictions(
+    path: Path, prepared: PreparedTrack, method: str, choice: ColumnChoice
+) -> Forecast:
     """In the examples' order, with NaN for those that are not tested."""
     examples = prepared.examples.table
     classes = [column_name(name) for name in prepared.examples.classes]

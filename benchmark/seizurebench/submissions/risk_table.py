@@ -20,7 +20,7 @@ from seizurebench.submissions.forecast_times import (
 )
 from seizurebench.submissions.given_rules import RULE_SPELLINGS, Forecast, rule_columns
 from seizurebench.submissions.run_tables import RUN_COLUMNS, one_run
-from seizurebench.tables.columns import SCORES, Choice, Columns, read_columns
+from seizurebench.tables.columns import SCORES, ColumnAccount, ColumnChoice, read_columns
 from seizurebench.tables.content import numbers_in
 from seizurebench.tables.table import UNKNOWN
 
@@ -36,7 +36,7 @@ _LATEST_STEPS = 1.5
 _LEAST_COVERED = 0.5
 
 
-def read_risks(path: Path, prepared: PreparedTrack, method: str, choice: Choice) -> Forecast:
+def read_risks(path: Path, prepared: PreparedTrack, method: str, choice: ColumnChoice) -> Forecast:
     columns = read_columns(path, _SPELLINGS, [("time", "elapsed"), "risk"], choice)
     columns.table, of_run = one_run(columns.table, prepared.track.name, method)
     table, windows = columns.table, prepared.examples.table
@@ -70,7 +70,7 @@ def read_risks(path: Path, prepared: PreparedTrack, method: str, choice: Choice)
     )
 
 
-def _risks(columns: Columns, name: str) -> np.ndarray:
+def _risks(columns: ColumnAccount, name: str) -> np.ndarray:
     """NaN where a cell is empty, as while a model warms up."""
     cells = columns.table.text(name)
     risks, given = numbers_in(cells), ~cells.str.lower().isin(UNKNOWN).to_numpy()
@@ -84,7 +84,7 @@ def _risks(columns: Columns, name: str) -> np.ndarray:
 
 
 def _in_time_order(
-    columns: Columns, placed: Placed, risks: np.ndarray, subject: str, prepared: PreparedTrack
+    columns: ColumnAccount, placed: Placed, risks: np.ndarray, subject: str, prepared: PreparedTrack
 ) -> np.ndarray:
     """One subject's rows, without repeats."""
     table = columns.table

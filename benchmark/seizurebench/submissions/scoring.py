@@ -26,7 +26,7 @@ from seizurebench.submissions.forecast_scoring import result_on_folds
 from seizurebench.submissions.frames import as_file, in_a_frames_words, is_kept_frame
 from seizurebench.submissions.given_rules import refuse_a_threshold
 from seizurebench.submissions.track_columns import as_track_columns
-from seizurebench.tables.columns import Choice
+from seizurebench.tables.columns import ColumnChoice
 
 
 def score_predictions(
@@ -112,7 +112,7 @@ def score_predictions(
     if (path / SCORES_TABLE).is_file() and not any(path.rglob("*_events.tsv")):
         # The folder that `predict` writes for clips, or for exported windows.
         path /= SCORES_TABLE
-    choice, track_columns = Choice(columns), dict(track_columns or {})
+    choice, track_columns = ColumnChoice(columns), dict(track_columns or {})
     rules = None if isinstance(track, Dataset | pd.DataFrame) else load_track(track, settings, data)
     task = rules.task if rules else track_of_dataset("any", "any", settings or {}).task
     kind = forecast_kind(path, task == "prediction", choice)

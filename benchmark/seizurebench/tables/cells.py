@@ -139,8 +139,8 @@ def _regular_cells(body: str, lines: range, delimiter: str, width: int) -> pd.Da
 
 
 def lines_equal_to(cells: pd.DataFrame, row: Sequence[str]) -> list[int]:
-    alike = cells[cells.iloc[:, 0] == row[0]]
-    return list(alike.index[(alike.to_numpy(object) == list(row)).all(axis=1)])
+    same_first_cell = cells[cells.iloc[:, 0] == row[0]]
+    return list(same_first_cell.index[(same_first_cell.to_numpy(object) == list(row)).all(axis=1)])
 
 
 def without_summaries(cells: pd.DataFrame, where: object) -> tuple[pd.DataFrame, list[str]]:

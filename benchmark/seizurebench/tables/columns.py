@@ -68,7 +68,7 @@ class UnsettledColumns(InputError):
     """A table's meaning is in doubt until `--column` settles it."""
 
 
-class Choice:
+class ColumnChoice:
     """What the user says of the columns.
 
     Parameters
@@ -118,7 +118,7 @@ def _ours(key: str, spellings: Spellings) -> str:
     return next((ours for ours, others in spellings.items() if key in others), "")
 
 
-class Columns:
+class ColumnAccount:
     """The account of one table's columns.
 
     Parameters
@@ -138,7 +138,9 @@ class Columns:
         What each column that is read so far is read as.
     """
 
-    def __init__(self, table: Table, spellings: Spellings, choice: Choice | None = None) -> None:
+    def __init__(
+        self, table: Table, spellings: Spellings, choice: ColumnChoice | None = None
+    ) -> None:
         self.table = table.with_unnamed()
         self._spellings = spellings
         self.chosen: dict[str, str] = {}
@@ -264,7 +266,7 @@ class Columns:
         ]
         return columns_note(title or self.table.path.name, self._read_as(), unread)
 
-    def _take(self, choice: Choice) -> None:
+    def _take(self, choice: ColumnChoice) -> None:
         for key, given in choice.entries:
             ours, name = _ours(key, self._spellings), self._column_called(given)
             if ours and name:
@@ -332,9 +334,9 @@ def read_columns(
     path: Path,
     spellings: Spellings,
     required: Required,
-    choice: Choice | None = None,
+    choice: ColumnChoice | None = None,
     text: str | None = None,
-) -> Columns:
+) -> ColumnAccount:
     """Read a table whose header has the `required` meanings, under any spelling or by choice.
 
     Parameters
@@ -354,10 +356,12 @@ def read_columns(
     -------
     Columns
     """
-    choice = Choice() if choice is None else choice
+    choice = ColumnChoice() if choice is None else choice
     meaning = choice.meaning(spellings, lambda name: _ours(name, spellings))
     try:
-        return Columns(read_table(path, required, meaning=meaning, text=text), spellings, choice)
+        return ColumnAccount(
+            read_table(path, required, meaning=meaning, text=text), spellings, choice
+        )
     except NoSuchTable as error:
         raise with_column_advice(error) from error
 

@@ -56,7 +56,7 @@ class NoSuchTable(InputError):
         self.columns, self.missing = list(columns), list(missing)
 
 
-class _Header(NamedTuple):
+class _HeaderLine(NamedTuple):
     line: int
     delimiter: str
     written: list[str]
@@ -76,7 +76,7 @@ class _Search:
     aliases: Mapping[str, str] | None
     meaning: Callable[[str], str] = str
 
-    def best(self, candidates: Iterable[tuple[int, str, list[str]]]) -> _Header:
+    def best(self, candidates: Iterable[tuple[int, str, list[str]]]) -> _HeaderLine:
         """The first row with all that is required, or else the nearest miss."""
         renames = {column_name(theirs): ours for theirs, ours in (self.aliases or {}).items()}
         wanted = [(need,) if isinstance(need, str) else need for need in self.required]
@@ -85,10 +85,12 @@ class _Search:
             names = [renames.get(name, name) for name in map(column_name, written)]
             meanings = set(map(self.meaning, names))
             missing = [need for need in wanted if meanings.isdisjoint(need)]
-            misses.append(_Header(line, delimiter, written, names, missing))
+            misses.append(_HeaderLine(line, delimiter, written, names, missing))
             if not missing:
                 return misses[-1]
-        return min(misses, key=lambda miss: miss.misfit, default=_Header(0, ",", [], [], wanted))
+        return min(
+            misses, key=lambda miss: miss.misfit, default=_HeaderLine(0, ",", [], [], wanted)
+        )
 
 
 def column_name(text: str) -> str:
@@ -294,7 +296,7 @@ def _sheet_cells(path: Path, sheet: Sheet, first: int, width: int) -> pd.DataFra
     return cells
 
 
-def _check_header(path: Path, header: _Header) -> None:
+def _check_header(path: Path, header: _HeaderLine) -> None:
     names = list(filter(None, header.names))
     if not names:
         raise NoSuchTable(f"{path}: is empty. It needs a header row and one row per entry.")
@@ -310,7 +312,7 @@ def _check_header(path: Path, header: _Header) -> None:
         raise InputError(f"{path}: has the column {some_of(twice)} twice. Remove or rename one.")
 
 
-def _under_header(path: Path, cells: pd.DataFrame, header: _Header, sheet: str) -> Table:
+def _under_header(path: Path, cells: pd.DataFrame, header: _HeaderLine, sheet: str) -> Table:
     # The header leaves here, and with it any copy left by joining two files.
     cells = cells.drop(index=body.lines_equal_to(cells, cells.iloc[0].tolist()))
     written = zip(header.names, header.written, strict=True)

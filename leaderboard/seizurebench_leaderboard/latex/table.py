@@ -13,7 +13,7 @@ from string import ascii_lowercase
 
 from seizurebench_leaderboard.code_spans import without_backticks
 from seizurebench_leaderboard.latex.text import latex_text, width_points, wrapped
-from seizurebench_leaderboard.tables import Cell, Column, Table
+from seizurebench_leaderboard.tables import Cell, Column, PageTable
 
 #: The text width of `article` at 10 pt, which is the narrowest in common use.
 _PAGE_POINTS = 345
@@ -29,7 +29,7 @@ _WORD = re.compile(r"[a-z]{4}")
 
 
 @dataclass(frozen=True)
-class _Entry:
+class _PrintedCell:
     """A cell as it is printed."""
 
     lines: list[str]
@@ -52,12 +52,12 @@ class _SetColumn:
 
     numeric: bool
     heading: list[str]
-    entries: list[_Entry]
+    entries: list[_PrintedCell]
     has_asides: bool
     points: float
 
 
-def latex_table(table: Table) -> str:
+def latex_table(table: PageTable) -> str:
     pieces = _fewest_pieces(table)
     remarks = (r for columns, _ in pieces for c in columns for e in c.entries for r in e.remarks)
     marks = dict(zip(dict.fromkeys(remarks), letters(), strict=False))
@@ -68,7 +68,7 @@ def latex_table(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _fewest_pieces(table: Table) -> list[tuple[list[_SetColumn], range]]:
+def _fewest_pieces(table: PageTable) -> list[tuple[list[_SetColumn], range]]:
     """The columns and the rows of each table that is printed."""
     tried = []
     for wrap_points in _WRAP_POINTS:
@@ -85,7 +85,7 @@ def _width(columns: Sequence[_SetColumn]) -> float:
     return sum(column.points for column in columns) + _GAP_POINTS * (len(columns) - 1)
 
 
-def _parts(table: Table, wrap_points: float) -> list[list[_SetColumn]]:
+def _parts(table: PageTable, wrap_points: float) -> list[list[_SetColumn]]:
     shown = [index for index, column in enumerate(table.columns) if column.in_latex]
     columns = [
         _set(table.columns[index], [cells[index] for cells, _ in table.rows], wrap_points)
@@ -119,17 +119,17 @@ def _set(column: Column, cells: Sequence[Cell], wrap_points: float) -> _SetColum
     return _SetColumn(column.numeric, heading, entries, bool(asides), points)
 
 
-def _entry(cell: Cell, numeric: bool, wrap_points: float) -> _Entry:
+def _entry(cell: Cell, numeric: bool, wrap_points: float) -> _PrintedCell:
     tags = [tag.text for tag in cell.tags]
     text, remarks = (cell.text, tags) if cell.text else (", ".join(tags), [])
     note = f"({cell.note})" if cell.note else ""
     if not numeric:
         words = without_backticks(f"{text} {note}").split()
         lines = wrapped(" ".join(words), wrap_points)
-        return _Entry(lines, "", remarks, len(lines) > 1 and " ".join(lines).split() == words)
+        return _PrintedCell(lines, "", remarks, len(lines) > 1 and " ".join(lines).split() == words)
     if _WORD.search(note):
-        return _Entry([text], "", [*remarks, cell.note])
-    return _Entry([text], note, remarks)
+        return _PrintedCell([text], "", [*remarks, cell.note])
+    return _PrintedCell([text], note, remarks)
 
 
 def _pages(columns: Sequence[_SetColumn]) -> Iterator[range]:
@@ -185,7 +185,7 @@ def _heading(column: _SetColumn) -> str:
     return rf"\multicolumn{{2}}{{c}}{{{stacked}}}" if column.has_asides else stacked
 
 
-def _cell(column: _SetColumn, entry: _Entry, marks: dict[str, str]) -> str:
+def _cell(column: _SetColumn, entry: _PrintedCell, marks: dict[str, str]) -> str:
     lines = [latex_text(line) for line in entry.lines]
     if entry.remarks:
         letters = ",".join(sorted(marks[remark] for remark in entry.remarks))

@@ -16,7 +16,7 @@ from seizurebench_leaderboard.charts.svg import Chart
 from seizurebench_leaderboard.pages.cells import track_cell
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Tag, figure_cell
 
 _OUTCOME_CSS = {
     **dict.fromkeys(("leak", "found", "leaky"), "alert"),
@@ -87,11 +87,11 @@ def _allowance(report: Report, boards: Sequence[Board]) -> dict[str, Any]:
     return {"guarded": guarded, "exposed": [board for board in on_data if board not in guarded]}
 
 
-def _table(name: str, what: str, report: Report, columns: Sequence[Column]) -> Table:
-    return Table(f"{name}.{what.lower().split()[0]}", f"{report.title}: {what}", columns)
+def _table(name: str, what: str, report: Report, columns: Sequence[Column]) -> PageTable:
+    return PageTable(f"{name}.{what.lower().split()[0]}", f"{report.title}: {what}", columns)
 
 
-def _scores(name: str, report: Report) -> Table:
+def _scores(name: str, report: Report) -> PageTable:
     figures = (Column(label, True, "95% interval") for label in ("True labels", "Fake seizures"))
     table = _table(name, "scores", report, [Column("Split", names_rows=True), *figures])
     safety = {split: scores.safety for split, scores in report.splits.items()}
@@ -115,7 +115,7 @@ def _interval_note(score: float | None, bounds: tuple[float, float] | None) -> s
     return "" if score is None else "no interval"
 
 
-def _by_subject(name: str, report: Report) -> Table:
+def _by_subject(name: str, report: Report) -> PageTable:
     """AUCs that should all be near 0.5: of shortcuts, and of telling training from test data."""
     rows = {**report.shortcuts, **({"shift": report.shift} if report.shift else {})}
     subjects = list(dict.fromkeys(subject for aucs in rows.values() for subject in aucs))
@@ -135,7 +135,7 @@ def _by_subject(name: str, report: Report) -> Table:
     return table
 
 
-def _sheet(name: str, report: Report) -> Table:
+def _sheet(name: str, report: Report) -> PageTable:
     columns = [Column("Kind", names_rows=True), Column("Status"), Column("Evidence", css="prose")]
     table = _table(name, "sheet of the kinds of leakage", report, columns)
     for row in report.sheet:
@@ -147,7 +147,7 @@ def _sheet(name: str, report: Report) -> Table:
     return table
 
 
-def _checks(name: str, report: Report) -> Table:
+def _checks(name: str, report: Report) -> PageTable:
     columns = [Column("Check", names_rows=True), Column("Outcome"), Column("Finding", css="prose")]
     table = _table(name, "checks", report, columns)
     outcomes = [
@@ -204,9 +204,9 @@ def split_findings(board: Board) -> list[tuple[str, str, str]]:
     return findings
 
 
-def _findings_by_track(boards: Sequence[Board]) -> Table:
+def _findings_by_track(boards: Sequence[Board]) -> PageTable:
     """What the audit that goes with every run found in each track's own split."""
-    table = Table(
+    table = PageTable(
         "split-findings",
         "Findings in the tracks' own splits",
         [

@@ -9,7 +9,7 @@ from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.questions import is_trivial, rows_by_method
 from seizurebench_leaderboard.ranking import Board, Row, main_boards
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Tag
 
 PAGE = "bonn.html"
 _PREFIX = "bonn-"
@@ -34,7 +34,7 @@ def add_bonn_page(writer: Writer, boards: Sequence[Board]) -> None:
     if not tasks:
         return
     columns = [Column(task, True, css="heat") for task in tasks]
-    matrix = Table(
+    matrix = PageTable(
         "bonn", "Accuracy on Bonn's tasks", [Column("Method", names_rows=True), *columns]
     )
 

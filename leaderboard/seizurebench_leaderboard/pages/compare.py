@@ -14,7 +14,7 @@ from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row
-from seizurebench_leaderboard.tables import Cell, Column, Table
+from seizurebench_leaderboard.tables import Cell, Column, PageTable
 
 
 def add_compare_page(writer: Writer, boards: Sequence[Board]) -> None:
@@ -81,8 +81,8 @@ def _spellings(text: str) -> dict[str, str]:
     return {"text": text, "csv": csv_field(text), "latex": latex_text(text)}
 
 
-def _runners_up(boards: Sequence[Board]) -> Table:
-    table = Table(
+def _runners_up(boards: Sequence[Board]) -> PageTable:
+    table = PageTable(
         "runners-up",
         "Each leader against its runner-up",
         [

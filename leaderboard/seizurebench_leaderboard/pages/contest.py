@@ -2,7 +2,7 @@
 
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.ranking import Board
-from seizurebench_leaderboard.tables import Cell, Column, Table
+from seizurebench_leaderboard.tables import Cell, Column, PageTable
 
 #: Pooled AUC on the private part of the test set, as the contest published it.
 _PLACES = {
@@ -13,9 +13,9 @@ _PLACES = {
 }
 
 
-def contest_table(board: Board) -> Table:
+def contest_table(board: Board) -> PageTable:
     """It has no rows on any other track than the contest's own."""
-    table = Table(
+    table = PageTable(
         f"contest.{board.slug}",
         "The 2014 contest",
         [

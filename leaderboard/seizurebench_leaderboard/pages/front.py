@@ -14,7 +14,7 @@ from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.questions import question_of
 from seizurebench_leaderboard.ranking import Board, record
 from seizurebench_leaderboard.sources import Sources
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Tag
 
 
 def add_front_page(
@@ -49,19 +49,19 @@ def add_front_page(
     )
 
 
-def _both_questions(boards: Sequence[Board]) -> Table:
+def _both_questions(boards: Sequence[Board]) -> PageTable:
     """Only a download, for programs that want one order. No page recommends by it."""
     both = question_of(boards, "all")
     columns = [Column("Rank", True), Column("Method", names_rows=True), Column("Score", True)]
-    table = Table("overall", "Methods by the mean of prediction and detection", columns)
+    table = PageTable("overall", "Methods by the mean of prediction and detection", columns)
     for each in both.standings:
         shown = [str(each.rank or wording.NONE), each.method, wording.figure(each.score)]
         table.add([Cell(text) for text in shown], both.record(each))
     return table
 
 
-def _leaders(name: str, title: str, boards: Sequence[Board]) -> Table:
-    table = Table(
+def _leaders(name: str, title: str, boards: Sequence[Board]) -> PageTable:
+    table = PageTable(
         name,
         title,
         [
@@ -131,8 +131,8 @@ def _verdict(board: Board) -> Tag:
     return Tag(f"{contenders} of {len(board.ranked)} could be best", "tied")
 
 
-def _without_ranking(boards: Sequence[Board]) -> Table:
-    table = Table(
+def _without_ranking(boards: Sequence[Board]) -> PageTable:
+    table = PageTable(
         "without-ranking",
         "Runs without a ranking",
         [Column("Track", names_rows=True), Column("Rows", True), Column("Reason", css="prose")],

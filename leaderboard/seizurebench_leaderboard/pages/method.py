@@ -18,7 +18,7 @@ from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.parameters import parameters_to_show
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Tag
 
 Entries = list[tuple[Board, Row]]
 
@@ -46,7 +46,7 @@ def add_method_pages(writer: Writer, boards: Sequence[Board]) -> None:
     for board in boards:
         for row in board.rows:
             by_entrant[row.entrant].append((board, row))
-    listing = Table(
+    listing = PageTable(
         "methods",
         "Methods",
         [
@@ -72,7 +72,7 @@ def _latest(entries: Entries) -> Row:
     return max((row for _, row in entries), key=merit)
 
 
-def _list(listing: Table, entrant: str, entries: Entries) -> None:
+def _list(listing: PageTable, entrant: str, entries: Entries) -> None:
     real = [(board, row) for board, row in entries if row.rank and not board.first.simulated]
     first = {board for board, row in real if row.rank == 1}
     counts = {
@@ -124,8 +124,8 @@ def _add_page(writer: Writer, entrant: str, entries: Entries) -> None:
     )
 
 
-def _summary(entrant: str, entries: Entries) -> Table:
-    table = Table(
+def _summary(entrant: str, entries: Entries) -> PageTable:
+    table = PageTable(
         f"method.{slug(entrant)}",
         f"Results of {entrant}",
         [

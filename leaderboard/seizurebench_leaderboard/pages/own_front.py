@@ -7,7 +7,7 @@ from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
 from seizurebench_leaderboard.sources import Sources
-from seizurebench_leaderboard.tables import Cell, Column, Table, figure_cell
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, figure_cell
 
 
 def own_title(boards: Sequence[Board]) -> str:
@@ -33,10 +33,10 @@ def _latest(board: Board) -> Row:
     return max(board.rows, key=lambda row: row.result.provenance.created)
 
 
-def _standings(board: Board) -> Table:
+def _standings(board: Board) -> PageTable:
     is_revealed = board.about.scored_part == "private"
     score = f"{board.about.scored_part.capitalize()} score" if board.about.scored_part else "Score"
-    table = Table(
+    table = PageTable(
         f"standings.{board.slug}",
         f"{board.metric} on {board.name}",
         [

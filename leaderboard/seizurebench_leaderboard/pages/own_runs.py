@@ -14,7 +14,7 @@ ANCHOR = "yours"
 
 
 @dataclass(frozen=True)
-class Place:
+class OwnStanding:
     """How a method did on one question or track, and the page that shows it."""
 
     where: str
@@ -26,8 +26,8 @@ class Place:
 class OwnMethod:
     name: str
     page: str
-    questions: list[Place]
-    tracks: list[Place]
+    questions: list[OwnStanding]
+    tracks: list[OwnStanding]
 
 
 def own_methods(boards: Sequence[Board], questions: Sequence[Question]) -> list[OwnMethod]:
@@ -53,7 +53,7 @@ def own_methods(boards: Sequence[Board], questions: Sequence[Question]) -> list[
     return found
 
 
-def _on_question(question: Question, rows: Sequence[Row]) -> list[Place]:
+def _on_question(question: Question, rows: Sequence[Row]) -> list[OwnStanding]:
     places = []
     for each in question.standings:
         if each.trivial or not any(each.rows[track] in rows for track in each.counted):
@@ -62,10 +62,10 @@ def _on_question(question: Question, rows: Sequence[Row]) -> list[Place]:
             how = wording.place(each.verdict, len(question.ranked))
         else:
             how = f"no rank without {wording.listed(each.lacks)}"
-        places.append(Place(question.name.capitalize(), question.page, how))
+        places.append(OwnStanding(question.name.capitalize(), question.page, how))
     return places
 
 
-def _on_track(board: Board, row: Row) -> Place:
+def _on_track(board: Board, row: Row) -> OwnStanding:
     how = f"rank {row.rank} of {len(board.ranked)}" if row.rank else cells.status_tag(row).text
-    return Place(board.name + " (simulated)" * board.first.simulated, board.page, how)
+    return OwnStanding(board.name + " (simulated)" * board.first.simulated, board.page, how)

@@ -16,7 +16,7 @@ from seizurebench_leaderboard.charts.agreement import agreement_chart
 from seizurebench_leaderboard.pages.published_summary import count_in_words, summary_of
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board
-from seizurebench_leaderboard.tables import Cell, Column, Table, Tag, figure_cell
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Tag, figure_cell
 
 _VERDICT_CSS = {"reproduced": "tied", "missed": "alert", "failed": "alert", "quick": "caution"}
 
@@ -59,7 +59,7 @@ def _paper(
     # Most rows of a paper share their protocol and their note, so each is given once, by number.
     remarks = [_remarks(figure) for figure in figures]
     numbers = {r: n for n, r in enumerate(dict.fromkeys(r for own in remarks for r in own), 1)}
-    table = Table(
+    table = PageTable(
         f"published.{slug(name)}",
         f"Published and reproduced figures of {figures[0].citation}",
         [

@@ -11,7 +11,7 @@ from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.questions import Question, Standing, method_of
 from seizurebench_leaderboard.ranking import Board, Row
-from seizurebench_leaderboard.tables import Cell, Column, Table
+from seizurebench_leaderboard.tables import Cell, Column, PageTable
 
 _FEWEST_TO_CORRELATE = 4
 _ROWS_ON_FRONT_PAGE = 8
@@ -73,10 +73,10 @@ class Answer:
 
     question: Question
     telling: Telling
-    table: Table
+    table: PageTable
     #: The head of `table` with fewer columns, for the front page.
-    top: Table
-    lacking: Table
+    top: PageTable
+    lacking: PageTable
     agreement: Agreement | None
 
 
@@ -130,8 +130,8 @@ def _track_columns(question: Question, css: str = "") -> list[Column]:
     ]
 
 
-def _ranking(question: Question) -> Table:
-    table = Table(
+def _ranking(question: Question) -> PageTable:
+    table = PageTable(
         f"overall-{question.name}",
         f"Methods for {question.name}",
         [
@@ -168,8 +168,8 @@ def _ranking(question: Question) -> Table:
     return table
 
 
-def _lacking(question: Question) -> Table:
-    table = Table(
+def _lacking(question: Question) -> PageTable:
+    table = PageTable(
         f"lacking-{question.name}",
         f"Methods that lack a {question.name} track",
         [Column("Method", names_rows=True), Column("Lacks"), *_track_columns(question)],

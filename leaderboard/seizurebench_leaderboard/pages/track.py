@@ -17,7 +17,7 @@ from seizurebench_leaderboard.pages.audits import data_findings, is_guarded_agai
 from seizurebench_leaderboard.pages.contest import contest_table
 from seizurebench_leaderboard.pages.writer import Writer
 from seizurebench_leaderboard.ranking import Board, Row, record
-from seizurebench_leaderboard.tables import Cell, Column, Span, Table, figure_cell
+from seizurebench_leaderboard.tables import Cell, Column, PageTable, Span, figure_cell
 
 _METHOD = Column("Method", names_rows=True)
 _EVENT_METRICS = (
@@ -81,10 +81,10 @@ def add_track_page(
     )
 
 
-def _ranking(board: Board, calibrations: dict[str, bool]) -> Table:
+def _ranking(board: Board, calibrations: dict[str, bool]) -> PageTable:
     start, end, span_of = _scale(board)
     beside = _beside(board, board.listed)
-    table = Table(
+    table = PageTable(
         f"track.{board.slug}",
         f"{board.metric} on {board.name}",
         [
@@ -133,11 +133,11 @@ def _beside(board: Board, rows: Sequence[Row]) -> dict[Column, Callable[[Row], C
     return columns
 
 
-def _quick(board: Board, calibrations: dict[str, bool]) -> Table:
+def _quick(board: Board, calibrations: dict[str, bool]) -> PageTable:
     rows = [row for row in board.rows if row.quick]
     beside = _beside(board, rows)
     flawed = any(row.reason != QUICK for row in rows)
-    table = Table(
+    table = PageTable(
         f"quick.{board.slug}",
         f"Quick-budget runs on {board.name}",
         [
@@ -161,12 +161,12 @@ def _quick(board: Board, calibrations: dict[str, bool]) -> Table:
     return table
 
 
-def _unranked(board: Board, calibrations: dict[str, bool]) -> Table:
+def _unranked(board: Board, calibrations: dict[str, bool]) -> PageTable:
     rows = [row for row in board.rows if not (row.verdict or row.quick)]
     beside = _beside(board, rows)
     scored = any(row.result.score is not None for row in rows)
     figures = [Column("Score", True, "95% interval"), *beside, *_pooled_columns(calibrations)]
-    table = Table(
+    table = PageTable(
         f"unranked.{board.slug}",
         f"Rows without a rank on {board.name}",
         [_METHOD, Column("Status"), *(figures if scored else []), Column("Reason", css="prose")],
@@ -201,10 +201,10 @@ def _not_applicable(board: Board) -> dict[str, list[tuple[str, str]]]:
     return by_reason
 
 
-def _events(board: Board) -> Table:
+def _events(board: Board) -> PageTable:
     """What a patient would ask: how many seizures are caught, at how many false alarms."""
     keys = [key for key in _EVENT_METRICS if any(key in row.result.metrics for row in board.rows)]
-    table = Table(
+    table = PageTable(
         f"events.{board.slug}",
         f"Seizures and false alarms on {board.name}",
         [_METHOD, *(Column(wording.metric_name(key), True) for key in keys)],
@@ -233,13 +233,13 @@ def _brief_record(row: Row) -> dict[str, object]:
     return {"method": row.label, "rank": row.rank, "simulated": row.result.simulated}
 
 
-def _subjects(board: Board) -> Table:
+def _subjects(board: Board) -> PageTable:
     rows = [row for row in board.rows if row.result.subjects]
     sizes = {
         name: row.result.subject_sizes.get(name) for row in rows for name in row.result.subjects
     }
     columns = (Column(name, True, f"n = {n:,}" if n else "", "heat") for name, n in sizes.items())
-    table = Table(
+    table = PageTable(
         f"subjects.{board.slug}",
         f"Score per subject on {board.name}",
         [_METHOD, *columns],

@@ -11,7 +11,7 @@ from seizurebench import __version__
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.code_spans import with_code_spans
 from seizurebench_leaderboard.downloads import download_files
-from seizurebench_leaderboard.tables import Table
+from seizurebench_leaderboard.tables import PageTable
 
 _STATIC = Path(__file__).parent.parent / "static"
 
@@ -27,7 +27,7 @@ class Writer:
             if path.suffix in (".css", ".js")
         }
 
-    def page(self, path: str, template: str, tables: Iterable[Table], **values: Any) -> None:
+    def page(self, path: str, template: str, tables: Iterable[PageTable], **values: Any) -> None:
         """Add a page, with the downloads of its tables."""
         for table in tables:
             if table.records:

@@ -16,7 +16,7 @@ from seizurebench_leaderboard.ranking import Board, Row
 
 
 @dataclass(frozen=True)
-class Line:
+class PaperLine:
     entrant: str
     #: What the paper calls it, and its place among the chosen methods.
     label: str
@@ -56,22 +56,22 @@ class Block:
     metric: str
     #: How many methods the verdicts allow for.
     ranked: int
-    lines: list[Line]
+    lines: list[PaperLine]
     #: None for a question.
     board: Board | None = None
 
     @property
-    def scored(self) -> list[Line]:
+    def scored(self) -> list[PaperLine]:
         return [line for line in self.lines if line.score is not None]
 
-    def above_chance(self, line: Line) -> str:
+    def above_chance(self, line: PaperLine) -> str:
         if self.board and line.score is not None:
             return chance_in_words(line.rows[0].result)[0]
         if line.verdict is None:
             return ""
         return {True: "yes", False: "no", None: "not tested"}[line.verdict.above_chance]
 
-    def record(self, line: Line) -> dict[str, Any]:
+    def record(self, line: PaperLine) -> dict[str, Any]:
         """A line as plain values."""
         low, high = line.interval or (None, None)
         results, pair = [row.result for row in line.rows if line.score is not None], line.pair
@@ -118,12 +118,12 @@ def _of_track(labels: dict[str, str], board: Board) -> Block:
     lines = []
     for place, ((entrant, label), row) in enumerate(zip(labels.items(), rows, strict=True)):
         if row is None:
-            lines.append(Line(entrant, label, place, []))
+            lines.append(PaperLine(entrant, label, place, []))
             continue
         first = rows[0] if place and rows[0] in board.scored and row in board.scored else None
         pair = board.pair(first, row) if first else None
         figures = (row.result.score, row.interval, row.verdict, pair)
-        lines.append(Line(entrant, label, place, [row], *figures))
+        lines.append(PaperLine(entrant, label, place, [row], *figures))
     result, title = board.first, board.about.title or board.first.track
     cautions = [
         result.track_label.removeprefix(result.track).strip().removeprefix("(").removesuffix(")"),
@@ -143,12 +143,12 @@ def _of_question(labels: dict[str, str], question: Question) -> Block:
         if not (own and own.verdict):
             # It may have a score on each track and still no rank, as with the quick budget.
             rows = [row_of(entrant, question.boards[track]) for track in question.tracks]
-            lines.append(Line(entrant, label, place, list(filter(None, rows)) * all(rows)))
+            lines.append(PaperLine(entrant, label, place, list(filter(None, rows)) * all(rows)))
             continue
         first = standings[0]
         pair = question.pair(first, own) if first and first.verdict and first is not own else None
         counted = [own.rows[track] for track in own.counted]
-        lines.append(Line(entrant, label, place, counted, own.score, None, own.verdict, pair))
+        lines.append(PaperLine(entrant, label, place, counted, own.score, None, own.verdict, pair))
     tracks = wording.listed(map(wording.short_track, question.tracks))
     title = f"{question.name.capitalize()}, over {tracks}"
     return Block(f"{question.name}, overall", title, "AUC", len(question.ranked), lines)

@@ -1,10 +1,10 @@
 """What a reader must know about a method's line, in words that can stand under a table."""
 
-from seizurebench_leaderboard.paper.blocks import Line
+from seizurebench_leaderboard.paper.blocks import PaperLine
 from seizurebench_leaderboard.ranking import Row
 
 
-def cautions_of(line: Line) -> list[str]:
+def cautions_of(line: PaperLine) -> list[str]:
     """Each is a sentence without its full stop."""
     of_rows = (text for row in line.rows if row.result.score is not None for text in _of_row(row))
     return list(dict.fromkeys(filter(None, [line.tries.capitalize(), *of_rows])))

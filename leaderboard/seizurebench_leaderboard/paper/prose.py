@@ -15,7 +15,7 @@ from seizurebench.tracks.known import builtin_tracks
 from seizurebench_leaderboard import bibliography
 from seizurebench_leaderboard.code_spans import without_backticks
 from seizurebench_leaderboard.latex.text import latex_text
-from seizurebench_leaderboard.paper.blocks import Block, Line
+from seizurebench_leaderboard.paper.blocks import Block, PaperLine
 from seizurebench_leaderboard.paper.tables import markdown_text
 from seizurebench_leaderboard.questions import QUESTIONS
 from seizurebench_leaderboard.ranking import Board, Row
@@ -90,7 +90,7 @@ class Prose:
         return "\n\n".join(paragraphs) + "\n"
 
 
-def _scored(tracks: Sequence[Block]) -> list[tuple[Block, Line, Row]]:
+def _scored(tracks: Sequence[Block]) -> list[tuple[Block, PaperLine, Row]]:
     """In the order of the methods, and then of the tracks."""
     found = [(block, line, line.rows[0]) for block in tracks for line in block.scored]
     return sorted(found, key=lambda each: each[1].place)
@@ -156,7 +156,7 @@ def _methods(tracks: Sequence[Block]) -> Iterator[Sentence]:
 
 
 def _of_methods(
-    tracks: Sequence[Block], said: Iterable[tuple[Block, Line, str]]
+    tracks: Sequence[Block], said: Iterable[tuple[Block, PaperLine, str]]
 ) -> Iterator[Sentence]:
     """Each statement once, for all the methods that it holds for on the same tracks.
 
@@ -340,7 +340,7 @@ def _limits_of_track(board: Board, block: Block) -> Iterator[str]:
         yield "The track's settings were changed, so the leaderboard ranks no method on it."
 
 
-def _limits_of_method(line: Line) -> Iterator[str]:
+def _limits_of_method(line: PaperLine) -> Iterator[str]:
     if not line.rows:
         yield f"There is no run of {_WHO}"
         return

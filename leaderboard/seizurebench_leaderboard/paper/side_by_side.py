@@ -19,7 +19,7 @@ from seizurebench.scoring.tries import ADVICE
 from seizurebench.settings import PathLike
 from seizurebench_leaderboard import sources, wording
 from seizurebench_leaderboard.paper import choosing
-from seizurebench_leaderboard.paper.blocks import Block, Line, blocks_of
+from seizurebench_leaderboard.paper.blocks import Block, PaperLine, blocks_of
 from seizurebench_leaderboard.paper.cautions import cautions_of
 from seizurebench_leaderboard.ranking import Board, boards_of
 
@@ -198,11 +198,11 @@ def _marked(block: Block) -> str:
     return block.name + " [SIMULATED DATA]" * bool(block.board and block.board.first.simulated)
 
 
-def _shortfall(line: Line) -> str:
+def _shortfall(line: PaperLine) -> str:
     return "not tested" if line.shortfall is None else wording.figure(line.shortfall)
 
 
-def _remarks(line: Line, block: Block) -> list[str]:
+def _remarks(line: PaperLine, block: Block) -> list[str]:
     if not line.rows and block.board:
         return [f"It was not run. {_how_to_run(line.entrant, block.board)}"]
     remarks = [f"{text}." for text in cautions_of(line) if text.lower() != line.tries]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.latex.table import letters
 from seizurebench_leaderboard.latex.text import latex_text
-from seizurebench_leaderboard.paper.blocks import Block, Line
+from seizurebench_leaderboard.paper.blocks import Block, PaperLine
 from seizurebench_leaderboard.paper.cautions import cautions_of
 
 #: The lines that fit a column beside the caption and the notes. More go on in a further table.
@@ -24,7 +24,7 @@ _WHOLE_LETTERS = 10
 _FALSE_ALARMS = {"false_alarms_per_day": "day", "false_alarms_per_hour": "hour"}
 
 
-class _Entry(NamedTuple):
+class _TableLine(NamedTuple):
     name: str
     notes: list[str]
     cells: list[str]
@@ -37,7 +37,7 @@ class PaperTable:
     #: The first column names the methods. The last holds words, and those between hold figures.
     columns: list[str]
     #: Each track's heading and entries.
-    parts: list[tuple[str, list[_Entry]]]
+    parts: list[tuple[str, list[_TableLine]]]
 
     def latex(self) -> str:
         pieces = list(self._pieces())
@@ -66,14 +66,14 @@ class PaperTable:
         notes = (note for _, entries in self.parts for entry in entries for note in entry.notes)
         return dict(zip(dict.fromkeys(notes), letters(), strict=False))
 
-    def _pieces(self) -> Iterator[list[tuple[str, list[_Entry]]]]:
+    def _pieces(self) -> Iterator[list[tuple[str, list[_TableLine]]]]:
         """The parts of each table that is printed. A track is parted only if it is too long."""
 
-        def height(heading: str, entries: Sequence[_Entry]) -> int:
+        def height(heading: str, entries: Sequence[_TableLine]) -> int:
             names = sum(1 + len(entry.name) // _NAME_LETTERS for entry in entries)
             return 2 + len(heading) // _HEADING_LETTERS + names
 
-        piece: list[tuple[str, list[_Entry]]] = []
+        piece: list[tuple[str, list[_TableLine]]] = []
         for heading, entries in self.parts:
             while entries:
                 room = _COLUMN_LINES - sum(height(*part) for part in piece)
@@ -87,7 +87,9 @@ class PaperTable:
                     entries = entries[fit:]
         yield piece
 
-    def _float(self, caption: str, label: str, parts: list[tuple[str, list[_Entry]]]) -> list[str]:
+    def _float(
+        self, caption: str, label: str, parts: list[tuple[str, list[_TableLine]]]
+    ) -> list[str]:
         marks, width = self._marks(), len(self.columns)
         ragged, body = r">{\raggedright\arraybackslash}", []
         hanging = r">{\raggedright\arraybackslash\hangindent=0.6em}"
@@ -135,7 +137,7 @@ def scores_table(blocks: Sequence[Block]) -> PaperTable:
     for block in blocks:
         ranked = f", {block.ranked} ranked" * bool(block.ranked)
         entries = [
-            _Entry(
+            _TableLine(
                 line.label,
                 [*cautions_of(line), *_false_alarms(line)],
                 [
@@ -160,7 +162,7 @@ def differences_table(blocks: Sequence[Block]) -> PaperTable | None:
         for label, pair in ((line.label, line.pair) for line in block.lines if line.pair):
             bounds = None if pair.low is None or pair.high is None else (pair.low, pair.high)
             shown = _with_interval(pair.difference, bounds, signed=True)
-            entries.append(_Entry(label, [], [shown, pair.outcome]))
+            entries.append(_TableLine(label, [], [shown, pair.outcome]))
         parts += [(f"{block.title}: {block.metric}", entries)] if entries else []
     lines = [line for block in blocks for line in block.lines]
     tries = "the tries of its two methods, but for " * any(line.tries for line in lines)
@@ -186,7 +188,7 @@ def _with_interval(
     return wording.figure(value, signed) + f" ({ends})" * bool(ends)
 
 
-def _false_alarms(line: Line) -> list[str]:
+def _false_alarms(line: PaperLine) -> list[str]:
     """A score on continuous recordings means little without them."""
     metrics = line.rows[0].result.metrics if len(line.rows) == 1 else {}
     rates = {per: metrics.get(name) for name, per in _FALSE_ALARMS.items()}

@@ -19,7 +19,7 @@ from seizurebench.leakage.findings import (
 )
 from seizurebench.leakage.time_axis import ROUNDING_SECONDS
 
-ALIKE = 0.95
+NEAR_COPY_CORRELATION = 0.95
 _CANDIDATE = 0.85
 _FEWEST_MOMENTS = 8
 _BATCH = 512
@@ -58,10 +58,12 @@ def check_near_duplicates(dataset: Dataset, surveyed: list[Surveyed]) -> Iterato
 
     pairs = {}
     for first, second in sorted(_candidates(surveyed)):
-        if (correlation := _rank_correlation(sample(first), sample(second))) >= ALIKE:
+        if (
+            correlation := _rank_correlation(sample(first), sample(second))
+        ) >= NEAR_COPY_CORRELATION:
             pairs[first, second] = f"correlation {correlation:.3f}"
     fault = "one record is nearly a copy of the other"
-    sound = f"No two different records of one size correlate at {ALIKE} or more."
+    sound = f"No two different records of one size correlate at {NEAR_COPY_CORRELATION} or more."
     yield from judge_pairs(dataset, pairs, "near-duplicates", fault, sound)
 
 

@@ -18,7 +18,6 @@ from seizurebench.datasets.simulator.clips import simulate_clips
 from seizurebench.errors import InputError, MethodFailure, NotApplicable
 from seizurebench.fingerprint.values import fingerprint
 from seizurebench.isolation.settings import MEMORY_LIMIT_GIB, TIME_LIMIT_SECONDS
-from seizurebench.isolation.stand_in import SubmittedMethod
 from seizurebench.leakage.findings import Finding, unchecked
 from seizurebench.methods.context import Budget, Device
 from seizurebench.methods.protocol import Method, plan_views
@@ -27,9 +26,10 @@ from seizurebench.prepared.track import PreparedTrack
 from seizurebench.prepared.view_cache import Shard, ViewCache, fill_shard
 from seizurebench.registry.choosing import Candidate, MethodChoice
 from seizurebench.running.fit import FitJob
+from seizurebench.running.jobs import Placement
 from seizurebench.running.options import RunOptions
-from seizurebench.running.placement import Placement, view_placement
-from seizurebench.running.planning import Part, PlannedFit, is_streaming
+from seizurebench.running.placement import view_placement
+from seizurebench.running.planning import FoldData, PlannedFit, is_streaming
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.settings import PathLike
 from seizurebench.views.base import View
@@ -161,7 +161,7 @@ def _jobs(
     other = Fold(
         "earlier", np.sort(np.r_[fold.test, fold.train[~set_aside]]), fold.train[set_aside]
     )
-    parts = Part(prepared, fold), Part(prepared, other)
+    parts = FoldData(prepared, fold), FoldData(prepared, other)
     plans, _ = plan_views(method, parts[0].info)
     keys = {name: fingerprint(plan.view) for name, plan in plans.items()}
     cache = ViewCache(prepared.dataset, prepared.examples)
@@ -172,7 +172,7 @@ def _jobs(
     # A method's own view may import a framework, which must not enter this process.
     apart = Placement(place="apart")
     own_view = any(view_placement(plan.view, apart, True) is apart for plan in plans.values())
-    if own_view and not isinstance(method, SubmittedMethod):
+    if own_view and not method._is_isolated:
         in_fresh_process(partial(_fill, wanted))
     else:
         _fill(wanted)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seizurebench.audit.of_method.trials import Probe, Trials
+from seizurebench.audit.of_method.trials import MethodTrials, Rescoring
 from seizurebench.leakage.findings import Finding, Outcome, Passed, Severity, unchecked
 
 CHECKS = ("test-examples", "test-order", "earlier-fold", "repeatable")
@@ -12,14 +12,14 @@ NOT_REPEATABLE = "Scores differ from run to run anyway, which hides any other ca
 SEED_IT = "Draw all randomness from `self.context.seed`, and use none in `predict`."
 
 
-def check_method(trials: Trials, streams: bool) -> list[Outcome]:
+def check_method(trials: MethodTrials, streams: bool) -> list[Outcome]:
     if streams:
         return [check_earlier_fold(trials), check_repeatable(trials)]
     checks = (check_other_examples, check_order, check_earlier_fold, check_repeatable)
     return [check(trials) for check in checks]
 
 
-def check_other_examples(trials: Trials) -> Outcome:
+def check_other_examples(trials: MethodTrials) -> Outcome:
     """Leak: an example's score depends on which other examples are tested."""
     if predict_is_random(trials):
         return unchecked("test-examples", NOT_REPEATABLE, SEED_IT)
@@ -34,7 +34,7 @@ def check_other_examples(trials: Trials) -> Outcome:
     )
 
 
-def check_order(trials: Trials) -> Outcome:
+def check_order(trials: MethodTrials) -> Outcome:
     """Leak: an example's score depends on the order of the test examples."""
     if predict_is_random(trials):
         return unchecked("test-order", NOT_REPEATABLE, SEED_IT)
@@ -48,7 +48,7 @@ def check_order(trials: Trials) -> Outcome:
     )
 
 
-def check_earlier_fold(trials: Trials) -> Outcome:
+def check_earlier_fold(trials: MethodTrials) -> Outcome:
     """Leak: a fit remembers an earlier fold, which trained on this fold's test examples."""
     if trials.after_earlier_fold is None or trials.differs(trials.in_second_process):
         return unchecked("earlier-fold", NOT_REPEATABLE, SEED_IT)
@@ -63,7 +63,7 @@ def check_earlier_fold(trials: Trials) -> Outcome:
     )
 
 
-def check_repeatable(trials: Trials) -> Outcome:
+def check_repeatable(trials: MethodTrials) -> Outcome:
     """Warning: the same data and seed give other scores."""
     return compare(
         trials,
@@ -77,15 +77,15 @@ def check_repeatable(trials: Trials) -> Outcome:
 
 
 def compare(
-    trials: Trials,
-    probes: list[Probe],
+    trials: MethodTrials,
+    rescorings: list[Rescoring],
     check: str,
     sound: str,
     fault: str,
     fix: str,
     severity: Severity = "leak",
 ) -> Outcome:
-    changed = [probe for probe in probes if trials.differs(probe)]
+    changed = [rescoring for rescoring in rescorings if trials.differs(rescoring)]
     if not changed:
         return Passed(check, sound)
     moved = np.unique(np.concatenate([p.examples[trials.changes(p) > 0] for p in changed]))
@@ -95,19 +95,19 @@ def compare(
         message=f"{len(moved)} of {len(trials.first)} scores {fault}",
         fix=fix,
         count=len(moved),
-        examples=[_worst(trials, probe) for probe in changed],
+        examples=[_worst(trials, rescoring) for rescoring in changed],
     )
 
 
-def predict_is_random(trials: Trials) -> bool:
+def predict_is_random(trials: MethodTrials) -> bool:
     """Whether neither a second call nor a second process gives the same scores."""
     return trials.differs(trials.again) and trials.differs(trials.in_second_process)
 
 
-def _worst(trials: Trials, probe: Probe) -> str:
-    if probe.probabilities is None:
-        return f"`predict` failed on examples {probe.how}"
-    index = int(trials.changes(probe).argmax())
-    before, after = trials.first[probe.examples[index]], probe.probabilities[index]
+def _worst(trials: MethodTrials, rescoring: Rescoring) -> str:
+    if rescoring.probabilities is None:
+        return f"`predict` failed on examples {rescoring.how}"
+    index = int(trials.changes(rescoring).argmax())
+    before, after = trials.first[rescoring.examples[index]], rescoring.probabilities[index]
     column = -1 if len(before) == 2 else int(np.abs(after - before).argmax())
-    return f"one example scored {before[column]:.4g}, and {after[column]:.4g} {probe.how}"
+    return f"one example scored {before[column]:.4g}, and {after[column]:.4g} {rescoring.how}"

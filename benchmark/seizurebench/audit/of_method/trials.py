@@ -23,7 +23,7 @@ _ALONE = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class Rescoring:
     """Some test examples, scored in another way than the first time."""
 
     how: str
@@ -33,39 +33,43 @@ class Probe:
 
 
 @dataclass(eq=False)
-class Trials:
+class MethodTrials:
     #: Of all test examples, from the first call after the first fit of a process.
     first: np.ndarray
-    again: Probe
-    in_other_company: list[Probe]
-    in_other_order: list[Probe]
-    after_earlier_fold: Probe | None = None
+    again: Rescoring
+    in_other_company: list[Rescoring]
+    in_other_order: list[Rescoring]
+    after_earlier_fold: Rescoring | None = None
     #: A second process's first fit. It is made only if some score has changed.
-    in_second_process: Probe | None = None
+    in_second_process: Rescoring | None = None
 
-    def changes(self, probe: Probe) -> np.ndarray:
-        """By how much each probed score differs from the first, or 0 if rounding explains it."""
-        if probe.probabilities is None:
-            return np.full(len(probe.examples), np.inf)
-        return changes(self.first, probe.examples, probe.probabilities)
+    def changes(self, rescoring: Rescoring) -> np.ndarray:
+        """By how much each new score differs from the first, or 0 if rounding explains it."""
+        if rescoring.probabilities is None:
+            return np.full(len(rescoring.examples), np.inf)
+        return changes(self.first, rescoring.examples, rescoring.probabilities)
 
-    def differs(self, probe: Probe | None) -> bool:
-        return probe is not None and bool(self.changes(probe).any())
+    def differs(self, rescoring: Rescoring | None) -> bool:
+        return rescoring is not None and bool(self.changes(rescoring).any())
 
 
-def run_trials(audited: FitJob, earlier: FitJob) -> Trials:
-    trials: Trials = _apart(_probed, audited)
+def run_trials(audited: FitJob, earlier: FitJob) -> MethodTrials:
+    trials: MethodTrials = _apart(_rescored, audited)
     everything = np.arange(len(trials.first))
     later = _apart(_last_of, earlier, audited)
-    trials.after_earlier_fold = Probe("after another fold in the same process", everything, later)
+    trials.after_earlier_fold = Rescoring(
+        "after another fold in the same process", everything, later
+    )
     if trials.differs(trials.after_earlier_fold):
         second = _apart(_last_of, audited)
-        trials.in_second_process = Probe("in a second fit with the same seed", everything, second)
+        trials.in_second_process = Rescoring(
+            "in a second fit with the same seed", everything, second
+        )
     return trials
 
 
 def _apart(trial: Callable[..., Any], *jobs: FitJob) -> Any:
-    if isinstance(jobs[0].method, SubmittedMethod):
+    if jobs[0].method._is_isolated:
         return trial(*jobs)
     return in_fresh_process(partial(_guarded, trial, *jobs))
 
@@ -88,29 +92,32 @@ def _guarded(trial: Callable[..., Any], *jobs: FitJob) -> Any:
         raise MethodFailure(describe_error(error)) from None
 
 
-def _probed(job: FitJob) -> Trials:
+def _rescored(job: FitJob) -> MethodTrials:
     with _trainer(job) as fit:
         predict, everything = fit(job), np.arange(count_rows(job.test_x))
         first = predict(everything)
         if job.streams:
             # A stream has one order, and no window is known before its time.
-            return Trials(first, Probe("in the first call", everything, first), [], [])
+            return MethodTrials(first, Rescoring("in the first call", everything, first), [], [])
 
-        def probe(how: str, examples: np.ndarray) -> Probe:
-            return Probe(how, examples, attempt(lambda: predict(examples)))
+        def rescoring(how: str, examples: np.ndarray) -> Rescoring:
+            return Rescoring(how, examples, attempt(lambda: predict(examples)))
 
         by_score, half = np.argsort(first[:, -1], kind="stable"), (len(first) + 1) // 2
         alone = by_score[:: -(-len(first) // _ALONE)]
         shuffled = np.random.default_rng(0).permutation(len(first))
-        trials = Trials(
+        trials = MethodTrials(
             first,
-            probe("in a second call", everything),
+            rescoring("in a second call", everything),
             [
-                probe("among the higher-scoring half", np.sort(by_score[-half:])),
-                probe("among the lower-scoring half", np.sort(by_score[:half])),
-                Probe("alone", alone, attempt(lambda: score_alone(predict, alone))),
+                rescoring("among the higher-scoring half", np.sort(by_score[-half:])),
+                rescoring("among the lower-scoring half", np.sort(by_score[:half])),
+                Rescoring("alone", alone, attempt(lambda: score_alone(predict, alone))),
             ],
-            [probe("in reverse order", everything[::-1]), probe("in shuffled order", shuffled)],
+            [
+                rescoring("in reverse order", everything[::-1]),
+                rescoring("in shuffled order", shuffled),
+            ],
         )
     return trials
 

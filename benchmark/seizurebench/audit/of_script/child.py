@@ -18,15 +18,15 @@ from typing import Any, NoReturn
 
 from seizurebench.audit.of_script.colab import Colab
 from seizurebench.audit.of_script.following.modules import OwnModules
-from seizurebench.audit.of_script.following.probes import Probes
-from seizurebench.audit.of_script.following.source import Source
+from seizurebench.audit.of_script.following.source import SourceFile
+from seizurebench.audit.of_script.following.tracer import Tracer
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.installing import Hooks, watching
 from seizurebench.audit.of_script.hooks.patching import Patches
 from seizurebench.audit.of_script.notebook import read_cells
 from seizurebench.audit.of_script.options import Options
 from seizurebench.audit.of_script.paths import OWN_OPENERS, PathMap
-from seizurebench.audit.of_script.rows.records import Place
+from seizurebench.audit.of_script.rows.records import CodePlace
 
 #: The findings so far are saved this often, in case the process is killed, but so seldom that it
 #: takes a thirtieth of the time at most.
@@ -37,11 +37,11 @@ _MOST_FAILURES_LISTED = 5
 _MODULES_OF_A_LIBRARY = 50
 
 
-class Run:
+class ScriptRun:
     def __init__(self, path: Path, report_path: Path, options: Options) -> None:
         self._path, self._report_path, self._options = path, report_path, options
         self._watcher = Watcher()
-        self._record, self._probes = self._watcher.record, Probes(self._watcher)
+        self._record, self._tracer = self._watcher.record, Tracer(self._watcher)
         self._record.people.column = options.subject_column
         self._main = ModuleType("__main__")
         self._failures: list[str] = []
@@ -64,17 +64,17 @@ class Run:
         signal.signal(signal.SIGTERM, self._on_termination)
         data = Path(self._options.data) if self._options.data else None
         sys.meta_path.insert(
-            sys.meta_path.index(PathFinder), OwnModules(self._probes, watcher.sources)
+            sys.meta_path.index(PathFinder), OwnModules(self._tracer, watcher.sources)
         )
         sys.meta_path.append(Colab(data, self._record.notes))
-        with watching(watcher, self._probes, self._options.max_epochs) as hooks:
+        with watching(watcher, self._tracer, self._options.max_epochs) as hooks:
             hooks.when_imported("matplotlib", _keep_off_screen)
             paths = PathMap(data, self._report_path.parent, self._record.notes)
             paths.install(hooks.patches)
             for library in OWN_OPENERS:
                 hooks.when_imported(library, paths.install_in)
             hooks.patch_new_libraries()
-            self._probes.on_class = partial(_after_import, hooks)
+            self._tracer.on_class = partial(_after_import, hooks)
             self._execute()
         if not watcher.is_forked:
             self._finish()
@@ -95,8 +95,8 @@ class Run:
             else:
                 filename = main.__file__ = str(self._path.absolute())
                 sys.path.insert(0, str(self._path.resolve().parent))
-                source = Source(self._path.name, decode_source(self._path.read_bytes()))
-                exec(self._probes.compile(source, filename, vars(main)), vars(main))
+                source = SourceFile(self._path.name, decode_source(self._path.read_bytes()))
+                exec(self._tracer.compile(source, filename, vars(main)), vars(main))
         except BaseException as error:
             self._note_error(error)
 
@@ -106,9 +106,9 @@ class Run:
 
         def on_error(error: BaseException, has_ended_cell: bool) -> None:
             self._watcher.calls.clear()
-            place = self._place(error) or Place(self._path.name, notebook.cell, 1)
+            place = self._place(error) or CodePlace(self._path.name, notebook.cell, 1)
             if isinstance(error, SyntaxError):
-                place = Place(self._path.name, notebook.cell, error.lineno or 1)
+                place = CodePlace(self._path.name, notebook.cell, error.lineno or 1)
             if self._note_error(error, place) and len(self._failures) <= _MOST_FAILURES_LISTED:
                 lost = (
                     "The rest of the cell did not run"
@@ -119,12 +119,12 @@ class Run:
                 self._watcher.add_gap(message, _advice(error), place)
 
         sys.path[:0] = ["", str(self._path.resolve().parent)]
-        notebook = Notebook(self._path.name, self._main, self._probes, self._record, on_error)
+        notebook = Notebook(self._path.name, self._main, self._tracer, self._record, on_error)
         for number, cell in enumerate(read_cells(self._path), 1):
             if not self._is_interrupted:
                 notebook.run(number, cell)
 
-    def _note_error(self, error: BaseException, place: Place | None = None) -> bool:
+    def _note_error(self, error: BaseException, place: CodePlace | None = None) -> bool:
         """Whether it is a failure, which an exit with status 0 is not."""
         place = place or self._place(error)
         where = f" at {place.file}, {place}" if place else ""
@@ -144,10 +144,10 @@ class Run:
             self._failures.append(f"The script exited{where} with the message {error.code}.")
         return True
 
-    def _place(self, error: BaseException) -> Place | None:
+    def _place(self, error: BaseException) -> CodePlace | None:
         sources = self._watcher.sources
         if isinstance(error, SyntaxError) and error.filename:
-            return Place(Path(error.filename).name, None, error.lineno or 1)
+            return CodePlace(Path(error.filename).name, None, error.lineno or 1)
         for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
             if sources.get(frame.f_code.co_filename):
                 return sources.place(frame.f_code.co_filename, line)
@@ -257,4 +257,4 @@ def main() -> None:
     path = Path(sys.argv[0])
     if path.suffix.lower() == ".ipynb":
         path = path.absolute()
-    Run(path, Path(report_path), Options(**json.loads(options))).run()
+    ScriptRun(path, Path(report_path), Options(**json.loads(options))).run()

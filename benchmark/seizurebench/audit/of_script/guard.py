@@ -8,7 +8,7 @@ from typing import Any
 
 from seizurebench.audit.of_script.checks.judging import Judgement
 from seizurebench.audit.of_script.following.block import followed
-from seizurebench.audit.of_script.following.probes import Probes
+from seizurebench.audit.of_script.following.tracer import Tracer
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.installing import watching
 from seizurebench.audit.of_script.options import Options
@@ -82,11 +82,11 @@ def guard() -> Iterator[Guard]:
     watcher = watch._watcher
     # The frames between are this generator's and contextlib's.
     caller = next(watcher.sources.frames(sys._getframe()), sys._getframe(2))
-    probes = Probes(watcher)
-    with watching(watcher, probes) as hooks:
+    tracer = Tracer(watcher)
+    with watching(watcher, tracer) as hooks:
         hooks.patch_variables(caller)
         _read_variables(watcher, caller)
-        with followed(caller, watcher.sources, probes, hooks.patch_variables):
+        with followed(caller, watcher.sources, tracer, hooks.patch_variables):
             yield watch
 
 

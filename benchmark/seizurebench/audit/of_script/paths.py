@@ -17,7 +17,7 @@ from seizurebench.audit.of_script.hooks.patching import Patches
 _HOSTED = re.compile(r"(/kaggle/input|\.\./input|/content(/g?drive(/My ?Drive)?)?)(/[^/.]+)?/?")
 _OUTPUT = re.compile(r"/kaggle/(working|temp)\b|/content\b|[A-Za-z]:/")
 _FOREIGN = re.compile(r"/|[A-Za-z]:/|\.\./")
-#: Python and its libraries probe for many files that are rightly missing.
+#: Python and its libraries look for many files that are rightly missing.
 _OF_THE_SYSTEM = re.compile(r"/(proc|sys|dev|etc|usr|opt|lib|var|run)\b|.*(-packages/|/\.\w)")
 _MOST_NOTES = 5
 #: The libraries that open files without Python's `open`: the function or class, and the position

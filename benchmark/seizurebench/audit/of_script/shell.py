@@ -16,9 +16,9 @@ from IPython.core.error import UsageError
 from IPython.core.interactiveshell import InteractiveShell
 from traitlets.config import Config
 
-from seizurebench.audit.of_script.following.probes import Probes
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.following.source import Source
+from seizurebench.audit.of_script.following.source import SourceFile
+from seizurebench.audit.of_script.following.tracer import Tracer
 
 _INSTALLS = re.compile(r"\b(pip3?|conda|mamba|apt|apt-get|uv)\b.*\b(install|uninstall|update)\b")
 #: These magics compile their code apart from the cell, where it could not be followed.
@@ -35,11 +35,11 @@ class Notebook:
         self,
         name: str,
         main: ModuleType,
-        probes: Probes,
+        tracer: Tracer,
         record: Record,
         on_error: Callable[[BaseException, bool], None],
     ) -> None:
-        self.name, self.probes, self.record, self.on_error = name, probes, record, on_error
+        self.name, self.tracer, self.record, self.on_error = name, tracer, record, on_error
         self.cell, self.text = 0, ""
         config = Config({"HistoryManager": {"enabled": False}})
         # IPython would otherwise make a profile in the user's home.
@@ -70,10 +70,10 @@ class _Compiler(CachingCompiler):
         if symbol != "exec" or not filename.startswith("<ipython-input"):
             return tree
         before = notebook.text[: max(notebook.text.find(self._raw.strip()), 0)].count("\n")
-        cell = Source(notebook.name, source, notebook.cell, before)
+        cell = SourceFile(notebook.name, source, notebook.cell, before)
         notebook.record.sources.add(filename, cell)
         body = [_going_on(each) for each in cell.tree.body]
-        return notebook.probes.rewrite(cell, body, notebook.shell.user_global_ns)
+        return notebook.tracer.rewrite(cell, body, notebook.shell.user_global_ns)
 
 
 class _Shell(InteractiveShell):
@@ -116,9 +116,9 @@ class _Shell(InteractiveShell):
     def safe_execfile(self, fname: Any, *where: Any, **options: Any) -> None:
         """What `%run` calls for a script."""
         path = Path(fname).expanduser().absolute()
-        source = Source(path.name, decode_source(path.read_bytes()))
+        source = SourceFile(path.name, decode_source(path.read_bytes()))
         sys.path.insert(0, str(path.parent))
-        exec(self.notebook.probes.compile(source, str(path), where[0]), where[0])
+        exec(self.notebook.tracer.compile(source, str(path), where[0]), where[0])
 
     def enable_gui(self, gui: Any = None) -> None:
         """Plots stay off screen."""

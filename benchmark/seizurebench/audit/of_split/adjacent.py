@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from seizurebench.leakage.evidence import Evidence, Hits
+from seizurebench.leakage.evidence import Hits, SplitEvidence
 from seizurebench.leakage.findings import Finding, Outcome, Passed, unchecked
 from seizurebench.leakage.time_checks import time_apart
 
@@ -20,7 +20,7 @@ _NEAR_SECONDS = 10.0
 _FEWEST_FOR_A_LEAK = 10
 
 
-def check_adjacent(evidence: Evidence) -> Outcome:
+def check_adjacent(evidence: SplitEvidence) -> Outcome:
     """Leak: most test windows lie next to a training window. Cuts between blocks are no leak.
 
     It needs every row's start and duration.
@@ -50,7 +50,7 @@ def check_adjacent(evidence: Evidence) -> Outcome:
     )
 
 
-def _reach_of_next_row(evidence: Evidence) -> float:
+def _reach_of_next_row(evidence: SplitEvidence) -> float:
     """A little more than the usual gap between rows, since windows may be taken with pauses."""
     timeline = evidence.timeline
     rows = timeline.in_order(np.flatnonzero(evidence.used))
@@ -59,6 +59,6 @@ def _reach_of_next_row(evidence: Evidence) -> float:
     return 0.01 + (max(float(np.median(gaps)), 0.0) * 1.5 if len(gaps) else 0.0)
 
 
-def _within(evidence: Evidence, seconds: float) -> Hits:
+def _within(evidence: SplitEvidence, seconds: float) -> Hits:
     margin = min(seconds, evidence.embargo_seconds)
     return evidence.nearest_in_time(partial(evidence.timeline.within, margin_seconds=margin))

@@ -17,7 +17,7 @@ from seizurebench.audit.of_split.repairing import repaired_table
 from seizurebench.audit.reports.report import Report
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError, unknown_name
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.own_split import embargo_of
 from seizurebench.settings import PathLike
 from seizurebench.splits.table import SPLITS
@@ -121,7 +121,7 @@ def split(
         return split_report(_table_evidence(read, track, data, *claims), read.table.path.name)
     if columns or track:
         raise InputError("`columns` and `track` go with a fold table. Give arrays in their place.")
-    evidence = Evidence(
+    evidence = SplitEvidence(
         *rows_and_folds(folds, X, arrays),
         cross_subject,
         continuous,
@@ -183,7 +183,7 @@ def _table_evidence(
     continuous: bool,
     embargo_seconds: float | None,
     clock: Clock | None,
-) -> Evidence:
+) -> SplitEvidence:
     rules = None
     if track is None:
         rows = with_names_read(read.rows, read.notes)
@@ -196,7 +196,7 @@ def _table_evidence(
         if dataset.records["start"].notna().any() and clock in (None, "record"):
             clock = "subject"
     embargo_seconds = embargo_of(rules) if embargo_seconds is None else embargo_seconds
-    evidence = Evidence(rows, read.folds, cross_subject, continuous, embargo_seconds)
+    evidence = SplitEvidence(rows, read.folds, cross_subject, continuous, embargo_seconds)
     evidence.notes += read.notes
     _settle_clock(evidence, clock)
     infer_durations(evidence)
@@ -217,7 +217,7 @@ def _rules_and_dataset(
     return settled(rules, dataset), dataset
 
 
-def _settle_clock(evidence: Evidence, clock: Clock | None) -> None:
+def _settle_clock(evidence: SplitEvidence, clock: Clock | None) -> None:
     if clock not in (None, "subject", "record"):
         raise unknown_name("clock", str(clock), ("subject", "record"))
     if clock == "record" and not evidence.has("record"):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from seizurebench.audit.equal_rows import copy_numbers, repeat_by_chance
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.findings import Finding, Outcome, Passed, unchecked
 from seizurebench.leakage.neighbours import check_neighbours, resembles_next
 
@@ -41,7 +41,7 @@ def _counters(table: np.ndarray) -> np.ndarray:
     return np.asarray((table[1:] > table[:-1]).all(axis=0))
 
 
-def check_duplicates(evidence: Evidence, values: np.ndarray) -> Iterator[Outcome]:
+def check_duplicates(evidence: SplitEvidence, values: np.ndarray) -> Iterator[Outcome]:
     """Leak: a test row whose values a training row has too."""
     numbers = copy_numbers(values)
     hits = evidence.sharing(numbers)
@@ -67,7 +67,7 @@ def check_duplicates(evidence: Evidence, values: np.ndarray) -> Iterator[Outcome
         )
 
 
-def check_resemblance(evidence: Evidence, values: np.ndarray) -> Outcome:
+def check_resemblance(evidence: SplitEvidence, values: np.ndarray) -> Outcome:
     """Leak: rows that resemble the next one are parted from it throughout."""
     labels = evidence.codes("label")
     outcome = check_neighbours(values, evidence.folds.passes, labels)

@@ -8,7 +8,7 @@ import pandas as pd
 from seizurebench.audit.of_split.fold_table import FoldTable
 from seizurebench.audit.of_split.record_names import stems
 from seizurebench.datasets.dataset import Dataset
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.labels import is_of_seizure, is_positive
 from seizurebench.leakage.seizures import annotated_seizures
 from seizurebench.leakage.time_axis import ROUNDING_SECONDS, combined
@@ -106,7 +106,7 @@ def _add_times(
         rows["duration"] = np.where(records["record"].duplicated(keep=False), np.nan, seconds)
 
 
-def starts_restart(evidence: Evidence) -> bool:
+def starts_restart(evidence: SplitEvidence) -> bool:
     """Whether most records begin at the same time, as they do if each counts from its own start."""
     starts, records = evidence.numbers("start"), evidence.units("record")
     known = ~np.isnan(starts) & (records >= 0)
@@ -119,7 +119,7 @@ def starts_restart(evidence: Evidence) -> bool:
     together = firsts["start"] == firsts.groupby("subject")["start"].transform("min")
     # Each subject has one earliest record by necessity.
     subject_count = firsts["subject"].nunique()
-    alike, others = together.sum() - subject_count, len(firsts) - subject_count
+    same_start, others = together.sum() - subject_count, len(firsts) - subject_count
     windows = combined(records[known], pd.factorize(starts[known])[0]).max() + 1
     is_cut = windows > len(np.unique(records[known]))
-    return bool(alike > others / 2 and (is_cut or alike > 1))
+    return bool(same_start > others / 2 and (is_cut or same_start > 1))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.time_axis import ROUNDING_SECONDS
 
 #: The contests' clips are this long. Rows farther apart are not taken to follow on each other.
@@ -13,7 +13,7 @@ _LONGEST_SINGLE_STEP_SECONDS = 60.0
 _MOST_REPEATS = 0.1
 
 
-def infer_durations(evidence: Evidence) -> None:
+def infer_durations(evidence: SplitEvidence) -> None:
     """Where rows without durations start at regular steps, let each last until the next step."""
     starts = evidence.numbers("start")
     timed = np.flatnonzero(~np.isnan(starts))
@@ -40,8 +40,8 @@ def _usual_step(steps: np.ndarray) -> float | None:
         return None
     shortest = steps[len(steps) // 10]
     slack = max(2 * ROUNDING_SECONDS, shortest / 100)
-    alike = steps[np.abs(steps - shortest) <= slack]
-    is_common = len(alike) >= len(steps) / 4
-    if not is_common or (len(alike) == 1 and shortest > _LONGEST_SINGLE_STEP_SECONDS):
+    shortest_steps = steps[np.abs(steps - shortest) <= slack]
+    is_common = len(shortest_steps) >= len(steps) / 4
+    if not is_common or (len(shortest_steps) == 1 and shortest > _LONGEST_SINGLE_STEP_SECONDS):
         return None
-    return float(alike.mean())
+    return float(shortest_steps.mean())

@@ -12,7 +12,7 @@ from seizurebench.errors import InputError, some_of, unknown_name
 from seizurebench.leakage.fold_rows import NEVER_TESTED, Folds, Partition, RoleFolds
 from seizurebench.settings import PathLike
 from seizurebench.tables import Table, column_name, read_table
-from seizurebench.tables.columns import EXAMPLES, Choice, Columns, columns_note, unfit
+from seizurebench.tables.columns import EXAMPLES, ColumnAccount, ColumnChoice, columns_note, unfit
 from seizurebench.tables.table import UNKNOWN
 
 NAME_COLUMNS = ("subject", "person", "group", "seizure", "label")
@@ -46,7 +46,7 @@ def read_fold_table(
     source: PathLike | pd.DataFrame, columns: Mapping[str, str] | None = None
 ) -> FoldTable:
     given = {column_name(ours): theirs for ours, theirs in (columns or {}).items()}
-    ignored = Choice({"ignore": given.pop("ignore", ())})
+    ignored = ColumnChoice({"ignore": given.pop("ignore", ())})
     mapped = _mapping(given)
     theirs = {ours: mapped.get(ours, ours) for ours in COLUMNS}
     required: list[str | tuple[str, ...]] = [theirs["record"], (theirs["fold"], theirs["role"])]
@@ -64,7 +64,7 @@ def read_fold_table(
         raise InputError(f"{error} --column {ours}=NAME{also} maps another name.") from error
     if not len(table):
         raise InputError(f"{table.path}: has no rows. Add one row per record or window.")
-    account = Columns(table, {}, ignored)
+    account = ColumnAccount(table, {}, ignored)
     # A column that was given another meaning loses the one that its name has.
     present = {
         ours: name
@@ -105,7 +105,7 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
         table.refuse(columns["duration"], rows["duration"] <= 0, "Give a length above 0 seconds.")
         if "start" in rows and "end" in columns:
             differ = unfit(rows["duration"], table.seconds(columns["end"]) - rows["start"])
-            Columns(table, {}).require_agreement(columns["duration"], columns["end"], differ)
+            ColumnAccount(table, {}).require_agreement(columns["duration"], columns["end"], differ)
     elif "start" in rows and "end" in columns:
         rows["duration"] = table.seconds(columns["end"]) - rows["start"]
         table.refuse(columns["end"], rows["duration"] <= 0, "It must come after the row's start.")
@@ -120,7 +120,7 @@ def _rows(table: Table, columns: dict[str, str]) -> pd.DataFrame:
     return rows
 
 
-def _settle(account: Columns, columns: dict[str, str]) -> list[str]:
+def _settle(account: ColumnAccount, columns: dict[str, str]) -> list[str]:
     """Notes on the columns. One under another name may hold what a check lacks."""
     for ours, name in columns.items():
         account.use(name, ours)

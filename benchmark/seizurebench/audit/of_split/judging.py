@@ -10,11 +10,11 @@ from seizurebench.audit.of_split.by_content import check_duplicates, check_resem
 from seizurebench.audit.reports.report import Report
 from seizurebench.audit.reports.verdicts import required_of_split
 from seizurebench.leakage.checks import check_split
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.findings import Finding, Outcome
 
 
-def split_report(evidence: Evidence, target: str, X: Any = None) -> Report:
+def split_report(evidence: SplitEvidence, target: str, X: Any = None) -> Report:
     sizes = {"rows": len(evidence.rows), "folds": len(evidence.folds.names)}
     report = Report(kind="split", target=target, sizes=sizes).add(check_split(evidence))
     values = values_of(X)
@@ -29,7 +29,9 @@ def split_report(evidence: Evidence, target: str, X: Any = None) -> Report:
     return report
 
 
-def _neighbours(evidence: Evidence, values: np.ndarray | None, report: Report) -> list[Outcome]:
+def _neighbours(
+    evidence: SplitEvidence, values: np.ndarray | None, report: Report
+) -> list[Outcome]:
     """By the rows' times where all are known, and else by their values."""
     if "person" in report.passed:
         return []
@@ -43,7 +45,7 @@ def _neighbours(evidence: Evidence, values: np.ndarray | None, report: Report) -
     return [] if is_doubt and "group" in report.passed and _has_groups(evidence) else [outcome]
 
 
-def _required(evidence: Evidence, report: Report) -> list[str]:
+def _required(evidence: SplitEvidence, report: Report) -> list[str]:
     passed = set(report.passed)
     if "group" in passed and not _has_groups(evidence):
         passed.remove("group")
@@ -57,18 +59,18 @@ def _required(evidence: Evidence, report: Report) -> list[str]:
     return required
 
 
-def _is_timed(evidence: Evidence) -> bool:
+def _is_timed(evidence: SplitEvidence) -> bool:
     times = evidence.numbers("start") + evidence.numbers("duration")
     return not np.isnan(times[evidence.used]).any()
 
 
-def _has_groups(evidence: Evidence) -> bool:
+def _has_groups(evidence: SplitEvidence) -> bool:
     """Whether any group has two rows, without which no split can part one."""
     units = [evidence.scoped(evidence.units(column)) for column in ("group", "dataset_group")]
     return any(np.bincount(each[each >= 0]).max(initial=0) > 1 for each in units)
 
 
-def _picture(evidence: Evidence) -> Any:
+def _picture(evidence: SplitEvidence) -> Any:
     from seizurebench.audit.of_split.picture import fold_picture
 
     return fold_picture(evidence)

@@ -7,14 +7,14 @@ from matplotlib.patches import Patch
 
 from seizurebench.audit.reports import drawing
 from seizurebench.audit.reports.drawing import Picture
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 
 _MOST_PANELS, _MOST_FOLDS, _COLUMNS = 4, 16, 600
 #: Where several rows share a pixel, the last of these shows.
 _STATES = {"": "white", "trains": drawing.QUIET, "tested": drawing.SAFE, "leaks": drawing.LEAKY}
 
 
-def fold_picture(evidence: Evidence) -> Picture:
+def fold_picture(evidence: SplitEvidence) -> Picture:
     at_fault = np.zeros(len(evidence.rows), bool)
     for hits in evidence.faults.values():
         at_fault[hits.test] = True
@@ -38,7 +38,7 @@ def fold_picture(evidence: Evidence) -> Picture:
     return Picture("Folds on a timeline", caption, figure)
 
 
-def _folds_to_show(evidence: Evidence, rows: np.ndarray) -> list[int]:
+def _folds_to_show(evidence: SplitEvidence, rows: np.ndarray) -> list[int]:
     own = np.zeros(len(evidence.rows), bool)
     own[rows] = True
     leaky = [hits.fold[own[hits.test]] for hits in evidence.faults.values()]
@@ -50,7 +50,7 @@ def _folds_to_show(evidence: Evidence, rows: np.ndarray) -> list[int]:
     return sorted(list(dict.fromkeys(np.concatenate([*found]).tolist()))[:_MOST_FOLDS]) or [0]
 
 
-def _draw(axes: Axes, evidence: Evidence, rows: np.ndarray, folds: list[int]) -> None:
+def _draw(axes: Axes, evidence: SplitEvidence, rows: np.ndarray, folds: list[int]) -> None:
     begins, ends, axis = _places(evidence, rows)
     span = max(ends.max(), 1e-9)
     first = (begins / span * _COLUMNS).astype(int).clip(max=_COLUMNS - 1)
@@ -80,7 +80,7 @@ def _draw(axes: Axes, evidence: Evidence, rows: np.ndarray, folds: list[int]) ->
     axes.set_title(drawing.shortened(evidence.value("subject", rows[0]), 60), loc="left")
 
 
-def _places(evidence: Evidence, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
+def _places(evidence: SplitEvidence, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, str]:
     """Where each row begins and ends on the axis, and the axis's name."""
     starts = evidence.numbers("start")[rows]
     if not (evidence.record_clock or np.isnan(starts).any()):

@@ -9,7 +9,7 @@ import pandas as pd
 
 from seizurebench.audit.of_split.fold_table import FoldTable
 from seizurebench.errors import InputError
-from seizurebench.leakage.evidence import Evidence
+from seizurebench.leakage.evidence import SplitEvidence
 from seizurebench.leakage.fold_rows import Folds, Partition, RoleFolds, distinct
 from seizurebench.leakage.time_axis import combined
 from seizurebench.leakage.unit_checks import (
@@ -24,7 +24,7 @@ _AFFORDABLE_LOSS = 0.25
 _PLAIN_NUMBER = r"-?(0|[1-9]\d{0,14})(\.\d*[1-9])?"
 
 
-def repaired_table(read: FoldTable, evidence: Evidence) -> pd.DataFrame:
+def repaired_table(read: FoldTable, evidence: SplitEvidence) -> pd.DataFrame:
     links = [record_units(evidence), evidence.units("group"), evidence.units("dataset_group")]
     links += [seizure_units(evidence)] if seizures_are_certain(evidence) else []
     links += [evidence.persons] if new_people_are_claimed(evidence) else []
@@ -67,7 +67,7 @@ def _joined(links: list[np.ndarray]) -> np.ndarray:
     return np.asarray(pd.factorize(connected_components(graph, directed=False)[1][:count])[0])
 
 
-def _time_blocks(evidence: Evidence, units: np.ndarray) -> np.ndarray:
+def _time_blocks(evidence: SplitEvidence, units: np.ndarray) -> np.ndarray:
     """Each clock cut into one block per fold, between units."""
     times = pd.DataFrame({"start": evidence.numbers("start"), "clock": evidence.clocks})
     times["start"] = times.groupby(units)["start"].transform("min")
@@ -84,7 +84,7 @@ def _places(folds: Folds) -> np.ndarray:
     return folds.tested.astype(int)
 
 
-def _dealt(evidence: Evidence, units: np.ndarray) -> Folds:
+def _dealt(evidence: SplitEvidence, units: np.ndarray) -> Folds:
     folds = evidence.folds
     strata = combined(evidence.codes("subject"), evidence.codes("label") + 1)
     if new_people_are_claimed(evidence):
@@ -120,7 +120,7 @@ def _gathered(places: np.ndarray, units: np.ndarray, strata: np.ndarray) -> np.n
     return np.where(parted, new_place[units], places)
 
 
-def _kept(evidence: Evidence, folds: Folds, units: np.ndarray) -> np.ndarray:
+def _kept(evidence: SplitEvidence, folds: Folds, units: np.ndarray) -> np.ndarray:
     """All rows but the training rows that share a unit with a test row, or lie too near one."""
     kept, timeline = np.ones(len(units), bool), evidence.timeline
     scoped = units if folds.scopes is None else combined(folds.scopes, units)

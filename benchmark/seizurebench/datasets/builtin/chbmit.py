@@ -11,7 +11,7 @@ from seizurebench.common.storage import write_atomically
 from seizurebench.common.text import read_text
 from seizurebench.datasets.dataset import Dataset, SignalInfo
 from seizurebench.datasets.entry import DatasetEntry, Download, FetchRequest, Layout
-from seizurebench.datasets.formats.chbmit_summary import Entry, read_summary
+from seizurebench.datasets.formats.chbmit_summary import SummaryEntry, read_summary
 from seizurebench.datasets.formats.labels import is_dummy
 from seizurebench.datasets.readers.recordings import (
     AbsentSource,
@@ -84,7 +84,9 @@ def _index(files: Sequence[Path], name: str) -> set[str]:
     return {PurePosixPath(line).stem.lower() for line in lines}
 
 
-def _entries(summary: Path, known: set[str], marked: set[str], reading: Reading) -> list[Entry]:
+def _entries(
+    summary: Path, known: set[str], marked: set[str], reading: Reading
+) -> list[SummaryEntry]:
     """The summary's files, and those that it omits."""
     entries = read_summary(summary)
     subject = _subject(summary.name.lower())
@@ -98,7 +100,7 @@ def _entries(summary: Path, known: set[str], marked: set[str], reading: Reading)
             f"{subject}: its summary omits {len(omitted)} files, which are taken to hold no "
             f"seizure: {some_of(omitted, 3)}."
         )
-        entries += [Entry(name, entries[0].channels, entries[0].rate) for name in omitted]
+        entries += [SummaryEntry(name, entries[0].channels, entries[0].rate) for name in omitted]
         if all(math.isnan(entry.start) for entry in entries):
             entries.sort(key=lambda entry: entry.name)
     with_seizures = {entry.name.lower() for entry in entries if entry.seizures}
@@ -111,7 +113,7 @@ def _entries(summary: Path, known: set[str], marked: set[str], reading: Reading)
     return entries
 
 
-def _clocks(recordings: Sequence[Recording], entries: Sequence[Entry]) -> list[list[float]]:
+def _clocks(recordings: Sequence[Recording], entries: Sequence[SummaryEntry]) -> list[list[float]]:
     """The headers' dates come first, since a summary cannot show a gap of over a day."""
     headers = pd.Series(header_clock(recordings))
     summary = pd.Series([entry.start for entry in entries])
@@ -120,7 +122,7 @@ def _clocks(recordings: Sequence[Recording], entries: Sequence[Entry]) -> list[l
     return [dated.tolist(), summary.tolist()]
 
 
-def _described(path: Path, subject: str, entry: Entry) -> AbsentSource:
+def _described(path: Path, subject: str, entry: SummaryEntry) -> AbsentSource:
     channels = tuple(dict.fromkeys(label for label in entry.channels if not is_dummy(label)))
     samples = 0 if math.isnan(entry.seconds) else round(entry.seconds * entry.rate)
     advice = f"Run `seizurebench data fetch chbmit --subject {subject}`."

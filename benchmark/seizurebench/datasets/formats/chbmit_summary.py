@@ -15,7 +15,7 @@ _OVERLAP_SECONDS = 600
 
 
 @dataclass
-class Entry:
+class SummaryEntry:
     """What a summary says of one file."""
 
     name: str
@@ -27,8 +27,8 @@ class Entry:
     seizures: list[Seizure] = field(default_factory=list)
 
 
-def read_summary(path: Path) -> list[Entry]:
-    blocks: list[tuple[Entry, dict[str, list[float]]]] = []
+def read_summary(path: Path) -> list[SummaryEntry]:
+    blocks: list[tuple[SummaryEntry, dict[str, list[float]]]] = []
     channels: list[str] = []
     rate = 256.0
     for number, line in enumerate(read_text(path).split("\n"), 1):
@@ -43,7 +43,9 @@ def read_summary(path: Path) -> list[Entry]:
         elif key == "data sampling rate":
             rate = _number(value, where) or rate
         elif key == "file name":
-            blocks.append((Entry(re.sub(r"(?i)\.edf$", "", value), tuple(channels), rate), {}))
+            blocks.append(
+                (SummaryEntry(re.sub(r"(?i)\.edf$", "", value), tuple(channels), rate), {})
+            )
         elif key.startswith(("file ", "seizure ", "number of seizures")):
             if not blocks:
                 raise InputError(f"{where}: comes before any `File Name`. Download it again.")

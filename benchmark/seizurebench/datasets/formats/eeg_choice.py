@@ -23,7 +23,7 @@ _MOST_SPARE_INPUTS = 16
 
 
 @dataclass(frozen=True)
-class Choice:
+class ChannelChoice:
     """Indices of channels. Those `guessed` are among `eeg`, and those `doubted` are not."""
 
     eeg: list[int]
@@ -33,7 +33,7 @@ class Choice:
 
 def choose_eeg(
     labels: Sequence[str], units: Sequence[str], stated: Mapping[int, bool] | None = None
-) -> Choice:
+) -> ChannelChoice:
     """`stated` says for some channels whether they are EEG, which beats any guess from a name."""
     stated = stated or {}
     real = [index for index, label in enumerate(labels) if not is_dummy(label)]
@@ -55,10 +55,10 @@ def choose_eeg(
         unknown = [index for index in possible if index not in sure]
     odd = [index for index in declared if names_another_signal(labels[index])]
     if sure or declared:
-        return Choice(sorted({*sure, *declared}), odd, unknown)
+        return ChannelChoice(sorted({*sure, *declared}), odd, unknown)
     voltages = [index for index in unknown if microvolts_in(units[index])]
     guessed = voltages if len(voltages) >= len(unknown) / 2 else unknown
-    return Choice(guessed, guessed, [index for index in unknown if index not in guessed])
+    return ChannelChoice(guessed, guessed, [index for index in unknown if index not in guessed])
 
 
 def _electrodes_and_contacts(labels: Sequence[str], possible: Sequence[int]) -> list[int]:

@@ -16,7 +16,7 @@ from seizurebench.datasets.formats.sidecar import Sidecar
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.settings import PathLike
-from seizurebench.tables.columns import EVENTS, Choice, unfit
+from seizurebench.tables.columns import EVENTS, ColumnChoice, unfit
 from seizurebench.tables.verdicts import denies, truth_of
 
 # SzCORE's background, and SeizeIT2's impedance checks.
@@ -76,7 +76,7 @@ def read_events(path: PathLike, columns: Mapping[str, str] | None = None) -> pd.
         `onset` and `duration` in seconds, one row per seizure. Overlapping ones are merged.
     """
     reading = Reading()
-    reading.choice = Choice(columns, shared=True)
+    reading.choice = ColumnChoice(columns, shared=True)
     listed = read_events_file(Path(path), reading).seizures
     reading.choice.check_used(path)
     seizures = _merged([(onset, onset + duration) for onset, duration in listed])

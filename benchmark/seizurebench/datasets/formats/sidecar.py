@@ -17,7 +17,7 @@ import numpy as np
 
 from seizurebench.errors import InputError
 from seizurebench.tables import Table, column_name, read_table, table_text
-from seizurebench.tables.columns import Choice, Columns, columns_note
+from seizurebench.tables.columns import ColumnAccount, ColumnChoice, columns_note
 from seizurebench.tables.content import Content, is_detail
 
 _UNKNOWN = ("", "n/a")
@@ -37,7 +37,7 @@ class Sidecar:
         path: Path,
         required: Sequence[str],
         aliases: Mapping[str, str] | None = None,
-        choice: Choice | None = None,
+        choice: ColumnChoice | None = None,
     ) -> None:
         self.path, self._required, self._aliases = path, required, aliases or {}
         self.lines = [line for line in table_text(path).split("\n") if line.strip()]
@@ -48,7 +48,7 @@ class Sidecar:
         self.columns: dict[str, list[str]] = plain or {}
         if not self._is_plain:
             self.columns = {str(name): cells.tolist() for name, cells in self._table.cells.items()}
-        self._choice = Choice(shared=True) if choice is None else choice
+        self._choice = ColumnChoice(shared=True) if choice is None else choice
         self._ignored = list(dict.fromkeys(self._take(("ignore",))))
         for name in self._ignored:
             if name not in required:
@@ -83,7 +83,7 @@ class Sidecar:
             table = self._table
             if counted is not None:
                 table = replace(table, cells=table.cells[np.array(counted)])
-            columns = Columns(table, {}, self._choice)
+            columns = ColumnAccount(table, {}, self._choice)
             columns.read |= read
             columns.clear(*harmless, *self._ignored)
             columns.settle(dangers, offer)
@@ -94,7 +94,7 @@ class Sidecar:
 
     def require_agreement(self, column: str, rival: str, differ: Sequence[bool]) -> None:
         if any(differ):
-            Columns(self._table, {}).require_agreement(column, rival, np.array(differ))
+            ColumnAccount(self._table, {}).require_agreement(column, rival, np.array(differ))
 
     def text(self, column: str) -> list[str]:
         return self.columns.get(column) or [""] * len(self)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from seizurebench.datasets.dataset import Dataset, numbered_channels
 from seizurebench.datasets.formats.arrays import MemorySource
 from seizurebench.datasets.limits import check_signal_size
-from seizurebench.datasets.readers.arrays_rows import Rows, frame_table, read_rows
+from seizurebench.datasets.readers.arrays_rows import RecordRows, frame_table, read_rows
 from seizurebench.datasets.readers.feature_table_columns import Giveaways, listed
 from seizurebench.datasets.readers.feature_table_values import choose_features, of_frame
 from seizurebench.datasets.reading import Reading
@@ -182,7 +182,7 @@ def _windows(values: np.ndarray, rate: float, reading: Reading) -> np.ndarray:
 
 
 def _columns(
-    values: np.ndarray, given: Sequence[str] | None, rows: Rows, reading: Reading
+    values: np.ndarray, given: Sequence[str] | None, rows: RecordRows, reading: Reading
 ) -> dict[str, np.ndarray]:
     """All columns of a bare array are features, since the caller chose them."""
     if values.ndim > 2:

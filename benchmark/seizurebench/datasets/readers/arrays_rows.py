@@ -17,7 +17,7 @@ from seizurebench.datasets.readers.seizure_list_times import unit_seconds
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
-from seizurebench.tables.columns import Columns, unfit
+from seizurebench.tables.columns import ColumnAccount, unfit
 from seizurebench.views.base import FeatureLayout
 
 _ONE_SUBJECT = "all"
@@ -47,7 +47,7 @@ class RowSource(Source):
 
 
 @dataclass(eq=False)
-class Rows:
+class RecordRows:
     """The records of a table or of arrays, before they have their values."""
 
     table: Table
@@ -122,7 +122,7 @@ def _text(column: pd.Series) -> pd.Series:
 
 def read_rows(
     table: Table, columns: Mapping[str, str], reading: Reading, seconds: float | None = None
-) -> Rows:
+) -> RecordRows:
     """`columns` has the table's name for each of ours that it holds."""
     if not len(table):
         raise InputError(f"{table.path}: has no rows. Add one row per example.")
@@ -154,7 +154,7 @@ def read_rows(
     for doubt in doubts_about_midnight(table, theirs["start"], records):
         reading.warn(doubt)
     _drop_restarting_clocks(records, reading)
-    rows = Rows(table, records, seconds or _seconds_between(records, reading))
+    rows = RecordRows(table, records, seconds or _seconds_between(records, reading))
     _settle_groups(rows, theirs["start"], reading)
     return rows
 
@@ -213,7 +213,9 @@ def _stated_seconds(
         column, lengths = theirs["duration"], _seconds(table, theirs["duration"], reading)
         if "end" in theirs:
             to_end = _seconds(table, theirs["end"], reading) - records["start"].to_numpy()
-            Columns(table, {}).require_agreement(column, theirs["end"], unfit(lengths, to_end))
+            ColumnAccount(table, {}).require_agreement(
+                column, theirs["end"], unfit(lengths, to_end)
+            )
     elif "end" in theirs:
         column = theirs["end"]
         lengths = _seconds(table, column, reading) - records["start"].to_numpy()
@@ -256,7 +258,7 @@ def _drop_restarting_clocks(records: pd.DataFrame, reading: Reading) -> None:
         )
 
 
-def _settle_groups(rows: Rows, start_column: str, reading: Reading) -> None:
+def _settle_groups(rows: RecordRows, start_column: str, reading: Reading) -> None:
     records = rows.records
     # A contest's test rows come without groups or times.
     split = records["role"] != "test"
@@ -283,7 +285,7 @@ def _settle_groups(rows: Rows, start_column: str, reading: Reading) -> None:
         )
 
 
-def _group_by_time(rows: Rows, reading: Reading) -> None:
+def _group_by_time(rows: RecordRows, reading: Reading) -> None:
     records = rows.records
     records["group"] = arrays_groups.episodes(records).where(records["start"].notna(), "")
     told = "Without groups, each stretch of time with one label is kept together"

@@ -33,40 +33,44 @@ ABSENT_OR_OVERLAPPING = f"start times are absent or overlap, {_UNKNOWN}"
 
 
 @dataclass(frozen=True)
-class Verdict:
+class ClockReading:
     #: The starts with rounding mended, or None if they cannot be used.
     starts: np.ndarray | None
     #: What users must be told, worded to follow the subject's name.
     doubt: str = ""
 
 
-def judge(starts: np.ndarray, seconds: np.ndarray, dates_hidden: bool = False) -> Verdict:
+def judge(starts: np.ndarray, seconds: np.ndarray, dates_hidden: bool = False) -> ClockReading:
     """Whether one subject's starts, in seconds since 1970 and in the files' order, are a clock.
 
     `dates_hidden` is for files that say themselves that their date was removed.
     """
     settled = without_overlap(starts, seconds)
     if settled is None:
-        return Verdict(None, ABSENT_OR_OVERLAPPING)
+        return ClockReading(None, ABSENT_OR_OVERLAPPING)
     if _abut(starts, seconds):
-        return Verdict(settled)
+        return ClockReading(settled)
     dates = sorted({_date(start) for start in starts})
     in_order = bool((np.diff(starts) > 0).all())
     first, placeholders = dates[0], _PLACEHOLDERS.intersection(dates)
-    refusal = Verdict(None, f"the date {min(placeholders or dates)} is a placeholder, {_UNKNOWN}")
+    refusal = ClockReading(
+        None, f"the date {min(placeholders or dates)} is a placeholder, {_UNKNOWN}"
+    )
     if len(dates) > 1:
         if any(_stands_alone(date, dates) for date in placeholders) or all(
             map(_is_new_year, dates)
         ):
             return refusal
         if (starts % DAY_SECONDS == 0).all():
-            return Verdict(settled, "every file starts at 00:00:00, so gaps may be off by a day")
-        return Verdict(settled)
+            return ClockReading(
+                settled, "every file starts at 00:00:00, so gaps may be off by a day"
+            )
+        return ClockReading(settled)
     if not (placeholders or dates_hidden or _is_new_year(first)):
-        return Verdict(settled)
+        return ClockReading(settled)
     if not in_order or (placeholders and not _counts_from_zero(starts)):
         return refusal
-    return Verdict(
+    return ClockReading(
         settled,
         f"the files are taken to be of one day, though their date {first} may be a placeholder. "
         "If it is, the time between them is wrong",

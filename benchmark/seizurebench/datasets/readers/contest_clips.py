@@ -14,7 +14,7 @@ from seizurebench.datasets.limits import check_signal_size
 from seizurebench.datasets.reading import Reading, damaged
 from seizurebench.errors import InputError
 from seizurebench.tables import Table
-from seizurebench.tables.columns import EXAMPLES, Columns
+from seizurebench.tables.columns import EXAMPLES, ColumnAccount
 
 CLIPS_PER_HOUR = 6
 
@@ -116,7 +116,7 @@ def agreed(rows: Sequence[pd.DataFrame], columns: Sequence[str]) -> pd.DataFrame
 
 def settle_key(table: Table, read: Sequence[str], reading: Reading) -> None:
     """The rule for the other columns of a file of labels."""
-    columns = Columns(table, {}, reading.choice)
+    columns = ColumnAccount(table, {}, reading.choice)
     for name in (name for name in read if name in table):
         columns.use(name, name)
     if not table.headers:

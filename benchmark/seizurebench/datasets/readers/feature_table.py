@@ -131,7 +131,7 @@ def _settle_others(
     """The rule for the columns that are no features, most of which `choose_features` has named."""
     others = [name for name, header in held.headers.items() if header not in features]
     table = held.as_text(others)
-    account = rule.Columns(replace(table, cells=table.cells[others]), {})
+    account = rule.ColumnAccount(replace(table, cells=table.cells[others]), {})
     for ours, name in theirs.items():
         account.use(name, ours)
     # To list the features is to say that the other columns are not wanted.

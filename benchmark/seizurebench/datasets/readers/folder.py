@@ -311,8 +311,8 @@ class _Locator:
         if (path / name).exists():
             return path / name
         for part in Path(name).parts:
-            alike = self._listing(path).get(loose_name(part), [])
-            path = alike[0] if len(alike) == 1 else path / part
+            matching = self._listing(path).get(loose_name(part), [])
+            path = matching[0] if len(matching) == 1 else path / part
         return path
 
     def _listing(self, folder: Path) -> dict[str, list[Path]]:

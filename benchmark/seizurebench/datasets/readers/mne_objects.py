@@ -22,14 +22,14 @@ from seizurebench.datasets.readers.arrays_rows import frame_table
 from seizurebench.datasets.readers.clocks import (
     ABSENT_OR_OVERLAPPING,
     DAY_SECONDS,
-    Verdict,
+    ClockReading,
     judge,
     times_of_day,
     without_overlap,
 )
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
-from seizurebench.tables.columns import Columns
+from seizurebench.tables.columns import ColumnAccount
 
 _BRAIN_TYPES = ("eeg", "seeg", "ecog", "dbs")
 _MICROVOLTS_PER_VOLT = 1e6
@@ -193,7 +193,7 @@ def _starts(subject: str, own: Sequence[Any], reading: Reading) -> tuple[np.ndar
     seconds = np.array([each.n_times / each.info["sfreq"] for each in own])
     if len(set(origins)) == 1:
         settled = without_overlap(starts, seconds)
-        verdict = Verdict(settled, ABSENT_OR_OVERLAPPING if settled is None else "")
+        verdict = ClockReading(settled, ABSENT_OR_OVERLAPPING if settled is None else "")
         first = np.nan if settled is None else times_of_day(np.array(origins[:1]), seconds[:1])[0]
         times = (first + starts - origins[0]) % DAY_SECONDS
     else:
@@ -222,7 +222,7 @@ def _epoch_records(record: str, epochs: Any, reading: Reading) -> pd.DataFrame:
         table[column] = given[column].to_numpy()
     if len(given.columns):
         held = frame_table(given.rename(columns=str).reset_index(drop=True), "the metadata", {})
-        columns = Columns(held, {})
+        columns = ColumnAccount(held, {})
         for column in given.columns.intersection(_METADATA_COLUMNS):
             columns.use(column, column)
         # Nothing here could settle a doubt, and the user has the frame at hand.

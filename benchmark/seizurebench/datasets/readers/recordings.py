@@ -21,7 +21,7 @@ from seizurebench.datasets.formats.events import JOINED, Seizure, joins_among, s
 from seizurebench.datasets.readers.clocks import (
     ABSENT_OR_OVERLAPPING,
     DAY_SECONDS,
-    Verdict,
+    ClockReading,
     judge,
     times_of_day,
     without_overlap,
@@ -126,7 +126,7 @@ def set_clock(
     doubt = ABSENT_OR_OVERLAPPING
     for starts in stated:
         if trusted:
-            verdict = Verdict(without_overlap(starts[present], seconds[present]))
+            verdict = ClockReading(without_overlap(starts[present], seconds[present]))
         else:
             verdict = judge(starts[present], seconds[present], _dates_hidden(own, starts))
         if verdict.starts is not None:

@@ -10,10 +10,10 @@ from seizurebench.datasets.formats.events import Seizure
 from seizurebench.datasets.readers import seizure_list_columns as headers
 from seizurebench.datasets.readers.seizure_list_files import NOT_THE_TRUTH, SeizureList
 from seizurebench.datasets.readers.seizure_list_names import Names, candidates_of, plain_name
-from seizurebench.datasets.readers.seizure_list_placing import Onsets, Place, Target
+from seizurebench.datasets.readers.seizure_list_placing import Onsets, SeizurePlace, Target
 from seizurebench.datasets.readers.seizure_list_rows import seizure_rows
 from seizurebench.datasets.readers.seizure_list_times import (
-    Time,
+    ListedTime,
     read_times,
     unit_seconds,
 )
@@ -21,7 +21,7 @@ from seizurebench.datasets.readers.siena_list import read_siena_list
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
-from seizurebench.tables.columns import EVENTS, ROUNDING_SECONDS, Columns, ignoring, unfit
+from seizurebench.tables.columns import EVENTS, ROUNDING_SECONDS, ColumnAccount, ignoring, unfit
 from seizurebench.tables.times import DAY_SECONDS
 from seizurebench.tables.usage import count_as_read
 
@@ -128,7 +128,7 @@ def _read_table(
     return listed
 
 
-def _find_columns(account: Columns) -> dict[str, str]:
+def _find_columns(account: ColumnAccount) -> dict[str, str]:
     """The table's name for each meaning that it has, but for the type."""
     onsets = account.candidates("onset")
     if len(onsets) > 1 and any(word.isdigit() for n in onsets for word in headers.words_of(n)):
@@ -152,7 +152,7 @@ def _find_columns(account: Columns) -> dict[str, str]:
 
 
 def _compare_rivals(
-    account: Columns, meaning: str, name: str, seizures: np.ndarray, reading: Reading
+    account: ColumnAccount, meaning: str, name: str, seizures: np.ndarray, reading: Reading
 ) -> None:
     """Another column for the same time must agree, as `Duration (min)` with `Duration (s)`."""
     table = replace(account.table, cells=account.table.cells[seizures])
@@ -175,7 +175,7 @@ def _compare_rivals(
             account.require_agreement(name, rival, differ, meaning)
 
 
-def _apart(one: Time, other: Time, meaning: str) -> float:
+def _apart(one: ListedTime, other: ListedTime, meaning: str) -> float:
     """Seconds between two readings of a time, or NaN if only its recording could tell."""
     if meaning == "duration" or math.isnan(one.clock) == math.isnan(other.clock):
         return float(np.fmin(abs(one.elapsed - other.elapsed), abs(one.clock - other.clock)))
@@ -183,7 +183,11 @@ def _apart(one: Time, other: Time, meaning: str) -> float:
 
 
 def _durations(
-    table: Table, columns: dict[str, str], onsets: list[Time], places: list[Place], reading: Reading
+    table: Table,
+    columns: dict[str, str],
+    onsets: list[ListedTime],
+    places: list[SeizurePlace],
+    reading: Reading,
 ) -> list[float]:
     stated = np.array([span.elapsed for span in read_times(table, columns.get("duration"))])
     ends = read_times(table, columns.get("end"), columns.get("end_date"))
@@ -212,7 +216,7 @@ def _durations(
     return list(durations.tolist())
 
 
-def _until(onset: Time, place: Place, end: Time) -> float:
+def _until(onset: ListedTime, place: SeizurePlace, end: ListedTime) -> float:
     """Seconds from an onset to its end, which is read in the same way."""
     if onset.midnights and end.midnights:
         pairs = zip(onset.midnights, end.midnights, strict=True)

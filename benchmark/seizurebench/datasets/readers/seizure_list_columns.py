@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable
 
 from seizurebench.tables import Table
-from seizurebench.tables.columns import Choice, Columns
+from seizurebench.tables.columns import ColumnAccount, ColumnChoice
 
 SEIZURE_WORDS = {"seizure", "seizures", "sz", "seiz", "ictal"}
 _UNITS = (
@@ -58,19 +58,19 @@ def meaning_of(name: str) -> str:
     return _MEANINGS.get(" ".join(core), "")
 
 
-def meaning_by(choice: Choice) -> Callable[[str], str]:
+def meaning_by(choice: ColumnChoice) -> Callable[[str], str]:
     """`meaning_of`, but for the columns that the user has named."""
     return choice.meaning({ours: _OPTIONS.get(ours, []) for ours in _NAMES}, meaning_of)
 
 
-def columns_of(table: Table, choice: Choice) -> Columns:
+def columns_of(table: Table, choice: ColumnChoice) -> ColumnAccount:
     """The list's columns, where those of each meaning are offered with the likeliest first."""
     ranked = sorted(table.cells, key=_rank)
     spellings = {
         ours: [*(name for name in ranked if meaning_of(name) == ours), *_OPTIONS.get(ours, [])]
         for ours in _NAMES
     }
-    return Columns(table, spellings, choice)
+    return ColumnAccount(table, spellings, choice)
 
 
 def _rank(name: str) -> tuple[bool, ...]:

@@ -13,7 +13,7 @@ from seizurebench.datasets.readers.seizure_list_placing import Target
 from seizurebench.datasets.readers.siena_list import is_siena_list
 from seizurebench.errors import InputError
 from seizurebench.tables import TABLE_SUFFIXES, NoSuchTable, Table, read_tables
-from seizurebench.tables.columns import Choice, with_column_advice
+from seizurebench.tables.columns import ColumnChoice, with_column_advice
 
 # A detector's output has the same columns as the truth, so the name must tell them apart.
 NOT_THE_TRUTH = re.compile(
@@ -39,7 +39,7 @@ class SeizureList:
 
 
 def find_lists(
-    folder: Path, files: Iterable[Path], targets: Sequence[Target], choice: Choice
+    folder: Path, files: Iterable[Path], targets: Sequence[Target], choice: ColumnChoice
 ) -> list[SeizureList]:
     """The seizure lists among the files. Of several for the same recordings, the best named."""
     tables = [path for path in files if path.suffix.lower() in TABLE_SUFFIXES]
@@ -102,7 +102,7 @@ class _Reach:
 
 
 def _as_list(
-    path: Path, targets: Sequence[Target], name: str, choice: Choice
+    path: Path, targets: Sequence[Target], name: str, choice: ColumnChoice
 ) -> SeizureList | None:
     meaning = headers.meaning_by(choice)
     if name == "seizures" == path.stem.lower() and path.suffix.lower() != ".txt":

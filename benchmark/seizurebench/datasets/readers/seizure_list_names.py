@@ -55,12 +55,12 @@ class Names:
         if name in self._subjects:
             return self._subjects[name]
         for form in (plain_name, _without_title):
-            alike = [subject for subject in self._subjects if form(subject) == form(name)]
-            if len(alike) == 1:
-                return self._subjects[alike[0]]
+            matching = [subject for subject in self._subjects if form(subject) == form(name)]
+            if len(matching) == 1:
+                return self._subjects[matching[0]]
         number = _without_title(name)
-        alike = [s for s in self._subjects if re.findall(r"\d+", plain_name(s)) == [number]]
-        return self._subjects[alike[0]] if len(alike) == 1 else []
+        matching = [s for s in self._subjects if re.findall(r"\d+", plain_name(s)) == [number]]
+        return self._subjects[matching[0]] if len(matching) == 1 else []
 
 
 def _without_title(name: str) -> str:

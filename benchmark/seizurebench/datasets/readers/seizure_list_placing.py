@@ -13,7 +13,7 @@ import numpy as np
 from seizurebench.datasets.formats.edf.file import EdfFile
 from seizurebench.datasets.formats.edf.header import peek
 from seizurebench.datasets.readers.recordings import Recording
-from seizurebench.datasets.readers.seizure_list_times import Time, unit_seconds
+from seizurebench.datasets.readers.seizure_list_times import ListedTime, unit_seconds
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import InputError, some_of
 from seizurebench.tables import Table
@@ -66,7 +66,7 @@ def target_of(recording: Recording) -> Target:
     return Target(recording.name, recording.subject, recording.path or Path(), measure)
 
 
-class Place(NamedTuple):
+class SeizurePlace(NamedTuple):
     target: Target
     #: From the recording's start. It lies outside for a seizure that no recording holds.
     onset: float
@@ -78,13 +78,13 @@ class Onsets:
 
     table: Table
     column: str
-    times: Sequence[Time]
+    times: Sequence[ListedTime]
     candidates: Sequence[Sequence[Target]]
     #: Whether each row names its file.
     named: Sequence[bool]
     reading: Reading
 
-    def places(self) -> list[Place]:
+    def places(self) -> list[SeizurePlace]:
         if all(math.isnan(each.clock) for each in self.times):
             return self._as_elapsed()
         rows = list(zip(self.times, self.candidates, strict=True))
@@ -118,7 +118,7 @@ class Onsets:
     def _warn(self, text: str) -> None:
         self.reading.warn(f"{self.table.path.name}: {self.column} {text}.")
 
-    def _one_each(self, fits: list[list[Place]], order: int) -> list[Place]:
+    def _one_each(self, fits: list[list[SeizurePlace]], order: int) -> list[SeizurePlace]:
         places = []
         for row, own in enumerate(fits):
             when, candidates = self.times[row], self.candidates[row]
@@ -129,14 +129,14 @@ class Onsets:
                 places.append(own[0])
             elif when.midnights and not self.named[row] and any(fits) and _one_clock(candidates):
                 onset = when.midnights[order] + when.clock - candidates[0].timing.start
-                places.append(Place(candidates[0], onset))
+                places.append(SeizurePlace(candidates[0], onset))
             else:
                 spans = "; ".join(map(str, candidates[:3]))
                 advice = "Correct it, or give seconds from the recording's start."
                 self._refuse_row(row, f"It lies in no recording: {spans}. {advice}")
         return places
 
-    def _as_elapsed(self) -> list[Place]:
+    def _as_elapsed(self) -> list[SeizurePlace]:
         onsets = np.array([each.elapsed for each in self.times])
         self._refuse(onsets < 0, "Give seconds from the record's start.")
         self._refuse_days(onsets)
@@ -147,7 +147,7 @@ class Onsets:
                     f"{self.table.place(row)}: could mean {names}. Give its patient and its file."
                 )
         targets = [candidates[0] for candidates in self.candidates]
-        return list(map(Place, targets, onsets.tolist()))
+        return list(map(SeizurePlace, targets, onsets.tolist()))
 
     def _refuse_days(self, onsets: np.ndarray) -> None:
         """A time that has lost its format is a fraction of a day, and a date a count of days."""
@@ -156,7 +156,7 @@ class Onsets:
             return
         if onsets.max() < 2 and (onsets % 1).any():
             fine = np.abs(onsets * 1000 - (onsets * 1000).round()) > 1e-6
-            clocks = (Time(clock=onset * DAY_SECONDS) for onset in onsets)
+            clocks = (ListedTime(clock=onset * DAY_SECONDS) for onset in onsets)
             inside = all(_by_clock(*row, 0) for row in zip(clocks, self.candidates, strict=True))
             if inside or are_whole_seconds_in_days(onsets):
                 self._refuse(fine, f"It looks like a spreadsheet's fraction of a day. {_FORMAT_IT}")
@@ -171,12 +171,12 @@ class Onsets:
                 self._refuse(onsets > 0, f"It looks like a spreadsheet's day number. {_FORMAT_IT}")
 
 
-def _on_its_date(when: Time, place: Place) -> bool:
+def _on_its_date(when: ListedTime, place: SeizurePlace) -> bool:
     moment = place.target.timing.start + place.onset
     return not when.midnights or any(abs(day + when.clock - moment) < 1 for day in when.midnights)
 
 
-def _fitting(fits: list[list[Place]]) -> int:
+def _fitting(fits: list[list[SeizurePlace]]) -> int:
     return sum(map(bool, fits))
 
 
@@ -185,14 +185,14 @@ def _one_clock(candidates: Sequence[Target]) -> bool:
     return len(subjects) == 1 and all(target.timing.dated for target in candidates)
 
 
-def _by_elapsed(when: Time, candidates: Sequence[Target]) -> list[Place]:
+def _by_elapsed(when: ListedTime, candidates: Sequence[Target]) -> list[SeizurePlace]:
     if len(candidates) > 1 or math.isnan(when.elapsed):
         return []
     outside = when.elapsed >= candidates[0].timing.seconds
-    return [] if outside else [Place(candidates[0], when.elapsed)]
+    return [] if outside else [SeizurePlace(candidates[0], when.elapsed)]
 
 
-def _by_clock(when: Time, candidates: Sequence[Target], order: int) -> list[Place]:
+def _by_clock(when: ListedTime, candidates: Sequence[Target], order: int) -> list[SeizurePlace]:
     """Every moment in the recordings at which the clock showed this time."""
     places = []
     for target in candidates:
@@ -208,15 +208,17 @@ def _by_clock(when: Time, candidates: Sequence[Target], order: int) -> list[Plac
             onsets = [on_date]
         elif when.clock >= DAY_SECONDS and len(onsets) > 1:
             onsets = [when.clock - start % DAY_SECONDS]
-        places += [Place(target, round(onset, 6)) for onset in onsets if 0 <= onset < seconds]
+        places += [
+            SeizurePlace(target, round(onset, 6)) for onset in onsets if 0 <= onset < seconds
+        ]
     if not places and when.midnights and len(candidates) == 1:
         return _past_midnight(when, candidates[0], when.midnights[order])
     return places
 
 
-def _past_midnight(when: Time, target: Target, midnight: float) -> list[Place]:
+def _past_midnight(when: ListedTime, target: Target, midnight: float) -> list[SeizurePlace]:
     """A night's seizures are often all listed under the date on which it began."""
     start, seconds, _ = target.timing
     onset = midnight + DAY_SECONDS + when.clock - start
     fits = 0 <= start - midnight < DAY_SECONDS and onset < min(seconds, DAY_SECONDS)
-    return [Place(target, round(onset, 6))] if fits else []
+    return [SeizurePlace(target, round(onset, 6))] if fits else []

@@ -10,7 +10,7 @@ from seizurebench.datasets.readers.seizure_list_columns import SEIZURE, SEIZURE_
 from seizurebench.datasets.readers.seizure_list_times import is_empty
 from seizurebench.datasets.reading import Reading
 from seizurebench.errors import some_of
-from seizurebench.tables.columns import Columns, rows_in_words, rows_left_out
+from seizurebench.tables.columns import ColumnAccount, rows_in_words, rows_left_out
 from seizurebench.tables.content import Content, is_note
 from seizurebench.tables.verdicts import denies, plain_cell, truth_of
 
@@ -29,7 +29,7 @@ _YES, _NO, _UNKNOWN, _BLANK = "yes", "no", "unknown", "blank"
 
 
 def seizure_rows(
-    columns: Columns, times: dict[str, str], of_seizures: bool, reading: Reading
+    columns: ColumnAccount, times: dict[str, str], of_seizures: bool, reading: Reading
 ) -> np.ndarray:
     """Whether each row is a seizure. Each that is not is named.
 
@@ -52,7 +52,7 @@ def seizure_rows(
     return np.asarray(seizures)
 
 
-def _what_rows_say(columns: Columns, timed: np.ndarray) -> tuple[str, np.ndarray]:
+def _what_rows_say(columns: ColumnAccount, timed: np.ndarray) -> tuple[str, np.ndarray]:
     """The column that says what the rows are, with its verdicts. Others like it must agree."""
     table = columns.table
     names = columns.candidates("type")
@@ -77,7 +77,7 @@ def _what_rows_say(columns: Columns, timed: np.ndarray) -> tuple[str, np.ndarray
     return first, said
 
 
-def _named_after_seizures(columns: Columns) -> list[str]:
+def _named_after_seizures(columns: ColumnAccount) -> list[str]:
     """Columns such as `is_seizure`. Under a bare `Seizure`, people also number their seizures."""
     found = []
     for name in columns.free:
@@ -117,7 +117,7 @@ def _verdicts(name: str, cells: pd.Series) -> np.ndarray:
 
 
 def _are_seizures(
-    columns: Columns,
+    columns: ColumnAccount,
     name: str,
     said: np.ndarray,
     timed: np.ndarray,
@@ -153,7 +153,7 @@ def _are_seizures(
     return np.asarray(seizures)
 
 
-def _doubt_by_notes(columns: Columns, seizures: np.ndarray, reading: Reading) -> None:
+def _doubt_by_notes(columns: ColumnAccount, seizures: np.ndarray, reading: Reading) -> None:
     """A note decides nothing, but one that says outright that its row is no seizure is told."""
     for name in filter(is_note, columns.free):
         cells = columns.table.text(name)

@@ -26,7 +26,7 @@ _UNIX_FROM_SECONDS = 1e8
 
 
 @dataclass(frozen=True)
-class Time:
+class ListedTime:
     """NaN stands for a reading that the text does not allow."""
 
     #: As a span, or as seconds from the recording's start.
@@ -51,9 +51,11 @@ def unit_seconds(column: str) -> float | None:
     return units[0] if len(units) == 1 and ":" not in column else None
 
 
-def read_times(table: Table, column: str | None, date_column: str | None = None) -> list[Time]:
+def read_times(
+    table: Table, column: str | None, date_column: str | None = None
+) -> list[ListedTime]:
     if column is None:
-        return [Time()] * len(table)
+        return [ListedTime()] * len(table)
     cells = table.text(column).str.normalize("NFKC")
     cells = cells.mask(cells.map(is_empty).astype(bool), "")
     written = cells.map(lambda cell: bool(_NOT_A_NUMBER.search(cell))).astype(bool)
@@ -74,29 +76,29 @@ def read_times(table: Table, column: str | None, date_column: str | None = None)
     return _dated(table, date_column, times) if date_column and on_clock.any() else times
 
 
-def _number(seconds: float) -> Time:
+def _number(seconds: float) -> ListedTime:
     if not seconds >= _UNIX_FROM_SECONDS:
-        return Time(elapsed=seconds)
+        return ListedTime(elapsed=seconds)
     midnight = seconds // DAY_SECONDS * DAY_SECONDS
-    return Time(clock=seconds - midnight, midnights=(midnight, midnight))
+    return ListedTime(clock=seconds - midnight, midnights=(midnight, midnight))
 
 
-def _written(cell: str, column: str) -> Time:
+def _written(cell: str, column: str) -> ListedTime:
     found = _TIME.search(cell)
     date = cell[: found.start()].rstrip(" T,") if found else ""
     if not found or (date and not re.search(rf"{DATE}|\d\.\d+\.\d", date)):
-        return Time(elapsed=span_seconds(cell))
+        return ListedTime(elapsed=span_seconds(cell))
     first, second, third, half = found.groups()
     clock = span_seconds(f"{first}:{second}:{third or '00'}{half or ''}")
     if date:
         midnights = _midnights(date)
-        return Time(clock=clock, midnights=midnights) if midnights else Time()
+        return ListedTime(clock=clock, midnights=midnights) if midnights else ListedTime()
     if half or "clock" in column or (not third and re.search("h:mm(?!:)", column)):
-        return Time(clock=clock)
+        return ListedTime(clock=clock)
     elapsed = clock if third or "h" in cell else span_seconds(f"0:00:{second}") + int(first) * 60
     if re.search(r"elapsed|(?<![a-z])rel|.from|.since|(?<!:m)(?<!:)m:ss", column):
-        return Time(elapsed=elapsed)
-    return Time(elapsed, clock)
+        return ListedTime(elapsed=elapsed)
+    return ListedTime(elapsed, clock)
 
 
 @lru_cache(maxsize=4096)
@@ -112,7 +114,7 @@ def _midnights(date: str) -> tuple[float, float] | None:
     return day_first, month_first
 
 
-def _dated(table: Table, column: str, times: list[Time]) -> list[Time]:
+def _dated(table: Table, column: str, times: list[ListedTime]) -> list[ListedTime]:
     """The times, with the dates that a column of their own gives."""
     cells = table.text(column)
     dates = [
@@ -121,6 +123,8 @@ def _dated(table: Table, column: str, times: list[Time]) -> list[Time]:
     unread = np.array([date is None for date in dates], bool) & ~cells.map(is_empty).astype(bool)
     table.refuse(column, unread, "Write a date such as 2024-01-31, or format the column as dates.")
     return [
-        Time(clock=time.clock, midnights=time.midnights or date) if date and time.known else time
+        ListedTime(clock=time.clock, midnights=time.midnights or date)
+        if date and time.known
+        else time
         for time, date in zip(times, dates, strict=True)
     ]

@@ -31,17 +31,17 @@ _LARGEST_BYTES = 1 << 20
 _ROUNDING_SECONDS = 1
 
 
-class _Line(NamedTuple):
+class _ListLine(NamedTuple):
     number: int
     text: str
 
 
 @dataclass(frozen=True)
-class _Entry:
-    file: _Line
-    registered: _Line | None
-    start: _Line
-    end: _Line
+class _ListedSeizure:
+    file: _ListLine
+    registered: _ListLine | None
+    start: _ListLine
+    end: _ListLine
 
 
 def is_siena_list(path: Path) -> bool:
@@ -81,16 +81,16 @@ def read_siena_list(
         reading.absent([name for name, target in named.items() if target is None], path.name)
 
 
-def _entries(path: Path) -> Iterator[_Entry]:
-    file: _Line | None = None
-    registered: _Line | None = None
-    heading: _Line | None = None
-    start: _Line | None = None
+def _entries(path: Path) -> Iterator[_ListedSeizure]:
+    file: _ListLine | None = None
+    registered: _ListLine | None = None
+    heading: _ListLine | None = None
+    start: _ListLine | None = None
     # A last heading closes the last seizure, as each does the one before.
     for number, text in enumerate([*read_text(path).split("\n"), "Seizure n 0"], 1):
         field = _FIELD.fullmatch(text)
         name = re.sub(r"^seizure| ", "", field[1].lower()) if field else ""
-        line = _Line(number, field[2].strip() if field else text)
+        line = _ListLine(number, field[2].strip() if field else text)
         begins = bool(_HEADING.match(text))
         unfinished = start or (heading if begins else None)
         if unfinished and (begins or name == "start"):
@@ -112,7 +112,7 @@ def _entries(path: Path) -> Iterator[_Entry]:
                     f"{path}, line {number}: this end follows no `File name:` and "
                     "`Seizure start time:`. Add them."
                 )
-            yield _Entry(file, registered, start, line)
+            yield _ListedSeizure(file, registered, start, line)
             start = heading = None
 
 
@@ -127,7 +127,7 @@ def _recording(name: str, targets: Sequence[Target]) -> Target | None:
     return found[0] if len(found) == 1 else None
 
 
-def _seizure(path: Path, entry: _Entry, target: Target, reading: Reading) -> Seizure:
+def _seizure(path: Path, entry: _ListedSeizure, target: Target, reading: Reading) -> Seizure:
     began, seconds = _start_of(path, entry, target, reading), target.timing.seconds
     onset, end = (
         (_clock(path, line, reading) - began) % DAY_SECONDS for line in (entry.start, entry.end)
@@ -154,7 +154,7 @@ def _seizure(path: Path, entry: _Entry, target: Target, reading: Reading) -> Sei
     return Seizure(onset, end - onset)
 
 
-def _start_of(path: Path, entry: _Entry, target: Target, reading: Reading) -> float:
+def _start_of(path: Path, entry: _ListedSeizure, target: Target, reading: Reading) -> float:
     """The time of day of the first sample. The file's header counts, unless it was blanked."""
     own = target.timing.start % DAY_SECONDS
     if entry.registered is None:
@@ -174,7 +174,7 @@ def _start_of(path: Path, entry: _Entry, target: Target, reading: Reading) -> fl
     return own
 
 
-def _clock(path: Path, line: _Line, reading: Reading) -> float:
+def _clock(path: Path, line: _ListLine, reading: Reading) -> float:
     """Seconds since midnight. Of several times, the electrographic one, or else the first."""
     # A space may have slipped into the hour, as in "1 6.49.25".
     text = re.sub(r"^(\d) (?=\d[.:])| +(?=\()", r"\1", line.text)

@@ -88,19 +88,19 @@ def read_tuh(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
     )
 
 
-class _Pair(NamedTuple):
+class _AnnotatedFile(NamedTuple):
     #: The signal, or else the annotations.
     path: Path
     signal: Path | None
     marks: Path | None
 
 
-def _pairs(folder: Path, files: Sequence[Path], reading: Reading) -> list[_Pair]:
+def _pairs(folder: Path, files: Sequence[Path], reading: Reading) -> list[_AnnotatedFile]:
     """Each recording's files. Annotations count only for the signal in their own folder."""
     beside: dict[Path, dict[str, Path]] = defaultdict(dict)
     for path in files:
         beside[path.with_name(path.stem.lower())][path.suffix.lower()] = path
-    pairs: dict[str, _Pair] = {}
+    pairs: dict[str, _AnnotatedFile] = {}
     unread = []
     for own in sorted(beside.values(), key=lambda own: ".edf" not in own):
         signal, marks = own.get(".edf"), next((own[s] for s in _ANNOTATIONS if s in own), None)
@@ -108,7 +108,7 @@ def _pairs(folder: Path, files: Sequence[Path], reading: Reading) -> list[_Pair]
         if first and first.stem in pairs:
             unread.append(first)
         elif first:
-            pairs[first.stem] = _Pair(first, signal, marks)
+            pairs[first.stem] = _AnnotatedFile(first, signal, marks)
     if unread:
         names = some_of((path.relative_to(folder).as_posix() for path in unread), 3)
         reading.warn(f"Not read, since they repeat a name in another folder: {names}.")

@@ -26,7 +26,7 @@ _BIPOLAR = (
 _EVENT_COLUMNS = "onset duration eventType confidence channels dateTime recordingDuration"
 
 
-class _File:
+class _SimulatedFile:
     """One simulated record, and what the formats say of it."""
 
     def __init__(self, dataset: Dataset, row: Any, number: int) -> None:
@@ -74,10 +74,10 @@ class _File:
             stream.write(edf.to_bytes())
 
 
-def _files(dataset: Dataset) -> Iterator[_File]:
+def _files(dataset: Dataset) -> Iterator[_SimulatedFile]:
     for _, own in dataset.records.groupby("subject", sort=False):
         for number, row in enumerate(own.itertuples(), 1):
-            yield _File(dataset, row, number)
+            yield _SimulatedFile(dataset, row, number)
 
 
 def write_chbmit(dataset: Dataset, folder: Path) -> Iterator[None]:
@@ -105,7 +105,7 @@ def write_chbmit(dataset: Dataset, folder: Path) -> Iterator[None]:
     write_atomically(folder / "RECORDS-WITH-SEIZURES", "".join(marked))
 
 
-def _summary_block(name: str, file: _File) -> Iterator[str]:
+def _summary_block(name: str, file: _SimulatedFile) -> Iterator[str]:
     yield f"File Name: {name}"
     yield f"File Start Time: {file.start:%H:%M:%S}"
     days = (file.end.date() - file.start.date()).days

@@ -17,7 +17,7 @@ from seizurebench.tasks.judging import operating
 from seizurebench.tasks.judging.stretches import Files, Stretches
 from seizurebench.tasks.judging.verdict import (
     Judge,
-    Verdict,
+    JudgedAlarms,
     fixed_rule,
     tested_time,
     timeline_alarms,
@@ -105,7 +105,7 @@ def figures(windows: pd.DataFrame, time: SubjectTime, track: Track) -> operating
 
 def judge_subject(
     windows: pd.DataFrame, time: SubjectTime, track: Track, random: np.random.Generator
-) -> Verdict:
+) -> JudgedAlarms:
     """From tested windows in time order, with their `score` and their fold's rule."""
     stretches, scores = Stretches(windows, time, track), windows["score"].to_numpy()
     thresholds, lengths = windows["threshold"].to_numpy(), windows["windows"].to_numpy()
@@ -120,7 +120,7 @@ def judge_subject(
 
 def judge_detections(
     files: Files, detections: Spans, on: Spans, tested: Spans, random: np.random.Generator
-) -> Verdict:
+) -> JudgedAlarms:
     """`detections` are scored as events and `on` second by second. Both are in ticks."""
     detected, reference = events.merged(detections.starts, detections.stops), files.reference
     counts, samples = files.event_counts(detected), files.sample_counts(on)
@@ -154,7 +154,7 @@ def judge_detections(
     surrogates = np.zeros(RESAMPLES) if counts.false_alarms else None
     if counts.references:
         surrogates = files.surrogate_f1(detected, random)
-    return Verdict(
+    return JudgedAlarms(
         metrics,
         tally,
         surrogates,

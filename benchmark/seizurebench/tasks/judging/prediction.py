@@ -21,7 +21,7 @@ from seizurebench.metrics.tallies import TIME_BLOCKS, Tally, above_chance_uncert
 from seizurebench.tasks.judging import operating
 from seizurebench.tasks.judging.verdict import (
     Judge,
-    Verdict,
+    JudgedAlarms,
     tested_time,
     timeline_alarms,
     timeline_seizures,
@@ -93,7 +93,7 @@ def alarm_judge(windows: pd.DataFrame, time: SubjectTime, track: Track) -> Alarm
 
 def judge_subject(
     windows: pd.DataFrame, time: SubjectTime, track: Track, random: np.random.Generator
-) -> Verdict:
+) -> JudgedAlarms:
     """From tested windows in time order, with their `score` and their fold's `threshold`."""
     judge = alarm_judge(windows, time, track)
     ends, positive = windows["end"].to_numpy(), windows["score"] >= windows["threshold"]
@@ -105,7 +105,9 @@ def judge_subject(
     return replace(verdict, metrics=metrics, trace=power, levels=np.full(len(power), FIRING_POWER))
 
 
-def judge_alarms(judge: AlarmJudge, alarms: np.ndarray, random: np.random.Generator) -> Verdict:
+def judge_alarms(
+    judge: AlarmJudge, alarms: np.ndarray, random: np.random.Generator
+) -> JudgedAlarms:
     metrics, seizures = judge.metrics(alarms), judge.seizures
     foreseen, covered, surrogates = judge.foreseen(alarms), np.zeros(TIME_BLOCKS), None
     if len(foreseen):
@@ -114,7 +116,7 @@ def judge_alarms(judge: AlarmJudge, alarms: np.ndarray, random: np.random.Genera
 
     outcomes = np.full(len(seizures), "ignored")
     outcomes[judge.scored] = np.where(foreseen, "hit", "missed")
-    return Verdict(
+    return JudgedAlarms(
         metrics,
         Tally(np.ones(len(foreseen)), foreseen.astype(float), covered),
         surrogates,

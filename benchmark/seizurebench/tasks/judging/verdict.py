@@ -20,7 +20,7 @@ _Chooser = Callable[[pd.DataFrame, Mapping[str, SubjectTime], Track], AlarmRule]
 
 
 @dataclass(frozen=True, eq=False)
-class Verdict:
+class JudgedAlarms:
     """One subject's alarms, judged."""
 
     metrics: dict[str, float]
@@ -43,7 +43,7 @@ class Judge:
     #: and the one that keeps to the track's target.
     best_rule: _Chooser
     rule_for_target: _Chooser
-    judge_subject: Callable[[pd.DataFrame, SubjectTime, Track, np.random.Generator], Verdict]
+    judge_subject: Callable[[pd.DataFrame, SubjectTime, Track, np.random.Generator], JudgedAlarms]
     #: One subject's sensitivity and costs at any threshold, as `judge_subject` would count them.
     figures: Callable[[pd.DataFrame, SubjectTime, Track], Figures]
     how_chosen: str

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from seizurebench.audit.of_script.checks.trials import Trial, Trials, by_line
+from seizurebench.audit.of_script.checks.trials import ScriptTrials, Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
 from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.records import distinct
@@ -14,9 +14,23 @@ from seizurebench.leakage.likeness import Floats, some_columns, spread_out, squa
 CHECK = "duplicates"
 _FIX = "Split first. Then oversample, augment or merge within the training rows alone."
 _MOST_COMPARED = 3
+#: A score on fewer rows is a glance at some examples, and no result.
+_FEWEST_ROWS_SCORED = 5
+#: With fewer rows, columns or distinct values, rows lie near each other or in line by chance.
+_FEWEST_TESTED, _FEWEST_TRAINED, _FEWEST_COLUMNS, _FEWEST_VALUES = 10, 20, 4, 10
+#: In fewer dimensions, a row's nearest neighbour is often far nearer than its tenth nearest.
+_FEWEST_COLUMNS_FOR_NEAR_COPIES = 16
+#: The share of rows that may seem to have a near copy without having been augmented.
+_NEAR_BY_CHANCE = 0.07
+#: Copies are reported from this share and this number of the tested rows, and not for one odd row.
+_LEAST_SHARE, _FEWEST_COPIES = 0.03, 3
+#: Relative to a squared step: two training rows nearer than this are one row.
+_SAME_ROW = 1e-3
+#: What rounding leaves of a squared distance or a step that is really zero.
+_ZERO_SQUARE, _ZERO_STEP = 1e-8, 1e-9
 
 
-def check_copies(trials: Trials, record: Record) -> Iterator[Finding]:
+def check_copies(trials: ScriptTrials, record: Record) -> Iterator[Finding]:
     compared: set[tuple[int, int]] = set()
     for group in by_line(trials.final):
         sharing = [trial for trial in group if len(trial.shared) and not trial.covers_training]
@@ -47,7 +61,9 @@ def _same_rows(trials: list[Trial]) -> Finding:
     return found(CHECK, "leak", trials[0].evaluation.place, message, _FIX, count=count)
 
 
-def _scored_on_training(group: list[Trial], trials: Trials, record: Record) -> Iterator[Finding]:
+def _scored_on_training(
+    group: list[Trial], trials: ScriptTrials, record: Record
+) -> Iterator[Finding]:
     """A model whose only score is of rows that it was trained on."""
     scored = [trial for trial in group if trial.is_scored]
     carried = [trial for trial in scored if _was_trained_earlier(trial)]
@@ -60,7 +76,11 @@ def _scored_on_training(group: list[Trial], trials: Trials, record: Record) -> I
         fix = "Build a new model for each fold, and pretrain on training rows alone."
         yield found("preprocessing", "leak", carried[0].evaluation.place, message, fix, count=count)
         return
-    parts = [t for t in scored if len(t.applied) >= 5 and (len(t.tested) or not t.covers_training)]
+    parts = [
+        t
+        for t in scored
+        if len(t.applied) >= _FEWEST_ROWS_SCORED and (len(t.tested) or not t.covers_training)
+    ]
     if not parts:
         return
     trial = parts[0]
@@ -98,21 +118,24 @@ def _derived_rows(trial: Trial) -> Iterator[Finding]:
     """Copies made out of the audit's sight show in the values."""
     trained = trial.training_sample.values if trial.training_sample else None
     tested = trial.test_sample.values
-    if trained is None or tested is None or len(tested) < 10 or len(trained) < 20:
+    if trained is None or tested is None:
         return
-    if trained[0].size != tested[0].size or trained[0].size < 4:
+    if len(tested) < _FEWEST_TESTED or len(trained) < _FEWEST_TRAINED:
+        return
+    if trained[0].size != tested[0].size or trained[0].size < _FEWEST_COLUMNS:
         return
     pool = some_columns(trained.reshape(len(trained), -1), 48, spread_out(len(trained), 12_000))
     asked = some_columns(tested.reshape(len(tested), -1), 48, spread_out(len(tested), 200))
     varies = pool.std(axis=0) > 0
     table = np.vstack([pool, asked])[:, varies]
-    if table.shape[1] < 4 or len(np.unique(table[:, 0])) < 10:
+    if table.shape[1] < _FEWEST_COLUMNS or len(np.unique(table[:, 0])) < _FEWEST_VALUES:
         return
     table = (table - table.mean(axis=0)) / table.std(axis=0)
     how, share = "lie on a line with two training rows, as SMOTE's do", _on_lines(table, len(pool))
-    if share < 0.03 and table.shape[1] >= 16:
-        how, share = "have a near copy among the training rows", _near(table, len(pool)) - 0.07
-    if share >= 0.03 and share * len(asked) >= 3:
+    if share < _LEAST_SHARE and table.shape[1] >= _FEWEST_COLUMNS_FOR_NEAR_COPIES:
+        how = "have a near copy among the training rows"
+        share = _near(table, len(pool)) - _NEAR_BY_CHANCE
+    if share >= _LEAST_SHARE and share * len(asked) >= _FEWEST_COPIES:
         message = f"Many tested rows {how}. They were resampled or augmented before the split."
         yield found(CHECK, "leak", trial.evaluation.place, message, _FIX)
 
@@ -125,9 +148,11 @@ def _on_lines(table: Floats, trained: int) -> float:
     products = steps @ steps.transpose(0, 2, 1)
     squares = np.einsum("ijj->ij", products)
     one, other = squares[:, :, None], squares[:, None, :]
-    differ = (one + other - 2 * products > 1e-3 * one) & (np.minimum(one, other) > 1e-8)
+    differ = (one + other - 2 * products > _SAME_ROW * one) & (
+        np.minimum(one, other) > _ZERO_SQUARE
+    )
     # Rows that differ in one or two columns alone are parallel for no such reason.
-    is_general = (np.abs(steps) > 1e-9).sum(axis=2) >= 4
+    is_general = (np.abs(steps) > _ZERO_STEP).sum(axis=2) >= _FEWEST_COLUMNS
     is_parallel = products**2 > (1 - 1e-8) * one * other
     return float((differ & is_parallel & is_general[:, :, None]).any(axis=(1, 2)).mean())
 

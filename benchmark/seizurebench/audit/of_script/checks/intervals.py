@@ -7,7 +7,7 @@ their order into stretches, and a jackknife leaves out one stretch of every clas
 import numpy as np
 from numpy.typing import NDArray
 
-from seizurebench.audit.of_script.rows.records import Metric
+from seizurebench.audit.of_script.rows.records import ScriptMetric
 from seizurebench.audit.reports.scores import Interval
 
 #: The interval leaves out each of so many stretches of the tested rows in turn.
@@ -17,7 +17,7 @@ _T_QUANTILE = 2.262
 
 
 def score_with_interval(
-    metric: Metric, classes: NDArray, tests: list[NDArray], given: list[NDArray]
+    metric: ScriptMetric, classes: NDArray, tests: list[NDArray], given: list[NDArray]
 ) -> tuple[float, Interval | None]:
     """`tests` has each fold's tested rows, and `given` the model's outputs for them."""
     tested = np.sort(np.concatenate(tests))

@@ -12,7 +12,7 @@ from seizurebench.audit.of_script.checks.refit import Leaks, refit
 from seizurebench.audit.of_script.checks.replacements import with_code
 from seizurebench.audit.of_script.checks.shaping import check_shaping, leaking_fits
 from seizurebench.audit.of_script.checks.steering import check_steering, find_choices
-from seizurebench.audit.of_script.checks.trials import Trials, sort_trials, trials_of
+from seizurebench.audit.of_script.checks.trials import ScriptTrials, sort_trials, trials_of
 from seizurebench.audit.of_script.checks.wording import found
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.options import Options
@@ -74,7 +74,7 @@ class Judgement:
         else:
             self.report.refit = scores
 
-    def _outcomes(self, trials: Trials) -> Iterator[Outcome]:
+    def _outcomes(self, trials: ScriptTrials) -> Iterator[Outcome]:
         record, final = self._record, trials.final
         leaking = {trial: leaking_fits(trial, record.ledger) for trial in final}
         for trial, fits in leaking.items():
@@ -108,7 +108,7 @@ class Judgement:
         ):
             yield Passed("selection", "No features were chosen on a row that was later tested.")
 
-    def _nothing_scored(self, trials: Trials) -> Iterator[Finding]:
+    def _nothing_scored(self, trials: ScriptTrials) -> Iterator[Finding]:
         """Test rows that are predicted, where the only score, if any, is of training rows."""
         if any(trial.is_scored for trial in trials.final):
             return
@@ -123,7 +123,7 @@ class Judgement:
                 "test-set", "unchecked", trials.final[0].evaluation.place, message, _SCORE_A_TEST
             )
 
-    def _validations(self, trials: Trials) -> Iterator[Finding]:
+    def _validations(self, trials: ScriptTrials) -> Iterator[Finding]:
         """A first test set that a second one stands behind may still be reported by its author."""
         plain = [t for t in trials.inner if t.is_scored and not (t.steers or t.is_of_search)]
         models = {trial.evaluation.training for trial in trials.final}
@@ -134,7 +134,7 @@ class Judgement:
                 update = {"check": "validation", "severity": "warning"}
                 yield outcome.model_copy(update={**update, "message": message + outcome.message})
 
-    def _nothing_tested(self, trials: Trials, findings: list[Finding]) -> Iterator[Finding]:
+    def _nothing_tested(self, trials: ScriptTrials, findings: list[Finding]) -> Iterator[Finding]:
         if any(map(_is_leak, findings)):
             return
         if trials.on_training:
@@ -152,7 +152,7 @@ class Judgement:
         if not trials.on_training:
             yield unchecked("test-set", message, fix)
 
-    def _gaps(self, trials: Trials) -> Iterator[Finding]:
+    def _gaps(self, trials: ScriptTrials) -> Iterator[Finding]:
         for message, place, fix in list(self._record.gaps)[:_MOST_GAPS]:
             yield found("coverage", "unchecked", place, message, fix)
         if self._watcher.trained_elsewhere:

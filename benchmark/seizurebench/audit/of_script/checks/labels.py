@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
-from seizurebench.audit.of_script.rows.records import Fit, Look, Origins, Sample
+from seizurebench.audit.of_script.rows.records import FittedStep, Look, Origins, Sample
 from seizurebench.leakage.findings import Finding
 from seizurebench.leakage.likeness import spread_out
 from seizurebench.leakage.neighbours import class_numbers
@@ -26,11 +26,13 @@ def check_labels(trials: list[Trial]) -> Iterator[Finding]:
         if sample is None or training is None or sample.table is None or sample.labels is None:
             continue
         # In a stack of models, an earlier one's predictions may well be right throughout.
-        if any(isinstance(mark, Look) for mark in sample.rows.all_marks):
+        if any(isinstance(each, Look) for each in sample.rows.all_influences):
             continue
         classes = class_numbers(sample.labels, len(sample.rows))
         # A step such as PCA spreads the label over all columns, so its input is looked at too.
-        steps = [m for m in sample.rows.all_marks if isinstance(m, Fit) and m.kind == "step"]
+        steps = [
+            m for m in sample.rows.all_influences if isinstance(m, FittedStep) and m.kind == "step"
+        ]
         for fit in (training, *sorted(steps, key=lambda each: each.time)):
             given = fit.given or sample
             if (column := _label_column(given, sample.rows.origins, classes)) is not None:

@@ -16,12 +16,12 @@ from numpy.typing import NDArray
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found, split_place
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.ledger import Ledger
-from seizurebench.audit.of_script.rows.records import DRAWN, SHUFFLED, Fit, Origins, distinct
+from seizurebench.audit.of_script.rows.ledger import RowLedger
+from seizurebench.audit.of_script.rows.records import DRAWN, SHUFFLED, FittedStep, Origins, distinct
 from seizurebench.leakage import neighbours
 from seizurebench.leakage.findings import Finding, Outcome, Passed, counted, unchecked
 from seizurebench.leakage.likeness import descriptions, some_columns, spread_out, squared_distances
-from seizurebench.leakage.neighbours import CHECK, FIX, Evidence, Fold
+from seizurebench.leakage.neighbours import CHECK, FIX, Fold, NeighbourEvidence
 
 _MOST_ROWS_AN_EXPERIMENT = 8000
 _MOST_BYTES = 1 << 28
@@ -31,9 +31,23 @@ _SUPPLY = (
     "table of records."
 )
 
+#: The sides come from the same tables if most test rows do.
+_MOST = 0.5
+#: Fewer tables may be the sides or the classes themselves, and not one for each record.
+_FEWEST_RECORD_TABLES = 4
+#: Correlations say too little where there is only one pair of columns.
+_FEWEST_COLUMNS = 3
+#: Between independent columns, a squared correlation times the rows is 1 on average.
+_MOST_CORRELATION_OF_NOISE = 2.5
+#: Chance passes this many standard errors once in 2,000 times.
+_STANDARD_ERRORS = 3.3
+#: A smaller share of test rows beyond chance is no sign of whole records. To rule it out takes
+#: some dozens of rows.
+_LEAST_EXCESS, _FEWEST_ROWS_TO_RULE_OUT = 0.05, 80
+
 
 @dataclass
-class Layout:
+class RowOrder:
     """The rows of one or more folds, in their original order."""
 
     origins: Origins
@@ -57,7 +71,7 @@ def check_order(trials: list[Trial], record: Record) -> Iterator[tuple[Outcome, 
             yield outcome, fresh
 
 
-def lay_out(trials: list[Trial], ledger: Ledger) -> Layout | None:
+def lay_out(trials: list[Trial], ledger: RowLedger) -> RowOrder | None:
     """Of folds that all use the same rows."""
     sides = trials[0].training_sample, trials[0].test_sample
     if sides[0] is None:
@@ -93,10 +107,10 @@ def lay_out(trials: list[Trial], ledger: Ledger) -> Layout | None:
         (np.flatnonzero(np.isin(origins, t.trained)), np.flatnonzero(np.isin(origins, t.tested)))
         for t in trials
     ]
-    return Layout(origins, values, classes[first[before]], is_labelled, folds)
+    return RowOrder(origins, values, classes[first[before]], is_labelled, folds)
 
 
-def by_rows_used(trials: list[Trial], ledger: Ledger) -> list[list[Trial]]:
+def by_rows_used(trials: list[Trial], ledger: RowLedger) -> list[list[Trial]]:
     groups: dict[bytes, list[Trial]] = defaultdict(list)
     for trial in trials:
         used = distinct(np.concatenate([trial.trained, trial.tested]))
@@ -104,7 +118,7 @@ def by_rows_used(trials: list[Trial], ledger: Ledger) -> list[list[Trial]]:
     return list(groups.values())
 
 
-def _by_name(trials: list[Trial], ledger: Ledger) -> Outcome | None:
+def _by_name(trials: list[Trial], ledger: RowLedger) -> Outcome | None:
     """Where ids tell each row's record, they settle it."""
     affected: set[int] = set()
     for trial in trials[:50]:
@@ -138,12 +152,12 @@ def _by_content(trials: list[Trial], record: Record) -> Outcome:
     if not layouts:
         message = "The rows that the model was trained and tested on could not be compared."
         return unchecked(CHECK, message, "Give the model test rows in the form of training rows.")
-    classes: dict[int, list[Evidence]] = defaultdict(list)
+    classes: dict[int, list[NeighbourEvidence]] = defaultdict(list)
     for layout in layouts:
         measured = neighbours.measure(layout.values, layout.folds, layout.classes, layout.origins)
         for number, each in enumerate(measured):
             classes[number].append(each)
-    evidence = [Evidence.pooled(parts) for parts in classes.values()]
+    evidence = [NeighbourEvidence.pooled(parts) for parts in classes.values()]
     outcome = neighbours.judge(evidence)
     if isinstance(outcome, Finding) and outcome.severity == "leak":
         return outcome
@@ -162,8 +176,8 @@ def _by_content(trials: list[Trial], record: Record) -> Outcome:
     if (
         doubt
         and keeps_apart is False
-        and neighbours.alike(evidence)
-        and not _met(layouts[0], ledger)
+        and neighbours.rows_resemble(evidence)
+        and not _share_a_source(layouts[0], ledger)
     ):
         message = (
             "Rows resemble the next one as windows of a recording do, and a test row's nearest row "
@@ -182,7 +196,7 @@ def _is_grouped(trial: Trial, record: Record) -> bool:
     if any(np.array_equal(distinct(each.rows.origins), applied) for each in record.held_out):
         return False
     is_computed = all(
-        root.parents is not None or any(isinstance(mark, Fit) for mark in root.marks)
+        root.parents is not None or any(isinstance(each, FittedStep) for each in root.influences)
         for root in ledger.roots_of(applied)
     )
     for size, origins, are_row_numbers in record.grouped:
@@ -197,7 +211,7 @@ def _is_grouped(trial: Trial, record: Record) -> bool:
     return False
 
 
-def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
+def _by_records(layout: RowOrder, ledger: RowLedger) -> Outcome | None:
     """Where each row was cut from a known record, and no record is parted, judge the records."""
     records = ledger.parents_of(layout.origins)
     names, first = np.unique(records, return_index=True)
@@ -208,7 +222,7 @@ def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
         tuple(np.flatnonzero(np.isin(names, records[side])) for side in fold)
         for fold in layout.folds
     ]
-    whole = Layout(
+    whole = RowOrder(
         names, layout.values[first], layout.classes[first], layout.is_labelled[first], folds
     )
     evidence = neighbours.measure(whole.values, whole.folds, whole.classes, names)
@@ -216,22 +230,22 @@ def _by_records(layout: Layout, ledger: Ledger) -> Outcome | None:
     if isinstance(outcome, Finding) and outcome.severity == "leak":
         return outcome
     if _doubt(whole, evidence, ledger) or (
-        neighbours.alike(evidence) and isinstance(outcome, Finding)
+        neighbours.rows_resemble(evidence) and isinstance(outcome, Finding)
     ):
         return None
     return Passed(CHECK, "Records are split first, and only then cut into windows.")
 
 
-def _doubt(layout: Layout, evidence: list[Evidence], ledger: Ledger) -> str | None:
+def _doubt(layout: RowOrder, evidence: list[NeighbourEvidence], ledger: RowLedger) -> str | None:
     """Why the order of rows may hide their neighbours."""
     roots = ledger.roots_of(layout.origins)
-    is_alike = neighbours.alike(evidence)
+    is_alike = neighbours.rows_resemble(evidence)
     if not is_alike and (
-        all(DRAWN in r.marks and r.parents is None for r in roots) or _is_noise(layout)
+        all(DRAWN in r.influences and r.parents is None for r in roots) or _is_noise(layout)
     ):
         return None
-    is_shuffled = any(SHUFFLED in root.marks for root in roots)
-    if not _met(layout, ledger):
+    is_shuffled = any(SHUFFLED in root.influences for root in roots)
+    if not _share_a_source(layout, ledger):
         is_by_record = _cut_after_split(layout, ledger) or (
             not is_shuffled and _alternate(layout, ledger)
         )
@@ -248,16 +262,16 @@ def _doubt(layout: Layout, evidence: list[Evidence], ledger: Ledger) -> str | No
     return None
 
 
-def _met(layout: Layout, ledger: Ledger) -> bool:
+def _share_a_source(layout: RowOrder, ledger: RowLedger) -> bool:
     """Whether test rows come from tables that training rows come from too."""
     roots = ledger.root_numbers(layout.origins)
     if any(join.issuperset(distinct(roots).tolist()) for join in ledger.joins):
         return True
     shared = np.concatenate([np.isin(roots[test], roots[train]) for train, test in layout.folds])
-    return bool(shared.mean() >= 0.5)
+    return bool(shared.mean() >= _MOST)
 
 
-def _cut_after_split(layout: Layout, ledger: Ledger) -> bool:
+def _cut_after_split(layout: RowOrder, ledger: RowLedger) -> bool:
     """Whether each side was cut from its own rows of one table of records."""
     sides = []
     for side in layout.folds[0]:
@@ -267,14 +281,14 @@ def _cut_after_split(layout: Layout, ledger: Ledger) -> bool:
         if not 2 <= len(sides[-1]) <= len(side) / 2:
             return False
     trained, tested = sides
-    have_met = np.isin(ledger.root_numbers(tested), ledger.root_numbers(trained)).any()
-    return bool(have_met and not np.isin(tested, trained).any())
+    share_a_table = np.isin(ledger.root_numbers(tested), ledger.root_numbers(trained)).any()
+    return bool(share_a_table and not np.isin(tested, trained).any())
 
 
-def _alternate(layout: Layout, ledger: Ledger) -> bool:
+def _alternate(layout: RowOrder, ledger: RowLedger) -> bool:
     """Whether many tables were made, as one for each record, and then dealt whole to the sides."""
     roots = ledger.root_numbers(layout.origins)
-    return len(distinct(roots)) >= 4 and any(
+    return len(distinct(roots)) >= _FEWEST_RECORD_TABLES and any(
         roots[train].min() < roots[test].min() < roots[train].max()
         or roots[train].min() < roots[test].max() < roots[train].max()
         for train, test in layout.folds
@@ -282,24 +296,24 @@ def _alternate(layout: Layout, ledger: Ledger) -> bool:
     )
 
 
-def _is_noise(layout: Layout) -> bool:
+def _is_noise(layout: RowOrder) -> bool:
     """The columns of real EEG, raw or as features, are correlated within a class."""
     rows = np.flatnonzero(layout.is_labelled)[:1000]
     table = some_columns(layout.values.reshape(len(layout.values), -1)[:, :40], 40, rows)
     for each in np.unique(layout.classes[rows]):
         table[layout.classes[rows] == each] -= table[layout.classes[rows] == each].mean(axis=0)
     table = table[:, table.std(axis=0) > 0]
-    if table.shape[1] < 3:
+    if table.shape[1] < _FEWEST_COLUMNS:
         return False
     # Squares too: whitened EEG is uncorrelated, but its columns still grow and shrink together.
     pairs = ~np.eye(table.shape[1], dtype=bool)
     sizes = (
         np.mean(np.square(np.corrcoef(each.T)), where=pairs) for each in (table, np.abs(table))
     )
-    return all(size * len(table) < 2.5 for size in sizes)
+    return all(size * len(table) < _MOST_CORRELATION_OF_NOISE for size in sizes)
 
 
-def _keeps_apart(layouts: list[Layout]) -> bool | None:
+def _keeps_apart(layouts: list[RowOrder]) -> bool | None:
     """Whether test rows are each other's nearest rows beyond chance. None if too few to say."""
     totals = np.zeros((2, 4))
     for layout in layouts[:6]:
@@ -320,9 +334,9 @@ def _keeps_apart(layouts: list[Layout]) -> bool | None:
             total += own, chance.sum(), 2 * (chance * (1 - chance)).sum(), len(asked)
     own, expected, variance, count = totals[np.argmax(totals[:, 0])]
     excess = (own - expected) / max(count, 1)
-    if own - expected > 3.3 * variance**0.5 and excess > 0.05:
+    if own - expected > _STANDARD_ERRORS * variance**0.5 and excess > _LEAST_EXCESS:
         return True
-    return False if count >= 80 and excess < 0.05 else None
+    return False if count >= _FEWEST_ROWS_TO_RULE_OUT and excess < _LEAST_EXCESS else None
 
 
 def _plain(labels: NDArray) -> NDArray:

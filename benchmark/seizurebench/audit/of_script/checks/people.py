@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from seizurebench.audit.of_script.checks.trials import Trial
 from seizurebench.audit.of_script.checks.wording import found, split_place
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.ledger import Ledger
+from seizurebench.audit.of_script.rows.ledger import RowLedger
 from seizurebench.audit.of_script.rows.records import Origins, distinct
 from seizurebench.leakage.findings import Outcome, Passed, unchecked
 
@@ -78,7 +78,7 @@ def _not_found(record: Record, names: list[str]) -> Outcome:
 
 
 def _people_of(
-    used: Origins, parts: list[tuple[Origins | None, NDArray]], ledger: Ledger
+    used: Origins, parts: list[tuple[Origins | None, NDArray]], ledger: RowLedger
 ) -> NDArray:
     """For each row its own entry, that of a row beside it, or that of the row it was cut from."""
     known: dict[int, str] = {}

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.checks.intervals import score_with_interval
 from seizurebench.audit.of_script.checks.learners import Learner, Outputs, learner_of
-from seizurebench.audit.of_script.checks.order import Layout, by_rows_used, lay_out
+from seizurebench.audit.of_script.checks.order import RowOrder, by_rows_used, lay_out
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.rows.ledger import Ledger
-from seizurebench.audit.of_script.rows.records import Fit, Metric
+from seizurebench.audit.of_script.rows.ledger import RowLedger
+from seizurebench.audit.of_script.rows.records import FittedStep, ScriptMetric
 from seizurebench.audit.reports.scores import Interval, Refit
 from seizurebench.leakage.neighbours import Fold
 
@@ -36,7 +36,7 @@ class Leaks:
     #: The trials whose split parts neighbours.
     scattered: list[Trial] = field(default_factory=list)
     #: For each trial, the fits that learnt from its tested rows.
-    fits: dict[Trial, list[Fit]] = field(default_factory=dict)
+    fits: dict[Trial, list[FittedStep]] = field(default_factory=dict)
 
 
 def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
@@ -72,7 +72,7 @@ def refit(leaks: Leaks, watcher: Watcher, seconds: float) -> Refit | str:
     )
 
 
-def _compare(leaks: Leaks, ledger: Ledger, is_cancelled: Callable[[], bool]) -> Refit | str:
+def _compare(leaks: Leaks, ledger: RowLedger, is_cancelled: Callable[[], bool]) -> Refit | str:
     trials = by_rows_used(_reported([*dict.fromkeys([*leaks.scattered, *leaks.fits])]), ledger)[0]
     training, layout = trials[0].evaluation.training, lay_out(trials, ledger)
     if training is None or layout is None or layout.classes.max() == 0:
@@ -165,21 +165,21 @@ def _reported(trials: list[Trial]) -> list[Trial]:
     return max(zip(values[::-1], candidates[::-1], strict=True), key=lambda pair: sign * pair[0])[1]  # type: ignore[operator]
 
 
-def _metrics(trial: Trial) -> list[Metric]:
+def _metrics(trial: Trial) -> list[ScriptMetric]:
     return [metric for evaluation in trial.evaluations for metric in evaluation.metrics]
 
 
-def _as_scored(trials: list[Trial], metric: Metric) -> float | None:
+def _as_scored(trials: list[Trial], metric: ScriptMetric) -> float | None:
     """The script's own figure, as a mean over its folds."""
     values = [next((m.value for m in _metrics(t) if m.name == metric.name), None) for t in trials]
     return None if None in values else float(np.mean(values))  # type: ignore[arg-type]
 
 
-def _metric(trial: Trial, layout: Layout) -> Metric:
+def _metric(trial: Trial, layout: RowOrder) -> ScriptMetric:
     """The first that the script computes. Accuracy stands in for one that was computed by hand."""
     from sklearn.metrics import accuracy_score
 
-    return next(iter(_metrics(trial)), Metric("accuracy_score", accuracy_score))
+    return next(iter(_metrics(trial)), ScriptMetric("accuracy_score", accuracy_score))
 
 
 def _in_words(name: str) -> str:
@@ -187,7 +187,7 @@ def _in_words(name: str) -> str:
     return {"roc auc": "AUC", "f1": "F1", "matthews corrcoef": "MCC"}.get(words, words)
 
 
-def _blocks(layout: Layout, ledger: Ledger) -> tuple[NDArray, int]:
+def _blocks(layout: RowOrder, ledger: RowLedger) -> tuple[NDArray, int]:
     """For each row its block, or -1 if its label is unknown, and how many blocks there are."""
     share = np.mean([len(test) / (len(train) + len(test)) for train, test in layout.folds])
     count = int(np.clip(round(1 / share), 2, 10))
@@ -215,10 +215,10 @@ def _folds(blocks: NDArray, chosen: NDArray) -> list[Fold]:
 
 
 @dataclass
-class _Steps:
+class _Preprocessing:
     """The library's steps between the rows as they were loaded and the model."""
 
-    fits: list[Fit]
+    fits: list[FittedStep]
     #: The rows of the layout as the first step got them.
     values: NDArray
     #: The shape of a row as the model gets it.
@@ -252,13 +252,17 @@ class _Steps:
         return learn
 
 
-def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
+def _steps(leaking: list[FittedStep], trial: Trial, layout: RowOrder) -> _Preprocessing | None:
     """None unless the fitted steps, in their order, give the very rows that the model got."""
     sample = trial.training_sample
     if sample is None or not all(fit.given and fit.estimator is not None for fit in leaking):
         return None
     start = min(fit.time for fit in leaking)
-    later = {m for m in sample.rows.all_marks if isinstance(m, Fit) and m.given and m.time > start}
+    later = {
+        m
+        for m in sample.rows.all_influences
+        if isinstance(m, FittedStep) and m.given and m.time > start
+    }
     fits = sorted({*leaking, *later}, key=lambda fit: fit.time)
     given = fits[0].given
     if (
@@ -276,4 +280,4 @@ def _steps(leaking: list[Fit], trial: Trial, layout: Layout) -> _Steps | None:
     is_same = some.size == wanted.size and np.allclose(
         some.ravel(), wanted.ravel(), 1e-2, 1e-3, True
     )
-    return _Steps(fits, values, layout.values.shape[1:]) if is_same else None
+    return _Preprocessing(fits, values, layout.values.shape[1:]) if is_same else None

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.records import Place
+from seizurebench.audit.of_script.rows.records import CodePlace
 from seizurebench.leakage.findings import Finding
 
 _MOST_LINES_QUOTED = 8
@@ -17,13 +17,17 @@ splitter = GroupShuffleSplit(1, test_size=0.2, random_state=0)
 fit, val = next(splitter.split(X_train, y_train, groups_train))
 # Train on X_train[fit], and choose by the score on X_train[val].
 # Then score the test rows once, with what was chosen."""
+#: A step that prints longer than this is shortened, so that the advice fits on a line.
+_LONGEST_STEP = 100
 
 
 def with_code(finding: Finding, record: Record) -> Finding:
     """The finding with its `code`, and a `replacement` if it is a leak."""
     if finding.file is None or finding.line is None:
         return finding
-    node, text = record.sources.statement_at(Place(finding.file, finding.cell, finding.line)) or (
+    node, text = record.sources.statement_at(
+        CodePlace(finding.file, finding.cell, finding.line)
+    ) or (
         None,
         "",
     )
@@ -114,7 +118,7 @@ def _fit_within_training(finding: Finding, node: Any, record: Record) -> str | N
             "# After the split:\n" + _on_training_rows(node) if not hasattr(node, "body") else None
         )
     step = " ".join(repr(fit.estimator).split())
-    step = step if len(step) < 100 and "<" not in step else f"{fit.name}(...)"
+    step = step if len(step) < _LONGEST_STEP and "<" not in step else f"{fit.name}(...)"
     library = "imblearn" if fit.kind == "resampler" else "sklearn"
     return (
         "# Take this line out, and fit the step with the model, on the training rows alone:\n"

@@ -9,14 +9,14 @@ import numpy as np
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import at, found
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.ledger import Ledger
+from seizurebench.audit.of_script.rows.ledger import RowLedger
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
-    Fit,
+    NO_INFLUENCES,
+    FittedStep,
+    Influences,
     Look,
-    Marks,
     Origins,
-    Rows,
+    TrackedRows,
     distinct,
 )
 from seizurebench.leakage.findings import Finding, counted
@@ -41,17 +41,21 @@ _FIXES = {
     "step": "Put {} in a Pipeline with the model, so that it is fitted on each fold's training "
     "rows alone.",
 }
+#: In fewer rows, means and extremes may look scaled by chance.
+_FEWEST_SCALED_ROWS = 20
+#: A line that fits this often goes record by record, or fold by fold.
+_FITS_OF_A_LOOP = 3
 
 
-def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
+def leaking_fits(trial: Trial, ledger: RowLedger) -> dict[FittedStep, Origins]:
     """Each fit that shaped the model or its rows, with the tested rows that it learnt from."""
     training, sample, leaking = trial.evaluation.training, trial.training_sample, {}
     if (resampler := trial.resampler) and resampler.output is not None:
-        met = np.isin(trial.tested, resampler.output) | np.isin(trial.tested, resampler.origins)
-        if met.any():
-            leaking[resampler] = distinct(np.concatenate([trial.tested[met], trial.shared]))
+        reached = np.isin(trial.tested, resampler.output) | np.isin(trial.tested, resampler.origins)
+        if reached.any():
+            leaking[resampler] = distinct(np.concatenate([trial.tested[reached], trial.shared]))
     inherited = {
-        fit for fit in _fits(training.inherited if training else NO_MARKS) if not fit.is_of_ids
+        fit for fit in _fits(training.inherited if training else NO_INFLUENCES) if not fit.is_of_ids
     }
     fits = _shaping(trial) | inherited
     for fit in sorted(fits - {training}, key=lambda each: each.time):
@@ -65,7 +69,7 @@ def leaking_fits(trial: Trial, ledger: Ledger) -> dict[Fit, Origins]:
     return _chosen_by_class(trial) | leaking
 
 
-def _reaching_trained(fit: Fit, trial: Trial) -> Origins:
+def _reaching_trained(fit: FittedStep, trial: Trial) -> Origins:
     """The tested rows from which a running step may reach a training row."""
     assert fit.sequence is not None
     trained, is_tested = (
@@ -76,31 +80,37 @@ def _reaching_trained(fit: Fit, trial: Trial) -> Origins:
     return distinct(fit.sequence[:last][is_tested[:last]])
 
 
-def _chosen_by_class(trial: Trial) -> dict[Fit, Origins]:
+def _chosen_by_class(trial: Trial) -> dict[FittedStep, Origins]:
     """Fits of which each shapes the tested rows of one class. Those rows then show their label."""
     tested, sample = trial.test_sample, trial.training_sample
-    if tested.labels is None or sample is None or len(kinds := set(tested.rows.marks)) < 2:
+    if tested.labels is None or sample is None or len(kinds := set(tested.rows.influences)) < 2:
         return {}
     classes = class_numbers(tested.labels, len(tested.rows))
-    numbers = {marks: number for number, marks in enumerate(kinds)}
-    kind_of = np.fromiter(map(numbers.get, tested.rows.marks), int, len(classes))
-    chosen: dict[Fit, Origins] = {}
+    numbers = {influences: number for number, influences in enumerate(kinds)}
+    kind_of = np.fromiter(map(numbers.get, tested.rows.influences), int, len(classes))
+    chosen: dict[FittedStep, Origins] = {}
     for fit in (
-        _fits(tested.rows.all_marks) if classes.any() and len(kinds) <= _MOST_CLASSES else ()
+        _fits(tested.rows.all_influences) if classes.any() and len(kinds) <= _MOST_CLASSES else ()
     ):
-        shaped = np.isin(kind_of, [number for marks, number in numbers.items() if fit in marks])
+        shaped = np.isin(
+            kind_of, [number for influences, number in numbers.items() if fit in influences]
+        )
         is_of_class = shaped.any() and np.array_equal(shaped, classes == classes[shaped][0])
         # A test set may hold one record of each class, and then each is scaled like all records.
         siblings = {
-            hash(f.origins.tobytes()) for f in _fits(sample.rows.all_marks) if f.place == fit.place
+            hash(f.origins.tobytes())
+            for f in _fits(sample.rows.all_influences)
+            if f.place == fit.place
         }
         if is_of_class and len(siblings) <= classes.max() + 1 and not fit.is_within_row:
             chosen[fit], fit.is_for_one_class = distinct(tested.rows.origins[shaped]), True
     return chosen
 
 
-def check_shaping(leaking: dict[Trial, dict[Fit, Origins]], record: Record) -> Iterator[Finding]:
-    leaks: dict[Any, dict[Fit, list[Origins]]] = defaultdict(lambda: defaultdict(list))
+def check_shaping(
+    leaking: dict[Trial, dict[FittedStep, Origins]], record: Record
+) -> Iterator[Finding]:
+    leaks: dict[Any, dict[FittedStep, list[Origins]]] = defaultdict(lambda: defaultdict(list))
     for fits in leaking.values():
         for fit, rows in fits.items():
             # One statement may take several statistics, and is one fault.
@@ -114,18 +124,21 @@ def check_shaping(leaking: dict[Trial, dict[Fit, Origins]], record: Record) -> I
         yield from filter(None, [next(filter(None, unseen), None)])
 
 
-def _fits(marks: Marks) -> set[Fit]:
-    looks = (mark.evaluation for mark in marks if isinstance(mark, Look))
+def _fits(influences: Influences) -> set[FittedStep]:
+    looks = (each.evaluation for each in influences if isinstance(each, Look))
     models = {evaluation.training for evaluation in looks if evaluation and evaluation.training}
-    return {mark for mark in marks if isinstance(mark, Fit)} | models
+    return {each for each in influences if isinstance(each, FittedStep)} | models
 
 
-def _shaping(trial: Trial) -> set[Fit]:
+def _shaping(trial: Trial) -> set[FittedStep]:
     sample = trial.training_sample
-    return _fits(trial.test_sample.rows.all_marks | (sample.rows.all_marks if sample else NO_MARKS))
+    return _fits(
+        trial.test_sample.rows.all_influences
+        | (sample.rows.all_influences if sample else NO_INFLUENCES)
+    )
 
 
-def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
+def _learnt(fit: FittedStep, origins: Origins, ledger: RowLedger) -> Origins:
     """Those of these rows that the fit saw: as they are, cut into samples, or before the cut."""
     one, other = ledger.aliases()
     seen = np.concatenate([fit.origins, other[np.isin(one, fit.origins)]])
@@ -149,7 +162,7 @@ def _learnt(fit: Fit, origins: Origins, ledger: Ledger) -> Origins:
     return origins[learnt]
 
 
-def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
+def _unplaced(trial: Trial, ledger: RowLedger) -> Finding | None:
     """A step that shaped the model's rows, and whose own rows cannot be matched with theirs."""
     fits = [
         fit
@@ -179,12 +192,12 @@ def _unplaced(trial: Trial, ledger: Ledger) -> Finding | None:
     return None
 
 
-def _named(fit: Fit) -> str:
+def _named(fit: FittedStep) -> str:
     is_function = fit.kind in ("statistic", "filter", "running", "unknown") and " " not in fit.name
     return f"`{fit.name}`" if is_function else fit.name
 
 
-def _is_cut_from(fit: Fit, root_number: int, ledger: Ledger) -> bool:
+def _is_cut_from(fit: FittedStep, root_number: int, ledger: RowLedger) -> bool:
     parents = ledger.roots[root_number].parents
     if parents is None or not len(parents):
         return False
@@ -194,7 +207,9 @@ def _is_cut_from(fit: Fit, root_number: int, ledger: Ledger) -> bool:
     return all(each < root_number and _is_cut_from(fit, int(each), ledger) for each in earlier)
 
 
-def _is_within_record(fit: Fit, fits: set[Fit], trial: Trial, ledger: Ledger) -> bool:
+def _is_within_record(
+    fit: FittedStep, fits: set[FittedStep], trial: Trial, ledger: RowLedger
+) -> bool:
     """Whether a label-free fit is one of many, each confined to a recording or a patient."""
     sample = trial.training_sample
     assert sample is not None
@@ -227,9 +242,9 @@ def _is_within_record(fit: Fit, fits: set[Fit], trial: Trial, ledger: Ledger) ->
     return not whole
 
 
-def _share_shaped(fit: Fit, rows: Rows) -> float:
-    shaped = {marks for marks in set(rows.marks) if fit in _fits(marks)}
-    return sum(marks in shaped for marks in rows.marks) / len(rows)
+def _share_shaped(fit: FittedStep, rows: TrackedRows) -> float:
+    shaped = {influences for influences in set(rows.influences) if fit in _fits(influences)}
+    return sum(influences in shaped for influences in rows.influences) / len(rows)
 
 
 def _is_of_one_class(learnt: Origins, trial: Trial) -> bool:
@@ -244,7 +259,7 @@ def _is_of_one_class(learnt: Origins, trial: Trial) -> bool:
     return bool(inside.sum() >= _SHARE_OF_A_CLASS * (classes == classes[inside][0]).sum())
 
 
-def _finding(fits: dict[Fit, list[Origins]]) -> Finding:
+def _finding(fits: dict[FittedStep, list[Origins]]) -> Finding:
     first = next(iter(fits))
     learnt = {fit: distinct(np.concatenate(rows)) for fit, rows in fits.items()}
     count = len(distinct(np.concatenate(list(learnt.values()))))
@@ -284,7 +299,7 @@ def _scaled_unseen(trial: Trial) -> Finding | None:
     sample, tested = trial.training_sample, trial.test_sample
     if sample is None or sample.table is None or tested.table is None or not len(tested.rows):
         return None
-    if _fits(sample.rows.all_marks) or sample.table[0].size != tested.table[0].size:
+    if _fits(sample.rows.all_influences) or sample.table[0].size != tested.table[0].size:
         return None
     sides = [
         some_columns(each.table.reshape(len(each.table), -1), 24, _places(each))  # type: ignore[union-attr, arg-type]
@@ -309,7 +324,7 @@ def _places(sample: Any) -> Any:
 def _is_scaled(table: np.ndarray) -> bool:
     """As one whole, and not in parts such as recordings."""
     table = table[:, table.std(axis=0) > 0]
-    if table.shape[1] < 2 or len(table) < 20:
+    if table.shape[1] < 2 or len(table) < _FEWEST_SCALED_ROWS:
         return False
     is_zero = np.abs(np.cumsum(table, axis=0)).max(axis=1) < 1e-5 * len(table)
     if is_zero[-1] and np.allclose(table.std(axis=0), 1, atol=1 / len(table)):
@@ -324,7 +339,7 @@ def _lost(trial: Trial, record: Record) -> Finding | None:
     training, sample, ledger = trial.evaluation.training, trial.training_sample, record.ledger
     if training is None or sample is None:
         return None
-    followed = _fits(sample.rows.all_marks) | _fits(training.inherited)
+    followed = _fits(sample.rows.all_influences) | _fits(training.inherited)
     used = np.concatenate([trial.trained, trial.tested])
     roots = ledger.roots_of(used)
     scored = {each.training for each in record.evaluations if each.is_scored}
@@ -338,7 +353,7 @@ def _lost(trial: Trial, record: Record) -> Finding | None:
         else:
             is_unrelated = not len(_learnt(fit, used, ledger))
             is_later = all(root.start > fit.origins.max() for root in roots)
-            is_of_all = len(fit.origins) >= len(used) and fits_by_line[fit.place] < 3
+            is_of_all = len(fit.origins) >= len(used) and fits_by_line[fit.place] < _FITS_OF_A_LOOP
             is_lost = is_unrelated and is_later and is_of_all
         if is_lost:
             message = (

@@ -15,7 +15,7 @@ import numpy as np
 from seizurebench.audit.of_script.checks.trials import Trial, by_line
 from seizurebench.audit.of_script.checks.wording import found
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.records import Choice, Evaluation, Look, Score, distinct
+from seizurebench.audit.of_script.rows.records import Evaluation, Look, Score, ScoreChoice, distinct
 from seizurebench.leakage.findings import Outcome, Passed, counted
 
 CHECK = "steering"
@@ -156,7 +156,7 @@ def _compared(seen: list[tuple[Score, Look, Trial]]) -> dict[Trial, str]:
     return {trial: "the choice of model" for same in rivals for trial in same} | chosen
 
 
-def _how(choice: Choice) -> str:
+def _how(choice: ScoreChoice) -> str:
     return {
         "tuned": "the threshold or weights that are applied to them",
         "stop": f"training through {choice.name}" if choice.name else "when the loop stops",

@@ -10,10 +10,10 @@ import numpy as np
 
 from seizurebench.audit.of_script.following.record import Record
 from seizurebench.audit.of_script.rows.records import (
+    CodePlace,
     Evaluation,
-    Fit,
+    FittedStep,
     Origins,
-    Place,
     Sample,
     Stack,
     distinct,
@@ -32,12 +32,12 @@ class Trial:
     trained: Origins
     applied: Origins
     #: The resampler from whose output all training rows come.
-    resampler: Fit | None
+    resampler: FittedStep | None
     is_scored: bool
     steers: str | None = None
-    steers_at: Place | None = None
+    steers_at: CodePlace | None = None
     #: Why its scores may have chosen something, and where.
-    doubt: tuple[str, Place | None] | None = None
+    doubt: tuple[str, CodePlace | None] | None = None
     #: All the evaluations that it stands for.
     evaluations: list[Evaluation] = field(default_factory=list)
 
@@ -85,7 +85,7 @@ class Trial:
 
 
 @dataclass
-class Trials:
+class ScriptTrials:
     #: The tests whose scores stand: what the checks judge.
     final: list[Trial] = field(default_factory=list)
     #: Validations and inner searches.
@@ -98,7 +98,7 @@ def trials_of(record: Record) -> list[Trial]:
     return _merged(_trials(record))
 
 
-def sort_trials(trials: list[Trial], record: Record) -> Trials:
+def sort_trials(trials: list[Trial], record: Record) -> ScriptTrials:
     honest = [trial for trial in trials if trial.is_mostly_unseen and len(trial.tested)]
     tested_states = {_state(trial) for trial in honest if trial.is_scored}
     others = [t for t in trials if not t.is_mostly_unseen and _state(t) not in tested_states]
@@ -113,7 +113,7 @@ def sort_trials(trials: list[Trial], record: Record) -> Trials:
     final = [trial for trial in honest if trial not in inner]
     scored = [trial for trial in final if trial.is_scored]
     taken = {*masked, *honest}
-    return Trials(scored or final, list(inner), [t for t in others if t not in taken])
+    return ScriptTrials(scored or final, list(inner), [t for t in others if t not in taken])
 
 
 def by_line(trials: Iterable[Trial]) -> list[list[Trial]]:
@@ -135,7 +135,10 @@ def _trials(record: Record) -> Iterable[Trial]:
         each.stack: each.training for each in record.evaluations[::-1] if each.is_scored
     }
     for evaluation, parts in _whole_sets(record.evaluations):
-        resampler = next((fit for fit in resamplers if _fed(fit, evaluation, record)), None)
+        resampler = next(
+            (fit for fit in resamplers if _resampled_the_training_rows(fit, evaluation, record)),
+            None,
+        )
         trained = evaluation.trained
         if resampler and len(trained) >= 0.98 * len(distinct(np.asarray(resampler.output))):
             trained = distinct(np.concatenate([trained, resampler.origins]))
@@ -165,7 +168,9 @@ def _whole_sets(evaluations: list[Evaluation]) -> Iterable[tuple[Evaluation, lis
             yield replace(parts[0], sample=sample, is_scored=is_scored), parts
 
 
-def _fed(resampler: Fit, evaluation: Evaluation, record: Record) -> bool:
+def _resampled_the_training_rows(
+    resampler: FittedStep, evaluation: Evaluation, record: Record
+) -> bool:
     training, trained = evaluation.training, evaluation.trained
     if training is None or resampler.time > training.time or resampler.output is None:
         return False

@@ -6,22 +6,22 @@ import numpy as np
 
 from seizurebench.audit.of_script.checks.trials import Trial
 from seizurebench.audit.of_script.following.record import Record
-from seizurebench.audit.of_script.rows.records import Place
+from seizurebench.audit.of_script.rows.records import CodePlace
 from seizurebench.leakage.findings import Finding, Severity
 
 
 def found(
-    check: str, severity: Severity, place: Place | None, message: str, fix: str, **details: Any
+    check: str, severity: Severity, place: CodePlace | None, message: str, fix: str, **details: Any
 ) -> Finding:
     where = place._asdict() if place else {}
     return Finding(check=check, severity=severity, message=message, fix=fix, **where, **details)
 
 
-def at(place: Place | None) -> str:
+def at(place: CodePlace | None) -> str:
     return f" ({place})" if place else ""
 
 
-def split_place(trial: Trial, record: Record) -> Place | None:
+def split_place(trial: Trial, record: Record) -> CodePlace | None:
     """The line that split off the very rows that were tested, or else the line that tests them."""
     tested = trial.evaluation.sample.rows
     training = trial.evaluation.training

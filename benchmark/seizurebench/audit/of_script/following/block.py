@@ -13,8 +13,8 @@ from inspect import CO_OPTIMIZED
 from types import FrameType
 from typing import Any
 
-from seizurebench.audit.of_script.following.probes import Probes
-from seizurebench.audit.of_script.following.source import Sources
+from seizurebench.audit.of_script.following.source import SourceFiles
+from seizurebench.audit.of_script.following.tracer import Tracer
 from seizurebench.audit.of_script.following.twins import future_flags
 
 _ONLY_IN_PLACE = (ast.Return, ast.Yield, ast.YieldFrom, ast.Await, ast.Global, ast.Nonlocal)
@@ -26,7 +26,7 @@ class _BodyHasRun(BaseException):
 
 @contextmanager
 def followed(
-    frame: FrameType, sources: Sources, probes: Probes, on_unread: Callable[[FrameType], None]
+    frame: FrameType, sources: SourceFiles, tracer: Tracer, on_unread: Callable[[FrameType], None]
 ) -> Iterator[None]:
     """Where the body cannot be read, as at Python's prompt, `on_unread` is called at each line."""
     filename = frame.f_code.co_filename
@@ -38,7 +38,7 @@ def followed(
     if source and isinstance(statement, ast.With) and _can_move(statement):
         first = statement.body[0]
         try:
-            tree = probes.rewrite(source, statement.body, scope)
+            tree = tracer.rewrite(source, statement.body, scope)
             code = compile(tree, filename, "exec", future_flags(frame.f_code), dont_inherit=True)
         except SyntaxError:
             # A `break` or `continue` belongs to a loop around the guard.

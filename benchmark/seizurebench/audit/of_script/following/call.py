@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from seizurebench.audit.of_script.following.instrument import Site
+from seizurebench.audit.of_script.following.instrument import CodeSite
 from seizurebench.audit.of_script.following.traces import Operand
-from seizurebench.audit.of_script.rows.records import Marks, Rows
+from seizurebench.audit.of_script.rows.records import Influences, TrackedRows
 
 #: Libraries that draw or record what they are given, and give nothing back to a model.
 _SHOWING = (
@@ -19,7 +19,7 @@ _SHOWING = (
 
 @dataclass(eq=False)
 class Call:
-    site: Site
+    site: CodeSite
     function: Any
     #: The object whose method it is, as the code wrote it.
     receiver: Operand | None = None
@@ -32,8 +32,8 @@ class Call:
     own_function: Any = None
     #: What the user's functions returned during the call.
     returned: list[Operand] = field(default_factory=list)
-    #: The result's rows and marks, if a hook knows them.
-    given: tuple[Rows | None, Marks] | None = None
+    #: The result's rows and influences, if a hook knows them.
+    given: tuple[TrackedRows | None, Influences] | None = None
     #: Its arguments and their parts, as they were before the call.
     operands: list[Operand] = field(default_factory=list)
     #: A list or array that was unpacked into arguments.

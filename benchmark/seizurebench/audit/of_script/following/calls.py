@@ -26,34 +26,39 @@ from seizurebench.audit.of_script.following.kinds import (
 )
 from seizurebench.audit.of_script.following.moves import Moves
 from seizurebench.audit.of_script.following.operations import Operations
-from seizurebench.audit.of_script.following.results import Results
+from seizurebench.audit.of_script.following.results import CallResults
 from seizurebench.audit.of_script.following.traces import (
     NOTHING,
     SHARED,
     Operand,
     Trace,
     fits_in,
-    marks_of,
+    influences_of,
     pieces_of,
 )
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.ledger import Derivation
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
+    NO_INFLUENCES,
     SHUFFLED,
-    Marks,
-    Rows,
+    Influences,
+    TrackedRows,
 )
 
 _ASKING = (len, isinstance, type, id, hasattr, callable, range, print, repr)
+#: A shorter list is a few arguments side by side. A longer one of plain values is data.
+_FEWEST_ITEMS_OF_DATA = 8
 
 
 class Calls:
     def __init__(self, watcher: Watcher, operations: Operations, choices: Choices) -> None:
         self._watcher, self._traces, self._ledger = watcher, watcher.traces, watcher.ledger
         self._operations, self._choices = operations, choices
-        self._moves, self._results = Moves(watcher.traces, operations), Results(watcher, operations)
+        self._moves, self._results = (
+            Moves(watcher.traces, operations),
+            CallResults(watcher, operations),
+        )
 
     def prepare(self, call: Call) -> None:
         """Read the arguments before the call can change them."""
@@ -78,13 +83,13 @@ class Calls:
         if call.given:
             return self._as_a_hook_saw(call, result)
         operands = [self._after(each) for each in call.operands]
-        marks = self._constants(call, operands)
-        everything = marks | marks_of(each.trace for each in operands)
+        influences = self._constants(call, operands)
+        everything = influences | influences_of(each.trace for each in operands)
         # `head` of a short table shows all of it.
         is_whole = call.name == "head" and call.receiver and len(result) == len(call.receiver.value)
         if scores_in(everything) and not is_whole:
-            marks |= self._scores_given(call, everything)
-        if (lazy := self._iterator(call, result, marks)) is not None:
+            influences |= self._scores_given(call, everything)
+        if (lazy := self._iterator(call, result, influences)) is not None:
             return lazy
         if looks_in(everything) and not call.is_of(CARRYING):
             is_elementwise = tables.shape_of(result) is not None and not tables.is_frame(result)
@@ -92,31 +97,33 @@ class Calls:
                 self._watcher.news += not tables.is_tensor(result)
                 self._choices.note_metric(score, call.function, operands, call.options, result)
                 return self._summed_up(call, result, everything | {score})
-            marks |= self._choices.applied(result, operands, place)
-        marks |= self._overwritten(call, operands)
+            influences |= self._choices.applied(result, operands, place)
+        influences |= self._overwritten(call, operands)
         receiver = call.receiver.value if call.receiver else None
         if result is None or (result is receiver and not hasattr(result, "fit")):
-            self._changed(call, operands, marks)
+            self._changed(call, operands, influences)
             return self._traces.of(result)
         if any(result is each.value for each in operands):
-            same = next(each.trace for each in operands if each.value is result).marked(marks)
+            same = next(each.trace for each in operands if each.value is result).influenced_by(
+                influences
+            )
             return self._traces.put(result, same) if isinstance(result, np.ndarray) else same
         parts = leaves(result)
         if len(parts) == 1 and parts[0] is result:
-            return self._results.trace(call, result, 0, operands, marks, {})
+            return self._results.trace(call, result, 0, operands, influences, {})
         tried: dict[Any, Experiment] = {}
         members = [
-            self._results.trace(call, each, n, operands, marks, tried)
+            self._results.trace(call, each, n, operands, influences, tried)
             for n, each in enumerate(parts)
         ]
         if isinstance(result, dict):
             return NOTHING
         return self._traces.put(result, Trace(members=tuple(members)))
 
-    def _overwritten(self, call: Call, operands: list[Operand]) -> Marks:
+    def _overwritten(self, call: Call, operands: list[Operand]) -> Influences:
         """An array that a function has overwritten is gone, so the function cannot be tried."""
         if call.is_of(["numpy"]) or is_random(call):
-            return NO_MARKS
+            return NO_INFLUENCES
         arrays = [
             each for each in operands if isinstance(each.value, np.ndarray) and each.trace.rows
         ]
@@ -126,16 +133,20 @@ class Calls:
             for each, note in zip(arrays, notes, strict=True)
             if note and note.rows is not None and not self._ledger.current(each.value)
         ]
-        return self._results.opaque(call, None, changed, NO_MARKS).marks if changed else NO_MARKS
+        return (
+            self._results.opaque(call, None, changed, NO_INFLUENCES).influences
+            if changed
+            else NO_INFLUENCES
+        )
 
-    def _summed_up(self, call: Call, result: Any, marks: Marks) -> Trace:
+    def _summed_up(self, call: Call, result: Any, influences: Influences) -> Trace:
         if result is None and call.receiver:
-            self._ledger.note(call.receiver.value).marks |= marks
+            self._ledger.note(call.receiver.value).influences |= influences
         for each in leaves(result):
-            self._traces.put(each, Trace(marks=marks))
-        return self._traces.put(result, Trace(marks=marks))
+            self._traces.put(each, Trace(influences=influences))
+        return self._traces.put(result, Trace(influences=influences))
 
-    def _changed(self, call: Call, operands: list[Operand], marks: Marks) -> None:
+    def _changed(self, call: Call, operands: list[Operand], influences: Influences) -> None:
         """A call that returns nothing new has changed its receiver or argument, or saved it."""
         if not operands:
             return
@@ -148,16 +159,17 @@ class Calls:
             isinstance(each.value, str | PurePath) for each in call.args[:2]
         ) and not call.kwargs.get("inplace"):
             self._watcher.record.saved += fits_in(
-                marks_of(each.trace for each in operands if each.trace.axes)
+                influences_of(each.trace for each in operands if each.trace.axes)
             )
         elif is_random(call) and not isinstance(value, SHARED):
             note = self._ledger.note(value)
-            note.marks, note.items, note.rows = note.marks | {SHUFFLED}, None, None
+            note.influences, note.items, note.rows = note.influences | {SHUFFLED}, None, None
         elif tables.is_table(value):
             self._ledger.settle(
-                value, Making(marks=marks | marks_of(each.trace for each in others))
+                value,
+                Derivation(influences=influences | influences_of(each.trace for each in others)),
             )
-            self._operations.changed_in_place(value, marks)
+            self._operations.changed_in_place(value, influences)
         elif (
             call.receiver
             and not isinstance(value, SHARED)
@@ -165,12 +177,12 @@ class Calls:
         ):
             with_rows = [each for each in others if each.trace.axes]
             if with_rows and not call.is_of(COMPUTING):
-                self._results.opaque(call, value, with_rows, marks)
-            elif marks:
-                self._ledger.note(value).marks |= marks
+                self._results.opaque(call, value, with_rows, influences)
+            elif influences:
+                self._ledger.note(value).influences |= influences
 
     def _as_a_hook_saw(self, call: Call, result: Any) -> Trace:
-        rows, marks = call.given or (None, NO_MARKS)
+        rows, influences = call.given or (None, NO_INFLUENCES)
         if self._watcher.fit_of(result) or hasattr(result, "fit"):
             return self._traces.of(result)
         pieces = pieces_of(call.operands)
@@ -181,16 +193,18 @@ class Calls:
             else:
                 has_rows = rows is not None and (tables.shape_of(part) or ())[:1] == (len(rows),)
                 own = (
-                    replace(rows, marks=Rows.of(rows.origins).marks) if rows and has_rows else None
+                    replace(rows, influences=TrackedRows.of(rows.origins).influences)
+                    if rows and has_rows
+                    else None
                 )
-                trace = self._traces.put(part, Trace(own, pieces=pieces, marks=marks))
+                trace = self._traces.put(part, Trace(own, pieces=pieces, influences=influences))
         return trace
 
-    def _scores_given(self, call: Call, marks: Marks) -> Marks:
+    def _scores_given(self, call: Call, influences: Influences) -> Influences:
         place = call.site.place
-        is_asked_for = bool(scores_in(marks_of(each.trace for each in call.returned)))
+        is_asked_for = bool(scores_in(influences_of(each.trace for each in call.returned)))
         if call.is_of(["torch.optim"]):
-            self._choices.note("stop", place, marks, type(call.all_given[0].value).__name__)
+            self._choices.note("stop", place, influences, type(call.all_given[0].value).__name__)
         elif call.is_of(COMPUTING) and not (is_asked_for and call.is_of(["scipy"])):
             # pandas also takes a function by its name, as in `scores.agg("max")`.
             asked = (
@@ -199,12 +213,12 @@ class Calls:
                 else None
             )
             name = asked if isinstance(asked, str) else getattr(asked, "__name__", call.name)
-            return self._choices.called(name, marks, place)
+            return self._choices.called(name, influences, place)
         elif not call.is_of(CARRYING + FRAMEWORKS) and not isinstance(call.function, type):
-            self._choices.note("handed", place, marks, call.name)
-        return NO_MARKS
+            self._choices.note("handed", place, influences, call.name)
+        return NO_INFLUENCES
 
-    def _iterator(self, call: Call, result: Any, marks: Marks) -> Trace | None:
+    def _iterator(self, call: Call, result: Any, influences: Influences) -> Trace | None:
         """The trace of something that goes through its arguments in order, if the result does."""
         given = [
             self._after(each)
@@ -216,24 +230,28 @@ class Calls:
             return None
         if call.function is zip and call.unpacked and (rows := call.unpacked.trace.rows):
             # `zip(*table)` goes through the columns.
-            columns = Rows.of(self._ledger.new_origins(len(call.unpacked.value[0]), Making()))
-            trace = Trace(columns, (1, rows), marks=call.unpacked.trace.marks)
+            columns = TrackedRows.of(
+                self._ledger.new_origins(len(call.unpacked.value[0]), Derivation())
+            )
+            trace = Trace(columns, (1, rows), influences=call.unpacked.trace.influences)
         elif call.function is zip:
-            trace = Trace(members=tuple(traces[: len(call.args)]), marks=marks)
+            trace = Trace(members=tuple(traces[: len(call.args)]), influences=influences)
         elif call.function is enumerate:
-            trace = Trace(members=(NOTHING, traces[0]), marks=marks)
+            trace = Trace(members=(NOTHING, traces[0]), influences=influences)
         elif call.function is map or (
             call.name in ("map", "imap") and isinstance(result, Iterator)
         ):
-            trace = max(traces, key=lambda each: len(each.axes)).marked(marks)
+            trace = max(traces, key=lambda each: len(each.axes)).influenced_by(influences)
         elif call.function is iter or (call.is_of(["tqdm"]) and isinstance(call.function, type)):
             trace = traces[0]
         elif call.is_of(["pandas"]) and call.name in ("iterrows", "itertuples") and traces[0].rows:
             trace = Trace(members=(NOTHING, traces[0])) if call.name == "iterrows" else traces[0]
         elif call.is_of(["pandas"]) and call.name == "items" and tables.is_frame(given[0].value):
-            columns = Rows.of(self._ledger.new_origins(given[0].value.shape[1], Making()))
+            columns = TrackedRows.of(
+                self._ledger.new_origins(given[0].value.shape[1], Derivation())
+            )
             crossed = (1, traces[0].rows) if traces[0].rows else None
-            trace = Trace(members=(NOTHING, Trace(columns, crossed, marks=marks)))
+            trace = Trace(members=(NOTHING, Trace(columns, crossed, influences=influences)))
         else:
             return None
         return self._traces.put(result, trace)
@@ -265,7 +283,7 @@ class Calls:
             items = list(value.values() if isinstance(value, dict) else value)
             if (
                 all(tables.shape_of(each) or isinstance(each, list | tuple) for each in items)
-                or len(items) < 8
+                or len(items) < _FEWEST_ITEMS_OF_DATA
                 or isinstance(value, dict)
             ):
                 for each in items:
@@ -279,23 +297,23 @@ class Calls:
             return Operand(operand.value, self._moves.generated(note.items))
         return operand
 
-    def _constants(self, call: Call, operands: list[Operand]) -> Marks:
+    def _constants(self, call: Call, operands: list[Operand]) -> Influences:
         """What has shaped the call apart from the rows: statistics, fits, and its callbacks."""
-        marks = NO_MARKS.union(*(each.trace.marks for each in operands))
+        influences = NO_INFLUENCES.union(*(each.trace.influences for each in operands))
         # What a callback does to the rows is found by experiment. Its scores are not.
-        marks |= scores_in(marks_of(each.trace for each in call.returned))
+        influences |= scores_in(influences_of(each.trace for each in call.returned))
         for function in call.functions:
             if self._watcher.sources.is_users(function.__code__.co_filename):
-                marks |= self._traces.reached_by(function)
+                influences |= self._traces.reached_by(function)
         receiver = call.receiver.value if call.receiver else None
         for each in operands:
             if fit := self._watcher.fit_of(each.value):
                 is_used = each.value is receiver and call.name not in ("get_params", "set_params")
                 if (is_used and not is_layer(receiver)) or fit.kind == "search":
-                    marks |= fit.marks_of(call.name)
+                    influences |= fit.influences_of(call.name)
         if call.name == "set_params" and receiver is not None:
-            self._ledger.note(receiver).marks |= marks
-        return marks
+            self._ledger.note(receiver).influences |= influences
+        return influences
 
 
 def _is_any(function: Any, functions: Sequence[Callable[..., Any]]) -> bool:

@@ -13,20 +13,20 @@ from typing import Any
 import numpy as np
 
 from seizurebench.audit.of_script.following.experiments import as_numbers
-from seizurebench.audit.of_script.following.instrument import Site
-from seizurebench.audit.of_script.following.traces import Operand, marks_of
+from seizurebench.audit.of_script.following.instrument import CodeSite
+from seizurebench.audit.of_script.following.traces import Operand, influences_of
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
-    Choice,
+    NO_INFLUENCES,
+    CodePlace,
+    Influences,
     Look,
-    Marks,
-    Metric,
-    Place,
     Score,
+    ScoreChoice,
+    ScriptMetric,
 )
 
-#: Marks the outcome of comparing a score by size with something other than zero.
+#: Stands for the outcome of comparing a score by size with something other than zero.
 COMPARED = "a comparison of scores"
 #: The functions of Python, NumPy, pandas and torch that pick an extreme, by their own names.
 _PICK = {
@@ -39,27 +39,27 @@ _TAKE_FIRST = {"head", "tail", "pop", "next", "first", "last"}
 
 
 @dataclass(frozen=True)
-class Ranking:
-    """Marks scores that were put in order. Showing all of them is no choice, but taking one is."""
+class SortedScores:
+    """Scores that were put in order. Showing all of them is no choice, but taking one is."""
 
     scores: frozenset[Score]
 
 
 class Choices:
     def __init__(self) -> None:
-        self.made: dict[Choice, None] = {}
+        self.made: dict[ScoreChoice, None] = {}
         #: The scores that were computed from labels, to count the thresholds that were tried.
         self.scores: set[Score] = set()
 
-    def note(self, kind: Any, place: Place, marks: Marks, name: str = "") -> None:
-        if scores := scores_in(marks):
-            self.made[Choice(kind, place, scores, name)] = None
+    def note(self, kind: Any, place: CodePlace, influences: Influences, name: str = "") -> None:
+        if scores := scores_in(influences):
+            self.made[ScoreChoice(kind, place, scores, name)] = None
 
     def scoring(
-        self, result: Any, operands: Sequence[Operand], place: Place, is_elementwise: bool
+        self, result: Any, operands: Sequence[Operand], place: CodePlace, is_elementwise: bool
     ) -> Score | None:
         """The score, if the operation compared predictions with labels."""
-        for predicted in (each for each in operands if looks_in(each.trace.all_marks)):
+        for predicted in (each for each in operands if looks_in(each.trace.all_influences)):
             count = _count(predicted.value)
             truth = next((each for each in operands if _are_labels(each, count)), None)
             if truth and (is_elementwise or _count(result) != count or not tables.is_frame(result)):
@@ -68,23 +68,27 @@ class Choices:
                 )
         return None
 
-    def summary(self, operands: Sequence[Operand], place: Place) -> Marks:
+    def summary(self, operands: Sequence[Operand], place: CodePlace) -> Influences:
         """Predictions that are summed up without labels, as those of one class may be."""
         for each in operands:
-            marks = each.trace.all_marks
-            if (looks := looks_in(marks)) and not scores_in(marks) and each.trace.rows is not None:
+            influences = each.trace.all_influences
+            if (
+                (looks := looks_in(influences))
+                and not scores_in(influences)
+                and each.trace.rows is not None
+            ):
                 of_rows = hash(each.trace.rows.origins.tobytes())
                 return frozenset([Score(looks, place, of_rows, _digest(each.value), False)])
-        return NO_MARKS
+        return NO_INFLUENCES
 
-    def counted(self, tests: Sequence[Site], place: Place) -> Marks:
-        """The marks of a number that is set within these branches, as a count of hits is."""
-        marks = NO_MARKS.union(*(test.marks for test in tests))
-        if scores_in(marks) or not (looks := looks_in(marks)):
-            return scores_in(marks)
+    def counted(self, tests: Sequence[CodeSite], place: CodePlace) -> Influences:
+        """The influences of a number that is set within these branches, as a count of hits is."""
+        influences = NO_INFLUENCES.union(*(test.influences for test in tests))
+        if scores_in(influences) or not (looks := looks_in(influences)):
+            return scores_in(influences)
         # As in `if predicted == 1 and truth == 0`.
         if sum(isinstance(each, ast.Compare) for test in tests for each in ast.walk(test.node)) < 2:
-            return NO_MARKS
+            return NO_INFLUENCES
         _note_scored(looks)
         return frozenset([Score(looks, place)])
 
@@ -100,65 +104,69 @@ class Choices:
         is_number = isinstance(value, float | np.floating)
         if not (is_number and function.__module__.startswith("sklearn.metrics")):
             return
-        predicted = next(each.value for each in operands if looks_in(each.trace.all_marks))
+        predicted = next(each.value for each in operands if looks_in(each.trace.all_influences))
         numbers = as_numbers(predicted)
         takes_scores = numbers is not None and bool((numbers % 1).any())
         kept = {name: kwargs[name] for name in ("average", "beta", "multi_class") if name in kwargs}
-        metric = Metric(function.__name__, partial(function, **kept), takes_scores, float(value))
+        metric = ScriptMetric(
+            function.__name__, partial(function, **kept), takes_scores, float(value)
+        )
         for look in score.looks:
             (look.evaluation or look).metrics.append(metric)
 
-    def applied(self, result: Any, operands: Sequence[Operand], place: Place) -> Marks:
+    def applied(self, result: Any, operands: Sequence[Operand], place: CodePlace) -> Influences:
         """Predictions that are cut or weighted by a number which was derived from their labels."""
         count = _count(result)
         has_rows = [each for each in operands if count > 1 and _count(each.value) == count]
-        marks = marks_of(each.trace for each in has_rows)
-        if not looks_in(marks) or any(score.uses_labels for score in scores_in(marks)):
-            return NO_MARKS
-        numbers = marks_of(each.trace for each in operands if _count(each.value) != count)
+        influences = influences_of(each.trace for each in has_rows)
+        if not looks_in(influences) or any(score.uses_labels for score in scores_in(influences)):
+            return NO_INFLUENCES
+        numbers = influences_of(each.trace for each in operands if _count(each.value) != count)
         scores = frozenset(score for score in scores_in(numbers) if score.uses_labels)
-        return frozenset([Choice("tuned", place, scores)]) if scores else NO_MARKS
+        return frozenset([ScoreChoice("tuned", place, scores)]) if scores else NO_INFLUENCES
 
-    def compared(self, operands: Sequence[Operand], place: Place) -> Marks:
+    def compared(self, operands: Sequence[Operand], place: CodePlace) -> Influences:
         """Two values were compared by size."""
-        scored = [each for each in operands if scores_in(each.trace.all_marks)]
+        scored = [each for each in operands if scores_in(each.trace.all_influences)]
         is_guard = any(
             isinstance(each.value, int | float) and not each.value
             for each in operands
-            if not scores_in(each.trace.all_marks)
+            if not scores_in(each.trace.all_influences)
         )
         # A difference of scores that is compared with zero is a comparison of the two.
         if len(scored) > 1 or is_guard:
-            self.note("best", place, marks_of(each.trace for each in scored))
-        return frozenset([COMPARED]) if scored and not is_guard else NO_MARKS
+            self.note("best", place, influences_of(each.trace for each in scored))
+        return frozenset([COMPARED]) if scored and not is_guard else NO_INFLUENCES
 
-    def called(self, name: str, marks: Marks, place: Place) -> Marks:
-        """A function of Python, NumPy, pandas or torch was given values with these marks."""
+    def called(self, name: str, influences: Influences, place: CodePlace) -> Influences:
+        """A function of Python, NumPy, pandas or torch was given values with these influences."""
         if name in _PICK:
-            self.note("best", place, marks)
+            self.note("best", place, influences)
         elif name in _TAKE_FIRST:
-            self.took_one(marks, place)
-        elif name in _ORDER and (scores := scores_in(marks)):
-            return frozenset([Ranking(scores)])
-        return NO_MARKS
+            self.took_one(influences, place)
+        elif name in _ORDER and (scores := scores_in(influences)):
+            return frozenset([SortedScores(scores)])
+        return NO_INFLUENCES
 
-    def took_one(self, marks: Marks, place: Place) -> None:
-        for ranking in (mark for mark in marks if isinstance(mark, Ranking)):
+    def took_one(self, influences: Influences, place: CodePlace) -> None:
+        for ranking in (each for each in influences if isinstance(each, SortedScores)):
             self.note("best", place, ranking.scores)
 
-    def only_drawn(self, place: Place) -> None:
+    def only_drawn(self, place: CodePlace) -> None:
         """An extreme that is taken within a call that draws sets the limit of an axis."""
         for choice in [each for each in self.made if (each.kind, each.place) == ("best", place)]:
             del self.made[choice]
 
-    def _score(self, predicted: Operand, labels: Any, place: Place, is_curve: bool) -> Score:
-        marks = predicted.trace.all_marks
-        looks, rows = looks_in(marks), predicted.trace.rows
+    def _score(self, predicted: Operand, labels: Any, place: CodePlace, is_curve: bool) -> Score:
+        influences = predicted.trace.all_influences
+        looks, rows = looks_in(influences), predicted.trace.rows
         of_rows = _digest(labels) if rows is None else hash(rows.origins.tobytes())
         of_predictions = _digest(predicted.value) if _count(labels) > 1 else 0
         score = Score(looks, place, of_rows, of_predictions, is_curve=is_curve)
         self.scores.add(score)
-        self.made.update(dict.fromkeys(mark for mark in marks if isinstance(mark, Choice)))
+        self.made.update(
+            dict.fromkeys(each for each in influences if isinstance(each, ScoreChoice))
+        )
         _note_scored(looks)
         for look in looks:
             if evaluation := look.evaluation:
@@ -171,12 +179,12 @@ class Choices:
         return score
 
 
-def looks_in(marks: Marks) -> frozenset[Look]:
-    return frozenset(mark for mark in marks if isinstance(mark, Look))
+def looks_in(influences: Influences) -> frozenset[Look]:
+    return frozenset(each for each in influences if isinstance(each, Look))
 
 
-def scores_in(marks: Marks) -> frozenset[Score]:
-    return frozenset(mark for mark in marks if isinstance(mark, Score))
+def scores_in(influences: Influences) -> frozenset[Score]:
+    return frozenset(each for each in influences if isinstance(each, Score))
 
 
 def _note_scored(looks: frozenset[Look]) -> None:
@@ -195,7 +203,7 @@ def _count(value: Any) -> int:
 
 
 def _are_labels(operand: Operand, count: int) -> bool:
-    if not count or _count(operand.value) != count or looks_in(operand.trace.all_marks):
+    if not count or _count(operand.value) != count or looks_in(operand.trace.all_influences):
         return False
     numbers = as_numbers([operand.value] if isinstance(operand.value, str) else operand.value)
     return numbers is not None and numbers.ndim <= 2 and tables.has_few_values(numbers)

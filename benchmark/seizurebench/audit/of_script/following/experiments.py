@@ -211,7 +211,7 @@ def is_pure(function: FunctionType, is_users: Callable[[str], bool], depth: int 
         elif isinstance(value, list | dict | set) or tables.shape_of(value):
             if writes or (fills and not tables.shape_of(value)):
                 return False
-        elif not (can_repeat(value) or type(value).__name__ == "Probes"):
+        elif not (can_repeat(value) or type(value).__name__ == "Tracer"):
             return False
     return True
 

@@ -11,7 +11,7 @@ from seizurebench.audit.of_script.following.call import Call
 from seizurebench.audit.of_script.following.calls import Calls
 from seizurebench.audit.of_script.following.choices import COMPARED, looks_in
 from seizurebench.audit.of_script.following.instrument import (
-    Site,
+    CodeSite,
 )
 from seizurebench.audit.of_script.following.moves import Moves
 from seizurebench.audit.of_script.following.operations import Operations
@@ -22,13 +22,13 @@ from seizurebench.audit.of_script.following.traces import (
     Item,
     Operand,
     Trace,
-    marks_of,
+    influences_of,
     shared_pieces,
 )
 from seizurebench.audit.of_script.following.variables import Variables
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES, Influences
 
 #: The attributes of an array or frame that owe nothing to its values.
 _SIZES = ("shape", "ndim", "size", "dtype", "dtypes", "device", "empty", "nbytes")
@@ -45,7 +45,7 @@ class Expressions:
         self._operations, self._calls, self._variables = operations, calls, variables
         self._moves = Moves(watcher.traces, operations)
 
-    def trace(self, site: Site, value: Any) -> Trace:
+    def trace(self, site: CodeSite, value: Any) -> Trace:
         node = site.node
         match node:
             case ast.Name():
@@ -69,7 +69,9 @@ class Expressions:
                     ]
                     return NOTHING
                 own = [each for each in members if not each.axes]
-                trace = Trace(pieces=shared_pieces(members), marks=marks_of(own), members=members)
+                trace = Trace(
+                    pieces=shared_pieces(members), influences=influences_of(own), members=members
+                )
                 return (
                     self._traces.put(value, trace)
                     if any(m is not NOTHING for m in members)
@@ -77,12 +79,12 @@ class Expressions:
                 )
             case ast.ListComp() | ast.SetComp() | ast.DictComp() | ast.GeneratorExp():
                 items = site.findings.get("items", [])
-                governing = NO_MARKS.union(*(each.marks for each in site.controls))
+                governing = NO_INFLUENCES.union(*(each.influences for each in site.controls))
                 if isinstance(node, ast.DictComp | ast.SetComp):
-                    governing |= marks_of(item.trace for item in items if not item.trace.axes)
+                    governing |= influences_of(item.trace for item in items if not item.trace.axes)
                 else:
                     self._watcher.ledger.note(value).items = items
-                return self._traces.put(value, Trace(marks=governing - {COMPARED}))
+                return self._traces.put(value, Trace(influences=governing - {COMPARED}))
             case ast.NamedExpr():
                 given = Operand(*site.take(node.value))
                 self._variables.bind(site, node.target.id, given)
@@ -91,13 +93,17 @@ class Expressions:
                 return self._traces.of(value)
         return self._built(site, value)
 
-    def _built(self, site: Site, value: Any) -> Trace:
+    def _built(self, site: CodeSite, value: Any) -> Trace:
         """The trace of a text, slice or container, or of one of several alternatives."""
         parts = [Operand(part.value, part.trace) for part in site.parts.values() if part.trace]
         same = next((each.trace for each in parts if each.value is value), None)
         if same is not None and isinstance(site.node, ast.IfExp | ast.BoolOp):
             others = (each.trace for each in parts if each.value is not value)
-            return same.marked(marks_of(others)) if isinstance(value, (*SHARED, float)) else same
+            return (
+                same.influenced_by(influences_of(others))
+                if isinstance(value, (*SHARED, float))
+                else same
+            )
         if isinstance(site.node, ast.Dict):
             for key, entry in zip(site.node.keys, site.node.values, strict=True):
                 if key is not None:
@@ -109,15 +115,17 @@ class Expressions:
                 if k is None
             ]
         traces = [self._traces.complete(*each) for each in parts]
-        marks = marks_of(each for each in traces if not each.axes)
+        influences = influences_of(each for each in traces if not each.axes)
         pieces = shared_pieces(traces)
         return (
-            self._traces.put(value, Trace(pieces=pieces, marks=marks))
-            if marks or pieces
+            self._traces.put(value, Trace(pieces=pieces, influences=influences))
+            if influences or pieces
             else NOTHING
         )
 
-    def operator(self, site: Site, value: Any, operands: list[Operand], operator: type) -> Trace:
+    def operator(
+        self, site: CodeSite, value: Any, operands: list[Operand], operator: type
+    ) -> Trace:
         if operator in (ast.Is, ast.IsNot):
             return NOTHING
         if isinstance(value, list) and operator is ast.Add:
@@ -133,11 +141,11 @@ class Expressions:
         operands = [Operand(each.value, self._completed(each, value)) for each in operands]
         if all(each.trace is NOTHING for each in operands):
             return NOTHING
-        marks = NO_MARKS
-        everything = marks_of(each.trace for each in operands)
+        influences = NO_INFLUENCES
+        everything = influences_of(each.trace for each in operands)
         is_one_value = not tables.shape_of(value)
         if operator in _ORDERINGS and is_one_value:
-            marks = self._choices.compared(operands, site.place)
+            influences = self._choices.compared(operands, site.place)
         elif looks_in(everything):
             is_with_constant = any(
                 isinstance(each, ast.Constant) for each in ast.iter_child_nodes(site.node)
@@ -146,11 +154,11 @@ class Expressions:
                 operator in (ast.Eq, ast.NotEq) and not is_with_constant
             )
             score = self._choices.scoring(value, operands, site.place, True) if may_score else None
-            marks = (
+            influences = (
                 frozenset([score]) if score else self._choices.applied(value, operands, site.place)
             )
         trace = self._operations.combine(value, operands, site.place)
-        return self._traces.put(value, trace.marked(marks)) if marks else trace
+        return self._traces.put(value, trace.influenced_by(influences)) if influences else trace
 
     def _completed(self, operand: Operand, result: Any) -> Trace:
         if operand.value is result:
@@ -159,7 +167,7 @@ class Expressions:
                 return replace(operand.trace, rows=note.rows)
         return self._traces.complete(*operand)
 
-    def _attribute(self, site: Site, value: Any) -> Trace:
+    def _attribute(self, site: CodeSite, value: Any) -> Trace:
         owner, name = Operand(*site.take(site.node.value)), site.node.attr
         if isinstance(value, CALLABLES) and site.starts:
             return NOTHING
@@ -170,25 +178,29 @@ class Expressions:
             return NOTHING
         if tables.is_frame(owner.value) and name == "columns":
             # The names owe nothing to the values, but something to how the columns were chosen.
-            marks = (
-                trace.all_marks if trace.rows is None else trace.marks | _choosing(trace.all_marks)
+            influences = (
+                trace.all_influences
+                if trace.rows is None
+                else trace.influences | _choosing(trace.all_influences)
             )
-            return Trace(marks=marks)
+            return Trace(influences=influences)
         if groups.is_helper(value) or (name == "index" and trace.rows is not None):
             return (
-                self._traces.put(value, trace) if name != "index" else Trace(marks=trace.all_marks)
+                self._traces.put(value, trace)
+                if name != "index"
+                else Trace(influences=trace.all_influences)
             )
         if tables.is_frame(owner.value) and tables.is_series(value) and name in owner.value:
             return self._operations.index(value, owner, Operand(name, NOTHING), site.place, False)
         return self._as_call(site, value, _getter(name), [Operand(owner.value, trace)])
 
-    def _indexed(self, site: Site, value: Any) -> Trace:
+    def _indexed(self, site: CodeSite, value: Any) -> Trace:
         owner, key = Operand(*site.take(site.node.value)), Operand(*site.take(site.node.slice))
         keys = key.value if isinstance(key.value, tuple) else (key.value,)
         is_an_end = isinstance(keys[0], slice) and (keys[0].start or keys[0].stop)
         # A loop's index goes through all of a ranking.
         if is_an_end or (isinstance(keys[0], int) and key.trace.turn is None):
-            self._choices.took_one(owner.trace.all_marks, site.place)
+            self._choices.took_one(owner.trace.all_influences, site.place)
         is_indexer = type(owner.value).__module__ == "pandas.core.indexing"
         if groups.is_helper(owner.value) and not is_indexer:
             return self._traces.put(value, owner.trace)
@@ -202,9 +214,11 @@ class Expressions:
             return self._as_call(site, value, owner.value.__getitem__, [key])
         if self._watcher.ledger.find(value):
             return self._traces.of(value)
-        return self._traces.put(value, Trace(pieces=owner.trace.pieces, marks=owner.trace.marks))
+        return self._traces.put(
+            value, Trace(pieces=owner.trace.pieces, influences=owner.trace.influences)
+        )
 
-    def _as_call(self, site: Site, value: Any, function: Any, operands: list[Operand]) -> Trace:
+    def _as_call(self, site: CodeSite, value: Any, function: Any, operands: list[Operand]) -> Trace:
         call = Call(site, function, args=operands)
         self._calls.prepare(call)
         return self._calls.finish(call, value)
@@ -218,7 +232,9 @@ def _getter(name: str) -> FunctionType:
     return get  # type: ignore[return-value]
 
 
-def _choosing(marks: Marks) -> Marks:
+def _choosing(influences: Influences) -> Influences:
     return frozenset(
-        m for m in marks if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False)
+        m
+        for m in influences
+        if getattr(m, "uses_labels", False) or getattr(m, "chooses_columns", False)
     )

@@ -9,8 +9,14 @@ from seizurebench.audit.of_script.following.call import Call
 from seizurebench.audit.of_script.following.operations import Operations, running_step
 from seizurebench.audit.of_script.following.traces import Operand, Trace, Traces
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Fit, Marks, Rows, distinct
+from seizurebench.audit.of_script.rows.ledger import Derivation
+from seizurebench.audit.of_script.rows.records import (
+    NO_INFLUENCES,
+    FittedStep,
+    Influences,
+    TrackedRows,
+    distinct,
+)
 
 #: More groups than this are windows or records, and each is a row of what comes after.
 _MOST_GROUPS = 500
@@ -24,7 +30,7 @@ def is_helper(value: Any) -> bool:
 
 
 def follow(
-    operations: Operations, traces: Traces, call: Call, result: Any, marks: Marks
+    operations: Operations, traces: Traces, call: Call, result: Any, influences: Influences
 ) -> Trace | None:
     """The trace of what a method of such an object gave. None for any other call."""
     if call.receiver is None or not is_helper(call.receiver.value) or not tables.shape_of(result):
@@ -40,10 +46,10 @@ def follow(
             ledger.known(helper.obj)
             if (same := ledger.by_content(result)) is not None:
                 same = replace(same, by_column=rows.by_column)
-                return operations.derive(result, {0: same}, marks, source, call.site.place)
+                return operations.derive(result, {0: same}, influences, source, call.site.place)
         rows = _with_fits_of_groups(helper, rows, call)
     elif hasattr(helper, "min_periods") and "Groupby" not in type(helper).__name__:
-        marks |= {
+        influences |= {
             running_step(call.name, call.site.place, rows, bool(getattr(helper, "center", False)))
         }
     if len(result) == len(rows):
@@ -51,26 +57,26 @@ def follow(
         own: Any = getattr(getattr(helper, "obj", None), "index", index)
         if index is not None and not index.equals(own):
             order = own.get_indexer(index.get_level_values(-1)) if own.is_unique else [-1]
-            rows = rows.take(order) if min(order) >= 0 else rows.marked(rows.all_marks)
-        return operations.derive(result, {0: rows}, marks, source, call.site.place)
-    making = Making(marks=marks, parents=rows)
+            rows = rows.take(order) if min(order) >= 0 else rows.influenced_by(rows.all_influences)
+        return operations.derive(result, {0: rows}, influences, source, call.site.place)
+    derivation = Derivation(influences=influences, parents=rows)
     if not tables.is_table(result):
-        return traces.put(result, Trace(marks=marks | rows.all_marks))
-    made = ledger.settle(result, making)
+        return traces.put(result, Trace(influences=influences | rows.all_influences))
+    made = ledger.settle(result, derivation)
     if ledger.chunks and getattr(helper, "ngroups", None) == len(result):
         numbers = helper.ngroup().to_numpy()
         ledger.name_merged(made.origins, (rows.origins[numbers == n] for n in range(len(result))))
-    return operations.derive(result, {0: made}, NO_MARKS, source, call.site.place)
+    return operations.derive(result, {0: made}, NO_INFLUENCES, source, call.site.place)
 
 
-def _with_fits_of_groups(grouped: Any, rows: Rows, call: Call) -> Rows:
+def _with_fits_of_groups(grouped: Any, rows: TrackedRows, call: Call) -> TrackedRows:
     if grouped.ngroups > _MOST_GROUPS:
         return rows
     values = grouped.obj
     is_of_labels = tables.is_series(values) and tables.has_few_values(values.to_numpy())
-    marks = rows.marks.copy()
+    influences = rows.influences.copy()
     for positions in grouped.indices.values():
-        fit = Fit(
+        fit = FittedStep(
             name=f"groupby and {call.name}",
             kind="statistic",
             place=call.site.place,
@@ -78,5 +84,7 @@ def _with_fits_of_groups(grouped: Any, rows: Rows, call: Call) -> Rows:
             uses_labels=is_of_labels and call.name not in ("first", "last", "max", "min"),
             is_of_ids=is_of_labels,
         )
-        marks[positions] = rows.take(np.asarray(positions)).marked(frozenset([fit])).marks
-    return replace(rows, marks=marks)
+        influences[positions] = (
+            rows.take(np.asarray(positions)).influenced_by(frozenset([fit])).influences
+        )
+    return replace(rows, influences=influences)

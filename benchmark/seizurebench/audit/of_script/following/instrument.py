@@ -1,8 +1,8 @@
 """Rewrites code so that it shows the audit the value of each expression.
 
-`f(x) + 1` becomes, in effect, `value(3, value(2, value(0, f)(value(1, x))) + 1)`. The probe gives
+`f(x) + 1` becomes, in effect, `value(3, value(2, value(0, f)(value(1, x))) + 1)`. The tracer gives
 back what it is given, so the code computes what it did before, in the same order and frame. The
-numbers are those of `Site`s, which say how the expressions nest.
+numbers are those of `CodeSite`s, which say how the expressions nest.
 
 A loop keeps its plain body beside the followed one, and changes to it after some turns, so a tight
 loop pays for one test a turn. In the plain body each branch is still followed the first times that
@@ -15,12 +15,12 @@ from copy import copy
 from dataclasses import dataclass, field
 from typing import Any
 
-from seizurebench.audit.of_script.following.source import Source
+from seizurebench.audit.of_script.following.source import SourceFile
 from seizurebench.audit.of_script.following.traces import NOTHING, Trace
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks, Place
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES, CodePlace, Influences
 
-#: The global variable through which rewritten code reaches its probes.
-PROBES = "__seizurebench__"
+#: The global variable through which rewritten code reaches the tracer.
+TRACER = "__seizurebench__"
 
 Function = ast.FunctionDef | ast.AsyncFunctionDef | ast.Lambda
 _COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
@@ -30,26 +30,26 @@ _EXITS = (ast.Break, ast.Continue, ast.Return)
 
 
 @dataclass(eq=False)
-class Site:
+class CodeSite:
     """An expression, assignment, branch or loop of the code, with what it last gave."""
 
     node: Any
     number: int
-    place: Place
+    place: CodePlace
     #: The function that it is in, and those around that. None stands for the module.
     scopes: tuple[object, ...]
     #: The tests of the branches that decide whether it runs.
-    controls: tuple["Site", ...]
+    controls: tuple["CodeSite", ...]
     #: The sites of the expressions within it.
-    parts: dict[ast.AST, "Site"] = field(default_factory=dict)
+    parts: dict[ast.AST, "CodeSite"] = field(default_factory=dict)
     #: The call that is about to be made once this expression has its value.
-    completes: "Site | None" = None
+    completes: "CodeSite | None" = None
     #: The call of which it is the function.
-    starts: "Site | None" = None
+    starts: "CodeSite | None" = None
     value: Any = None
     trace: Trace | None = None
     #: Of a branch's test: what its latest outcome depended on, and the variables that it governs.
-    marks: Marks = NO_MARKS
+    influences: Influences = NO_INFLUENCES
     governed: frozenset[str] = frozenset()
     leaves_loop: bool = False
     runs: int = 0
@@ -72,9 +72,11 @@ class Site:
 class Rewriter:
     """Rewrites one file, cell or function. `sites` is shared by all, and grows."""
 
-    def __init__(self, source: Source, sites: list[Site], scopes: tuple[object, ...] = (None,)):
+    def __init__(
+        self, source: SourceFile, sites: list[CodeSite], scopes: tuple[object, ...] = (None,)
+    ):
         self._source, self._sites, self._scopes = source, sites, scopes
-        self._controls: tuple[Site, ...] = ()
+        self._controls: tuple[CodeSite, ...] = ()
         self._followed_bodies: dict[int, list[ast.stmt]] = {}
 
     def module(self, body: list[ast.stmt]) -> ast.Module:
@@ -84,7 +86,7 @@ class Rewriter:
         """The function with a followed body, which starts by showing its arguments."""
         node, site = copy(original), self._site(original)
         names = [ast.Name(name, ast.Load()) for name in parameters(original)]
-        entry = _probe("enter", site, original, *names)
+        entry = _tracer_call("enter", site, original, *names)
         if isinstance(node, ast.Lambda):
             given = self._given(node.body, "give")
             node.body = ast.copy_location(ast.BoolOp(ast.Or(), [entry, given]), node.body)
@@ -94,9 +96,9 @@ class Rewriter:
             node.body = [*declared, _statement(entry), *self._body(node.body)]
         return node
 
-    def _site(self, node: Any) -> Site:
+    def _site(self, node: Any) -> CodeSite:
         place = self._source.place(getattr(node, "lineno", 1))
-        self._sites.append(Site(node, len(self._sites), place, self._scopes, self._controls))
+        self._sites.append(CodeSite(node, len(self._sites), place, self._scopes, self._controls))
         return self._sites[-1]
 
     def _body(self, body: list[ast.stmt]) -> list[ast.stmt]:
@@ -115,7 +117,7 @@ class Rewriter:
             case ast.ImportFrom(module="__future__") | ast.Expr(value=ast.Constant()):
                 pass
             case ast.Import() | ast.ImportFrom():
-                return [node, _statement(_probe("imported", self._site(node), node))]
+                return [node, _statement(_tracer_call("imported", self._site(node), node))]
             case ast.Expr():
                 node.value = self._given(node.value, "finish")
             case ast.Return(value=ast.expr()):
@@ -126,17 +128,17 @@ class Rewriter:
                 self._branch(node, later)
             case ast.For():
                 site = self._site(original)
-                node.iter = _probe("each", site, node.iter, self._part(site, node.iter))
+                node.iter = _tracer_call("each", site, node.iter, self._part(site, node.iter))
                 self._loop(node, _flag(site, node))
             case ast.While():
                 site, controls = self._site(original), self._controls
                 test = self._test(node.test, node.body, leaves_loop=True)
                 self._controls = controls
-                turn = _probe("turn", site, node.test)
+                turn = _tracer_call("turn", site, node.test)
                 is_followed = ast.BoolOp(ast.And(), [_flag(site, node), turn])
                 node.test = ast.copy_location(ast.IfExp(is_followed, test, node.test), node.test)
                 self._loop(node, _flag(site, node))
-                return [_statement(_probe("start", site, node)), node]
+                return [_statement(_tracer_call("start", site, node)), node]
             case ast.With() | ast.Try() | ast.TryStar() | ast.Match() | ast.AsyncWith():
                 _rewrite_bodies(node, self._body)
         return [node]
@@ -154,9 +156,9 @@ class Rewriter:
             before = [_statement(self._part(site, read))]
             site.parts[original.target] = site.parts[read]
         names = [ast.Name(name, ast.Load()) for name in assigned_names(original)]
-        return [*before, node, _statement(_probe("assigned", site, node, *names))]
+        return [*before, node, _statement(_tracer_call("assigned", site, node, *names))]
 
-    def _target(self, site: Site, original: Any) -> Any:
+    def _target(self, site: CodeSite, original: Any) -> Any:
         node = copy(original)
         if isinstance(node, ast.Tuple | ast.List):
             node.elts = [self._target(site, each) for each in node.elts]
@@ -200,15 +202,15 @@ class Rewriter:
 
     def _rare(self, body: list[ast.stmt]) -> list[ast.stmt]:
         site = self._site(body[0])
-        is_new = ast.BoolOp(ast.And(), [_flag(site, body[0]), _probe("rare", site, body[0])])
+        is_new = ast.BoolOp(ast.And(), [_flag(site, body[0]), _tracer_call("rare", site, body[0])])
         return [ast.copy_location(ast.If(is_new, self._body(body), self._plain(body)), body[0])]
 
-    def _given(self, node: ast.expr, probe: str) -> Any:
-        """The expression, passed to a probe whose site holds it as its only part."""
+    def _given(self, node: ast.expr, method_name: str) -> Any:
+        """The expression, passed to the tracer from a site that holds it as its only part."""
         site = self._site(node)
-        return _probe(probe, site, node, self._part(site, node))
+        return _tracer_call(method_name, site, node, self._part(site, node))
 
-    def _part(self, parent: Site, original: Any) -> Any:
+    def _part(self, parent: CodeSite, original: Any) -> Any:
         if original is None or isinstance(original, ast.Constant):
             return original
         node = copy(original)
@@ -231,9 +233,9 @@ class Rewriter:
         if isinstance(node, ast.Call) and site.parts:
             first, *_ = parts = list(site.parts.values())
             first.starts, parts[-1].completes = site, site
-        return _probe("value", site, original, node)
+        return _tracer_call("value", site, original, node)
 
-    def _comprehension(self, site: Site, node: Any) -> None:
+    def _comprehension(self, site: CodeSite, node: Any) -> None:
         controls = self._controls
         is_followed: list[ast.expr] = []
         generators: list[ast.comprehension] = []
@@ -242,7 +244,7 @@ class Rewriter:
             if not generator.is_async:
                 loop = self._site(original)
                 loop.place, loop.starts = site.place, None if generators else site
-                each = _probe("each", loop, node, self._part(loop, generator.iter))
+                each = _tracer_call("each", loop, node, self._part(loop, generator.iter))
                 generator.iter = _either(is_followed, each, generator.iter)
                 is_followed = [*is_followed, _flag(loop, node)]
             tests = generator.ifs
@@ -313,13 +315,13 @@ def _either(flags: list[ast.expr], followed: ast.expr, plain: ast.expr) -> ast.e
     return ast.copy_location(ast.IfExp(test, followed, plain), plain)
 
 
-def _probe(name: str, site: Site, at: ast.AST, *arguments: ast.expr) -> Any:
-    method = ast.Attribute(ast.Name(PROBES, ast.Load()), name, ast.Load())
+def _tracer_call(name: str, site: CodeSite, at: ast.AST, *arguments: ast.expr) -> Any:
+    method = ast.Attribute(ast.Name(TRACER, ast.Load()), name, ast.Load())
     return ast.copy_location(ast.Call(method, [ast.Constant(site.number), *arguments], []), at)
 
 
-def _flag(site: Site, at: ast.AST) -> ast.expr:
-    flags = ast.Attribute(ast.Name(PROBES, ast.Load()), "is_followed", ast.Load())
+def _flag(site: CodeSite, at: ast.AST) -> ast.expr:
+    flags = ast.Attribute(ast.Name(TRACER, ast.Load()), "is_followed", ast.Load())
     return ast.copy_location(ast.Subscript(flags, ast.Constant(site.number), ast.Load()), at)
 
 

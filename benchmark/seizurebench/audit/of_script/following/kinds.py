@@ -30,6 +30,8 @@ COMPUTING = (
 )
 #: A list of so few tables holds the parts of one, and a longer one may hold its rows.
 MOST_PARTS = 256
+#: Numbers that rise this steadily are times or positions, and no measurements.
+_SHARE_OF_RISING_STEPS = 0.9
 
 
 def is_random(call: Call) -> bool:
@@ -82,4 +84,4 @@ def is_of_ids(value: Any) -> bool:
     if len(value.shape) > 1:
         return "bool" in str(value.dtype)
     array = tables.as_array(value)
-    return array.dtype.kind != "f" or bool((np.diff(array) >= 0).mean() > 0.9)
+    return array.dtype.kind != "f" or bool((np.diff(array) >= 0).mean() > _SHARE_OF_RISING_STEPS)

@@ -15,13 +15,19 @@ from seizurebench.audit.of_script.following.traces import (
     Trace,
     Traces,
     fits_in,
-    marks_of,
-    order_marks,
+    influences_of,
+    order_influences,
     shared_pieces,
 )
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks, Place, Rows, distinct
+from seizurebench.audit.of_script.rows.ledger import Derivation
+from seizurebench.audit.of_script.rows.records import (
+    NO_INFLUENCES,
+    CodePlace,
+    Influences,
+    TrackedRows,
+    distinct,
+)
 
 _CELLS_COMPARED = 24
 #: Narrower rows are single samples, which are not worth knowing by their content.
@@ -29,6 +35,8 @@ _NARROWEST_WINDOW = 4
 #: Fewer tables may be the two sides of a split, for each of two classes.
 _FEWEST_FILES = 5
 _MOST_TABLES_JOINED = 3000
+#: A sample with fewer different values would match too many arrays, so all cells are compared.
+_FEWEST_TELLING_VALUES = 3
 
 
 class Moves:
@@ -36,24 +44,26 @@ class Moves:
         self._traces, self._ledger, self._operations = traces, traces.ledger, operations
 
     def follow(
-        self, result: Any, operands: list[Operand], marks: Marks, place: Place
+        self, result: Any, operands: list[Operand], influences: Influences, place: CodePlace
     ) -> Trace | None:
         """The trace of a result that was copied, reshaped or joined from an operand."""
         shape = _shape(result)
         if not shape or not prod(shape):
             return None
         for operand in reversed(operands):
-            if (rows := self._joined(result, operand, marks)) is not None:
+            if (rows := self._joined(result, operand, influences)) is not None:
                 whole = Operand(operand.value[0], replace(operand.trace, rows=rows))
-                return self._operations.derive(result, {0: rows}, NO_MARKS, [whole], place)
+                return self._operations.derive(result, {0: rows}, NO_INFLUENCES, [whole], place)
             if operand.trace.axes and _has_same_values(
-                result, operand.value, is_strict=bool(fits_in(marks - operand.trace.marks))
+                result,
+                operand.value,
+                is_strict=bool(fits_in(influences - operand.trace.influences)),
             ):
-                return self._reshaped(result, shape, operand, place, marks)
+                return self._reshaped(result, shape, operand, place, influences)
         return None
 
     def reordered(
-        self, result: Any, operands: list[Operand], marks: Marks, place: Place
+        self, result: Any, operands: list[Operand], influences: Influences, place: CodePlace
     ) -> Trace | None:
         """The trace of a table whose rows are all rows of the operands."""
         sources = [each for each in operands if tables.is_table(each.value)]
@@ -64,11 +74,11 @@ class Moves:
             return None
         rows = replace(
             rows,
-            by_column=Rows.joined(
+            by_column=TrackedRows.joined(
                 [e.trace.rows for e in sources if e.trace.rows] or [rows]
             ).by_column,
         )
-        return self._operations.derive(result, {0: rows}, NO_MARKS, sources, place)
+        return self._operations.derive(result, {0: rows}, NO_INFLUENCES, sources, place)
 
     def as_item(self, added: Operand) -> Trace:
         """The trace of a list's item. A pair or a dictionary is a piece of what its parts are."""
@@ -78,7 +88,9 @@ class Moves:
         parts = list(value.values() if isinstance(value, dict) else value)[:_CELLS_COMPARED]
         inner = [self._traces.of(part) for part in parts]
         own = self._traces.complete(value, trace)
-        return replace(own, pieces=own.pieces or shared_pieces(inner)).marked(marks_of(inner))
+        return replace(own, pieces=own.pieces or shared_pieces(inner)).influenced_by(
+            influences_of(inner)
+        )
 
     def extend(self, holder: Any, added: Operand) -> None:
         note = self._ledger.find(added.value)
@@ -87,7 +99,7 @@ class Moves:
             items = note.items if note and note.items else []
             trace = self.generated(items)
             self._traces.fill(
-                holder, len(holder) - 1, replace(trace, rows=None, marks=trace.all_marks)
+                holder, len(holder) - 1, replace(trace, rows=None, influences=trace.all_influences)
             )
         elif count := len(added.value):
             trace = self._traces.complete(*added)
@@ -98,15 +110,17 @@ class Moves:
     def generated(self, items: list[Item]) -> Trace:
         """The trace of all that a generator gave."""
         traces = [item.trace for item in items]
-        pieces, marks = shared_pieces(traces), marks_of(traces)
+        pieces, influences = shared_pieces(traces), influences_of(traces)
         depth = len(pieces)
         own = [trace.pieces[depth] for trace in traces if len(trace.pieces) > depth]
         is_in_order = own and all(each.is_row and each.position == n for n, each in enumerate(own))
         if not is_in_order:
-            return Trace(pieces=pieces, marks=marks) if marks or pieces else NOTHING
-        return Trace(own[0].source, pieces=pieces, marks=marks - own[0].source.all_marks)
+            return Trace(pieces=pieces, influences=influences) if influences or pieces else NOTHING
+        return Trace(
+            own[0].source, pieces=pieces, influences=influences - own[0].source.all_influences
+        )
 
-    def _joined(self, result: Any, operand: Operand, marks: Marks) -> Rows | None:
+    def _joined(self, result: Any, operand: Operand, influences: Influences) -> TrackedRows | None:
         """The rows of a table that is a list of tables, one below the other."""
         parts, shape = operand.value, tables.shape_of(result)
         if not (shape and isinstance(parts, list | tuple) and parts):
@@ -128,7 +142,7 @@ class Moves:
         is_whole = whole is not None and len(whole) == len(parts)
         if len(parts) > _MOST_TABLES_JOINED and tables.is_table(result):
             positions = np.repeat(np.arange(len(parts)), lengths) if is_whole else None
-            return self._ledger.settle(result, Making([], marks, whole, positions))
+            return self._ledger.settle(result, Derivation([], influences, whole, positions))
         found = []
         for position, part in filled:
             own = self._traces.of(part)
@@ -141,9 +155,12 @@ class Moves:
             if own.rows is None:
                 return None
             found.append(
-                own.rows.marked(own.marks | (own.crossed[1].all_marks if own.crossed else NO_MARKS))
+                own.rows.influenced_by(
+                    own.influences
+                    | (own.crossed[1].all_influences if own.crossed else NO_INFLUENCES)
+                )
             )
-        rows = Rows.joined(found)
+        rows = TrackedRows.joined(found)
         if len(found) >= _FEWEST_FILES:
             self._ledger.joins.add(
                 frozenset(distinct(self._ledger.root_numbers(rows.origins)).tolist())
@@ -151,12 +168,17 @@ class Moves:
         return rows
 
     def _reshaped(
-        self, result: Any, shape: tuple[int, ...], operand: Operand, place: Place, marks: Marks
+        self,
+        result: Any,
+        shape: tuple[int, ...],
+        operand: Operand,
+        place: CodePlace,
+        influences: Influences,
     ) -> Trace:
         trace, before = operand.trace, _shape(operand.value) or ()
         # Values that are as they were owe nothing to the other arguments.
-        marks = trace.marks | (marks - frozenset(fits_in(marks)))
-        axes: dict[int, Rows] = {}
+        influences = trace.influences | (influences - frozenset(fits_in(influences)))
+        axes: dict[int, TrackedRows] = {}
         for axis, rows in trace.axes.items():
             outer = prod(before[:axis])
             same = (
@@ -164,13 +186,15 @@ class Moves:
             )
             if (target := next(same, None)) is not None:
                 axes[target] = rows
-            elif axis or (recut := self._recut(result, shape, rows, marks)) is None:
-                marks |= rows.all_marks
+            elif axis or (recut := self._recut(result, shape, rows, influences)) is None:
+                influences |= rows.all_influences
             else:
                 axes[0] = recut
-        return self._operations.derive(result, axes, marks, [operand], place)
+        return self._operations.derive(result, axes, influences, [operand], place)
 
-    def _recut(self, result: Any, shape: tuple[int, ...], rows: Rows, marks: Marks) -> Rows | None:
+    def _recut(
+        self, result: Any, shape: tuple[int, ...], rows: TrackedRows, influences: Influences
+    ) -> TrackedRows | None:
         """The rows of a table that was reshaped into more rows, or into fewer."""
         count, positions = shape[0], None
         if count % len(rows) == 0:
@@ -184,17 +208,17 @@ class Moves:
             ):
                 first = rows.take(slice(None, None, parents.shape[1]))
                 return replace(first, origins=parents[:, 0].copy(), is_one_recording=False)
-        making = Making([], marks | order_marks(rows), rows, positions)
+        derivation = Derivation([], influences | order_influences(rows), rows, positions)
         if prod(shape[1:]) >= _NARROWEST_WINDOW and tables.is_table(result):
-            made = self._ledger.settle(result, making)
+            made = self._ledger.settle(result, derivation)
             if len(rows) % count == 0:
                 self._ledger.name_merged(made.origins, rows.origins.reshape(count, -1))
             return made
-        made = Rows.of(self._ledger.new_origins(count, making))
+        made = TrackedRows.of(self._ledger.new_origins(count, derivation))
         if positions is None:
-            return made.marked(rows.all_marks)
-        return replace(made, marks=rows.marks[positions]).marked(
-            NO_MARKS.union(*rows.by_column.values())
+            return made.influenced_by(rows.all_influences)
+        return replace(made, influences=rows.influences[positions]).influenced_by(
+            NO_INFLUENCES.union(*rows.by_column.values())
         )
 
 
@@ -218,7 +242,7 @@ def _has_same_values(result: Any, source: Any, is_strict: bool = False) -> bool:
             return False
         # Clipping and filling gaps leave most values as they are, and so does a flat stretch.
         may_differ = shapes[0] == shapes[1] and not isinstance(source, list | tuple)
-        if is_strict or may_differ or len(set(map(str, one))) < 3:
+        if is_strict or may_differ or len(set(map(str, one))) < _FEWEST_TELLING_VALUES:
             return _are_equal(*(tables.as_array(each).ravel() for each in (result, source)))
     except (ValueError, TypeError, IndexError, KeyError):
         return False

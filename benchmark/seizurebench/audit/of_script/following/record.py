@@ -6,18 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seizurebench.audit.of_script.following.choices import Choices
-from seizurebench.audit.of_script.following.source import Sources
+from seizurebench.audit.of_script.following.source import SourceFiles
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Ledger
+from seizurebench.audit.of_script.rows.ledger import RowLedger
 from seizurebench.audit.of_script.rows.people import People
 from seizurebench.audit.of_script.rows.records import (
+    CodePlace,
     Evaluation,
-    Fit,
+    FittedStep,
     Origins,
-    Place,
-    Rows,
     Sample,
     Stack,
+    TrackedRows,
     Training,
     distinct,
 )
@@ -33,31 +33,31 @@ class Gap(NamedTuple):
     """Something that could not be watched, and what to do about it."""
 
     message: str
-    place: Place | None
+    place: CodePlace | None
     fix: str
 
 
-class HeldOut(NamedTuple):
+class SetAside(NamedTuple):
     """The rows that one call of `train_test_split` set aside."""
 
-    rows: Rows
-    place: Place | None
+    rows: TrackedRows
+    place: CodePlace | None
     time: int
 
 
 @dataclass(eq=False)
 class Record:
-    sources: Sources = field(default_factory=Sources)
-    ledger: Ledger = field(default_factory=Ledger)
+    sources: SourceFiles = field(default_factory=SourceFiles)
+    ledger: RowLedger = field(default_factory=RowLedger)
     choices: Choices = field(default_factory=Choices)
     people: People = field(default_factory=People)
-    #: The libraries' steps and models. Statistics are known only as marks.
-    fits: list[Fit] = field(default_factory=list)
+    #: The libraries' steps and models. Statistics are known only as influences.
+    fits: list[FittedStep] = field(default_factory=list)
     #: What had shaped the tables that were written to files.
-    saved: list[Fit] = field(default_factory=list)
+    saved: list[FittedStep] = field(default_factory=list)
     evaluations: list[Evaluation] = field(default_factory=list)
     gaps: dict[Gap, None] = field(default_factory=dict)
-    held_out: list[HeldOut] = field(default_factory=list)
+    held_out: list[SetAside] = field(default_factory=list)
     #: The test sets that group splitters gave: their size, their rows if those were known, and
     #: whether the groups merely numbered the rows.
     grouped: list[tuple[int, Origins | None, bool]] = field(default_factory=list)
@@ -67,7 +67,9 @@ class Record:
     _kept: dict[int, np.ndarray] = field(default_factory=dict)
     _bytes_kept: int = 0
 
-    def train(self, name: str, sample: Sample, earlier: Fit | None, **details: Any) -> Training:
+    def train(
+        self, name: str, sample: Sample, earlier: FittedStep | None, **details: Any
+    ) -> Training:
         """A model's training, or one more phase of it."""
         self.model_calls += 1
         origins = distinct(sample.rows.origins)
@@ -87,7 +89,12 @@ class Record:
         return earlier
 
     def evaluate(
-        self, model: Fit | None, sample: Sample, stack: Stack, state: Any = None, **details: Any
+        self,
+        model: FittedStep | None,
+        sample: Sample,
+        stack: Stack,
+        state: Any = None,
+        **details: Any,
     ) -> Evaluation:
         """A model applied to rows. Doing so each epoch is one evaluation, in several states."""
         self.model_calls += 1
@@ -111,7 +118,7 @@ class Record:
         evaluation.states.add(evaluation.state)
         return evaluation
 
-    def keep(self, table: Any, rows: Rows, copy: bool = False) -> np.ndarray | None:
+    def keep(self, table: Any, rows: TrackedRows, copy: bool = False) -> np.ndarray | None:
         """The table's values for the checks, if there is room for them."""
         key = hash(rows.keys.tobytes() + rows.origins.tobytes())
         has_room = self._bytes_kept < _MOST_BYTES_KEPT or len(self._kept) < _FEWEST_TABLES_KEPT

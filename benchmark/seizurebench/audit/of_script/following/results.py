@@ -1,9 +1,9 @@
 """What a call of a library did to the rows that it was given.
 
 Rows that were only copied, reshaped, joined or reordered are known by their values. For any other
-result the function is tried in an `Experiment`. Rows that it takes together give a `Fit`, which
-marks the result, and is a leak if it holds tested rows and reaches a model. A function that cannot
-be tried gives a `Fit` too, of the kind `unknown`.
+result the function is tried in an `Experiment`. Rows that it takes together give a `FittedStep`.
+That is an influence on the result, and is a leak if it holds tested rows and reaches a model. A
+function that cannot be tried gives a `FittedStep` too, of the kind `unknown`.
 """
 
 from collections.abc import Iterator
@@ -45,25 +45,25 @@ from seizurebench.audit.of_script.following.traces import (
     NOTHING,
     Operand,
     Trace,
-    marks_of,
-    order_marks,
+    influences_of,
+    order_influences,
     pieces_of,
 )
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.ledger import Derivation
 from seizurebench.audit.of_script.rows.records import (
     DRAWN,
-    NO_MARKS,
+    NO_INFLUENCES,
     SHUFFLED,
-    Fit,
-    Marks,
-    Rows,
+    FittedStep,
+    Influences,
+    TrackedRows,
     distinct,
 )
 
 
-class Results:
+class CallResults:
     def __init__(self, watcher: Watcher, operations: Operations) -> None:
         self._watcher, self._traces, self._ledger = watcher, watcher.traces, watcher.ledger
         self._operations, self._choices = operations, watcher.record.choices
@@ -75,7 +75,7 @@ class Results:
         result: Any,
         number: int,
         operands: list[Operand],
-        marks: Marks,
+        influences: Influences,
         tried: dict,
     ) -> Trace:
         """The trace of a result, or of one of the arrays that it consists of."""
@@ -91,29 +91,32 @@ class Results:
             return NOTHING
         if is_random(call):
             is_drawn = has_values and (n := as_numbers(result)) is not None and n.dtype.kind == "f"
-            marks |= {DRAWN if is_drawn else SHUFFLED}
+            influences |= {DRAWN if is_drawn else SHUFFLED}
         if not with_rows:
-            return self._without_rows(call, result, operands, marks)
+            return self._without_rows(call, result, operands, influences)
         if call.is_of(CARRYING + FRAMEWORKS) and not tables.is_table(result):
             is_split = call.is_of(["sklearn"]) and has_values
             return self._traces.put(
-                result, Trace(marks=marks | ({SHUFFLED} if is_split else NO_MARKS))
+                result, Trace(influences=influences | ({SHUFFLED} if is_split else NO_INFLUENCES))
             )
         if all(groups.is_helper(each.value) for each in with_rows) and not tables.shape_of(result):
             return self._traces.put(
-                result, with_rows[0].trace.marked(marks) if groups.is_helper(result) else NOTHING
+                result,
+                with_rows[0].trace.influenced_by(influences)
+                if groups.is_helper(result)
+                else NOTHING,
             )
         if (
-            grouped := groups.follow(self._operations, self._traces, call, result, marks)
+            grouped := groups.follow(self._operations, self._traces, call, result, influences)
         ) is not None:
             return grouped
         if not has_values:
-            return self.opaque(call, result, with_rows, marks)
+            return self.opaque(call, result, with_rows, influences)
         if is_a_size(result, with_rows):
             return NOTHING
-        if (moved := self._moves.follow(result, operands, marks, place)) is not None:
+        if (moved := self._moves.follow(result, operands, influences, place)) is not None:
             return moved
-        return self._computed(call, result, number, operands, marks, tried)
+        return self._computed(call, result, number, operands, influences, tried)
 
     def _computed(
         self,
@@ -121,27 +124,27 @@ class Results:
         result: Any,
         number: int,
         operands: list[Operand],
-        marks: Marks,
+        influences: Influences,
         tried: dict,
     ) -> Trace:
         """The trace of a result whose values are new, from what each set of rows did to it."""
         place, with_rows = call.site.place, [each for each in operands if each.trace.axes]
-        axes: dict[int, Rows] = {}
+        axes: dict[int, TrackedRows] = {}
         parents = None
-        pooled: dict[Effect, list[Rows]] = {}
+        pooled: dict[Effect, list[TrackedRows]] = {}
         for found, axis_of in _by_length(_innermost(with_rows)):
             effect, axis, reaches_back = self._outcome(call, result, number, found, axis_of, tried)
             each_rows = [each.trace.axes[own] for each, own in zip(found, axis_of, strict=True)]
             rows = (
-                Rows.joined(each_rows)
+                TrackedRows.joined(each_rows)
                 if axis is None
                 else self._operations.side_by_side(found, axis_of)
             )
             may_be_moved = effect is not Effect.APART and not axis and tables.is_table(result)
-            if may_be_moved and (moved := self._moves.reordered(result, found, marks, place)):
+            if may_be_moved and (moved := self._moves.reordered(result, found, influences, place)):
                 return moved
             if effect is Effect.LOCAL and axis is not None:
-                marks |= {running_step(call.name, place, rows, reaches_back)}
+                influences |= {running_step(call.name, place, rows, reaches_back)}
             if (
                 effect is Effect.APART
                 and axis
@@ -150,11 +153,11 @@ class Results:
             ):
                 # Each of its rows gives a column, as in the distances between two tables.
                 pooled.setdefault(Effect.TOGETHER, []).extend(each_rows)
-                marks |= rows.all_marks
+                influences |= rows.all_influences
             elif axis is not None and axis not in axes:
                 axes[axis] = rows
             elif effect is not Effect.NONE:
-                marks |= rows.all_marks
+                influences |= rows.all_influences
                 parents = rows if effect is Effect.LOCAL else parents
             # The classes or their number say nothing of any row, but a mean of whole numbers may.
             is_measured = isinstance(result, float | np.floating) or not all(
@@ -166,13 +169,15 @@ class Results:
             is_within = len(axes) > sum(
                 any(p.origins is r.origins for p in parts) for r in axes.values()
             )
-            marks |= {self._fit(call, effect, parts, operands, is_within)}
+            influences |= {self._fit(call, effect, parts, operands, is_within)}
         if not axes:
-            marks |= self._choices.summary(with_rows, place)
+            influences |= self._choices.summary(with_rows, place)
         if parents is not None and 0 not in axes and tables.is_table(result):
-            making = Making(marks=marks | order_marks(parents), parents=parents)
-            axes[0] = self._ledger.settle(result, making)
-        return self._operations.derive(result, axes, marks, operands, place)
+            derivation = Derivation(
+                influences=influences | order_influences(parents), parents=parents
+            )
+            axes[0] = self._ledger.settle(result, derivation)
+        return self._operations.derive(result, axes, influences, operands, place)
 
     def _outcome(
         self,
@@ -188,7 +193,9 @@ class Results:
         axis = shape.index(count) if count in shape else None
         receiver = call.receiver.value if call.receiver else call.function
         is_fitted = self._watcher.fit_of(receiver) is not None
-        is_output = any(tables.is_tensor(e.value) and looks_in(e.trace.all_marks) for e in found)
+        is_output = any(
+            tables.is_tensor(e.value) and looks_in(e.trace.all_influences) for e in found
+        )
         is_cellwise = isinstance(call.function, np.ufunc) and not call.function.signature
         if getattr(receiver, "training", False) is True and hasattr(receiver, "running_mean"):
             return Outcome(Effect.TOGETHER, axis)
@@ -248,10 +255,10 @@ class Results:
         self,
         call: Call,
         effect: Effect,
-        parts: list[Rows],
+        parts: list[TrackedRows],
         operands: list[Operand],
         is_within: bool,
-    ) -> Fit:
+    ) -> FittedStep:
         origins = distinct(np.concatenate([each.origins for each in parts]))
         measured = [each for each in operands if each.trace.axes and not is_label_like(each)]
         pieces = pieces_of(operands)
@@ -260,7 +267,7 @@ class Results:
             each.is_row and each.source.origins[each.position] < origins[0] for each in pieces
         )
         beside = (each for each in operands if is_label_like(each))
-        return Fit(
+        return FittedStep(
             name=call.name,
             kind="unknown" if effect is Effect.UNKNOWN else "statistic",
             place=call.site.place,
@@ -273,7 +280,7 @@ class Results:
         )
 
     def _without_rows(
-        self, call: Call, result: Any, operands: list[Operand], marks: Marks
+        self, call: Call, result: Any, operands: list[Operand], influences: Influences
     ) -> Trace:
         if (
             tables.shape_of(result)
@@ -281,44 +288,52 @@ class Results:
             and all(is_no_data(each.value) for each in operands)
         ):
             # What is loaded owes nothing to how its file was chosen.
-            marks = frozenset(m for m in marks if not (isinstance(m, Fit) and m.is_of_ids))
+            influences = frozenset(
+                m for m in influences if not (isinstance(m, FittedStep) and m.is_of_ids)
+            )
         if call.is_of(["sklearn.datasets"]):
-            marks |= {DRAWN}
+            influences |= {DRAWN}
         if call.is_of(["copy"]) and operands and (note := self._ledger.find(operands[0].value)):
             copied = self._ledger.note(result)
             copied.fit, copied.parts = note.fit, dict(note.parts)
         self._keep_columns_apart(call, result)
-        marks |= self._operations.folded(operands, call.site.place)
+        influences |= self._operations.folded(operands, call.site.place)
         pieces = pieces_of(operands)
         turn = next((each.trace.turn for each in operands if each.trace.turn), None)
-        trace = Trace(pieces=pieces, marks=marks, turn=turn if call.function is int else None)
+        trace = Trace(
+            pieces=pieces, influences=influences, turn=turn if call.function is int else None
+        )
         if self._ledger.current(result):
             return self._traces.of(result)
-        return self._traces.put(result, trace) if pieces or marks else NOTHING
+        return self._traces.put(result, trace) if pieces or influences else NOTHING
 
     def _keep_columns_apart(self, call: Call, result: Any) -> None:
         """In a frame that is made from a dictionary, each column owes only what its entry did."""
         entries = call.args[0].value if call.args else None
         if tables.is_frame(result) and isinstance(entries, dict) and result.size:
             traces = {n: self._traces.complete(v, self._traces.of(v)) for n, v in entries.items()}
-            by_column = {name: trace.all_marks for name, trace in traces.items() if name in result}
+            by_column = {
+                name: trace.all_influences for name, trace in traces.items() if name in result
+            }
             if by_column:
                 rows = self._ledger.rows(result)
                 self._ledger.assign(result, replace(rows, by_column=by_column))
 
-    def opaque(self, call: Call, result: Any, with_rows: list[Operand], marks: Marks) -> Trace:
+    def opaque(
+        self, call: Call, result: Any, with_rows: list[Operand], influences: Influences
+    ) -> Trace:
         """An object that holds rows, or has learnt from them."""
         is_container = call.is_of(["builtins", "itertools", "collections"])
         if is_container or isinstance(result, str | bytes | set | PurePath | type):
-            return self._traces.put(result, Trace(marks=marks))
+            return self._traces.put(result, Trace(influences=influences))
         if type(result).__module__.startswith(("pandas", "pyarrow")):
-            return self._traces.put(result, with_rows[0].trace.marked(marks))
-        marks |= marks_of(each.trace for each in with_rows)
+            return self._traces.put(result, with_rows[0].trace.influenced_by(influences))
+        influences |= influences_of(each.trace for each in with_rows)
         if measured := [each for each in with_rows if not is_label_like(each)]:
             parts = [next(iter(each.trace.axes.values())) for each in measured]
-            marks |= {self._fit(call, Effect.UNKNOWN, parts, with_rows, is_within=False)}
+            influences |= {self._fit(call, Effect.UNKNOWN, parts, with_rows, is_within=False)}
         pieces = pieces_of(with_rows)
-        return self._traces.put(result, Trace(pieces=pieces, marks=marks))
+        return self._traces.put(result, Trace(pieces=pieces, influences=influences))
 
 
 def _is_setting(value: Any) -> bool:

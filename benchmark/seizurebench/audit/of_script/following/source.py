@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 from types import FrameType
 
-from seizurebench.audit.of_script.rows.records import Place
+from seizurebench.audit.of_script.rows.records import CodePlace
 
 _NOT_THE_USERS = re.compile(
     r"[/\\](site|dist)-packages[/\\]|^<(frozen|eval_with_key|decorator)|__autograph_generated"
@@ -20,7 +20,7 @@ _LIBRARY_FOLDERS = (sysconfig.get_path("stdlib") + os.sep, f"{Path(__file__).par
 
 
 @dataclass(eq=False)
-class Source:
+class SourceFile:
     """A file, or a notebook's cell."""
 
     name: str
@@ -33,8 +33,8 @@ class Source:
     def tree(self) -> ast.Module:
         return ast.parse(self.text, self.name)
 
-    def place(self, line: int) -> Place:
-        return Place(self.name, self.cell, line + self.lines_before)
+    def place(self, line: int) -> CodePlace:
+        return CodePlace(self.name, self.cell, line + self.lines_before)
 
     def statement_at(self, line: int) -> ast.stmt | None:
         """The innermost statement that holds the line."""
@@ -46,14 +46,14 @@ class Source:
         return holding[-1] if holding else None
 
 
-class Sources:
+class SourceFiles:
     """The user's files, by the names that their code objects carry."""
 
     def __init__(self) -> None:
-        self._sources: dict[str, Source | None] = {}
+        self._sources: dict[str, SourceFile | None] = {}
         self._is_users: dict[str, bool] = {}
 
-    def add(self, filename: str, source: Source) -> None:
+    def add(self, filename: str, source: SourceFile) -> None:
         self._sources[filename], self._is_users[filename] = source, True
 
     def is_users(self, filename: str) -> bool:
@@ -62,21 +62,21 @@ class Sources:
             self._is_users[filename] = not is_library
         return self._is_users[filename]
 
-    def get(self, filename: str) -> Source | None:
+    def get(self, filename: str) -> SourceFile | None:
         if filename not in self._sources:
             text = "".join(linecache.getlines(filename)) if self.is_users(filename) else ""
-            source = Source(Path(filename).name, text)
+            source = SourceFile(Path(filename).name, text)
             try:
                 self._sources[filename] = source if source.tree.body else None
             except SyntaxError:
                 self._sources[filename] = None
         return self._sources[filename]
 
-    def place(self, filename: str, line: int) -> Place:
+    def place(self, filename: str, line: int) -> CodePlace:
         source = self.get(filename)
-        return source.place(line) if source else Place(Path(filename).name, None, line)
+        return source.place(line) if source else CodePlace(Path(filename).name, None, line)
 
-    def statement_at(self, place: Place) -> tuple[ast.stmt, str] | None:
+    def statement_at(self, place: CodePlace) -> tuple[ast.stmt, str] | None:
         """The statement at a place with its text. Of a loop or branch, only the line itself."""
         for source in reversed(self._sources.values()):
             if source and (source.name, source.cell) == place[:2]:

@@ -10,8 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Ledger, Making, Note
-from seizurebench.audit.of_script.rows.records import NO_MARKS, SHUFFLED, Fit, Marks, Rows
+from seizurebench.audit.of_script.rows.ledger import Derivation, Note, RowLedger
+from seizurebench.audit.of_script.rows.records import (
+    NO_INFLUENCES,
+    SHUFFLED,
+    FittedStep,
+    Influences,
+    TrackedRows,
+)
 
 #: Python shares these between unrelated variables, so only a variable can hold their trace.
 SHARED = (type(None), int, str, bytes, np.bool_, type, ModuleType, range, slice, np.dtype)
@@ -20,12 +26,14 @@ CALLABLES = (FunctionType, MethodType, BuiltinFunctionType, np.ufunc)
 ITEMS_READ = 32
 #: A shorter list of numbers is one example's features, and a longer one may be a column.
 _SHORTEST_COLUMN = 16
+#: In a random order, half of all steps go backwards. In the original one, none does.
+_SHARE_OF_BACKWARD_STEPS = 0.25
 
 
 class Piece(NamedTuple):
     """A row of a table, or a slice of it that starts at that row."""
 
-    source: Rows
+    source: TrackedRows
     position: int
     is_row: bool = True
 
@@ -37,28 +45,32 @@ class Piece(NamedTuple):
 @dataclass(frozen=True, slots=True)
 class Trace:
     #: The rows along the first axis.
-    rows: Rows | None = None
+    rows: TrackedRows | None = None
     #: Rows that now lie along another axis, as after transposing, with that axis.
-    crossed: tuple[int, Rows] | None = None
+    crossed: tuple[int, TrackedRows] | None = None
     #: The pieces that the value was computed from alone, as a record and then a window of it.
     pieces: tuple[Piece, ...] = ()
-    marks: Marks = NO_MARKS
+    influences: Influences = NO_INFLUENCES
     #: The traces of a tuple's items, or of what a `zip` goes through.
     members: tuple["Trace", ...] | None = None
     #: Of a loop's index: all that the loop goes through, and the number of this turn.
     turn: tuple[Any, int] | None = None
 
     @property
-    def axes(self) -> dict[int, Rows]:
+    def axes(self) -> dict[int, TrackedRows]:
         found = {} if self.rows is None else {0: self.rows}
         return found | dict([self.crossed]) if self.crossed else found
 
     @property
-    def all_marks(self) -> Marks:
-        return self.marks.union(*(rows.all_marks for rows in self.axes.values()))
+    def all_influences(self) -> Influences:
+        return self.influences.union(*(rows.all_influences for rows in self.axes.values()))
 
-    def marked(self, marks: Marks) -> "Trace":
-        return self if marks <= self.marks else replace(self, marks=self.marks | marks)
+    def influenced_by(self, influences: Influences) -> "Trace":
+        return (
+            self
+            if influences <= self.influences
+            else replace(self, influences=self.influences | influences)
+        )
 
 
 NOTHING = Trace()
@@ -86,7 +98,7 @@ class Item(NamedTuple):
 class Traces:
     """Keeps traces by the identity of their objects, in the ledger's notes."""
 
-    def __init__(self, ledger: Ledger) -> None:
+    def __init__(self, ledger: RowLedger) -> None:
         self.ledger = ledger
 
     def of(self, value: Any) -> Trace:
@@ -96,7 +108,7 @@ class Traces:
             return NOTHING
         trace = note.trace or NOTHING
         rows = note.rows if self.ledger.current(value) else None
-        return Trace(rows, trace.crossed, trace.pieces, note.marks, trace.members)
+        return Trace(rows, trace.crossed, trace.pieces, note.influences, trace.members)
 
     def recall(self, held: Held | None, value: Any) -> Trace:
         """The trace of a variable's value. One set in a hot loop owes what earlier ones did."""
@@ -104,11 +116,11 @@ class Traces:
             return self.of(value)
         if held.identity == id(value):
             return held.trace
-        return self.put(value, Trace(marks=held.trace.marks))
+        return self.put(value, Trace(influences=held.trace.influences))
 
     def hold(self, value: Any, trace: Trace) -> Held:
         is_noted = self.ledger.find(value) is not None
-        return Held(id(value), Trace(marks=trace.all_marks) if is_noted else trace)
+        return Held(id(value), Trace(influences=trace.all_influences) if is_noted else trace)
 
     def put(self, value: Any, trace: Trace) -> Trace:
         """Record a new value's trace."""
@@ -120,7 +132,7 @@ class Traces:
                 rows = replace(rows, width=prod(shape[1:]))
             self.ledger.assign(value, rows, is_read=False)
             trace = replace(trace, rows=rows)
-        note.marks, note.trace = trace.marks, replace(trace, rows=None)
+        note.influences, note.trace = trace.influences, replace(trace, rows=None)
         return trace
 
     def complete(self, value: Any, trace: Trace) -> Trace:
@@ -129,37 +141,37 @@ class Traces:
             return trace
         note = self.ledger.find(value)
         if self.ledger.current(value):
-            return self.of(value).marked(trace.marks)
+            return self.of(value).influenced_by(trace.influences)
         if isinstance(value, list | tuple) or (note and note.items is not None):
             return self._gathered(value, trace, note)
         if isinstance(value, dict):
             held = [each.trace for each in note.parts.values()] if note else []
-            return trace.marked(
-                marks_of([*held, *map(self.of, islice(value.values(), ITEMS_READ))])
+            return trace.influenced_by(
+                influences_of([*held, *map(self.of, islice(value.values(), ITEMS_READ))])
             )
         if not tables.is_table(value) or tables.is_blank(value):
             return trace
-        making = Making(marks=trace.marks)
+        derivation = Derivation(influences=trace.influences)
         if trace.pieces and (piece := trace.pieces[-1]).is_row:
             row = piece.source.take([piece.position])
             positions = np.zeros(tables.length(value), np.intp)
-            making = Making([row], trace.marks, row, positions)
-        return replace(trace, rows=self.ledger.settle(value, making), marks=NO_MARKS)
+            derivation = Derivation([row], trace.influences, row, positions)
+        return replace(trace, rows=self.ledger.settle(value, derivation), influences=NO_INFLUENCES)
 
-    def rows(self, table: Any) -> Rows:
+    def rows(self, table: Any) -> TrackedRows:
         """The rows of a table with all that has shaped them, as a model gets them."""
         note = self.ledger.current(table)
         if (
             note
             and note.rows
             and note.is_read
-            and not (note.trace or note.marks or note.rows.by_column)
+            and not (note.trace or note.influences or note.rows.by_column)
         ):
             return note.rows
         trace = self.complete(table, self.of(table))
-        rows = self.ledger.rows(table, Making(marks=trace.marks))
-        crossed = trace.crossed[1].all_marks if trace.crossed else NO_MARKS
-        return rows.marked(crossed.union(*rows.by_column.values()))
+        rows = self.ledger.rows(table, Derivation(influences=trace.influences))
+        crossed = trace.crossed[1].all_influences if trace.crossed else NO_INFLUENCES
+        return rows.influenced_by(crossed.union(*rows.by_column.values()))
 
     def fill(self, holder: Any, positions: Any, trace: Trace) -> None:
         note = self.ledger.note(holder)
@@ -167,23 +179,27 @@ class Traces:
         note.items.append(Item(positions, trace))
         note.rows = None
 
-    def reached_by(self, value: Any, depth: int = 3) -> Marks:
+    def reached_by(self, value: Any, depth: int = 3) -> Influences:
         """What has shaped the constants that a function or an object could apply to rows."""
         if not depth or isinstance(value, SHARED):
-            return NO_MARKS
+            return NO_INFLUENCES
         note = self.ledger.find(value)
-        marks = note.marks if note else NO_MARKS
+        influences = note.influences if note else NO_INFLUENCES
         if note and note.fit:
-            return marks | {note.fit} if note.fit.kind == "step" else NO_MARKS
+            return influences | {note.fit} if note.fit.kind == "step" else NO_INFLUENCES
         if tables.shape_of(value) is not None or (note and note.rows is not None):
             # A statistic that has been applied has rows of its own, but is small beside a table.
             has_few = note and note.rows is not None and len(note.rows) < _SHORTEST_COLUMN
-            return marks | note.rows.all_marks if note and note.rows and has_few else marks
-        held = [each.trace.marks for each in note.parts.values()] if note else []
+            return (
+                influences | note.rows.all_influences
+                if note and note.rows and has_few
+                else influences
+            )
+        held = [each.trace.influences for each in note.parts.values()] if note else []
         inner = (
             self.reached_by(each, depth - 1) for each in islice(_within(value), 4 * ITEMS_READ)
         )
-        return marks.union(*held, *inner)
+        return influences.union(*held, *inner)
 
     def _gathered(self, holder: Any, trace: Trace, note: Note | None) -> Trace:
         """The trace of a list or array, from those of its items that were followed."""
@@ -193,42 +209,48 @@ class Traces:
             items = [Item(position, self.of(each)) for position, each in first]
         items = [item for item in items if item.trace is not NOTHING]
         traces = [item.trace for item in items]
-        marks = trace.marks | marks_of(traces)
+        influences = trace.influences | influences_of(traces)
         count = (
             tables.length(holder)
             if isinstance(holder, list | tuple) or tables.shape_of(holder)
             else 0
         )
         pieces = shared_pieces(traces) if len(traces) > 1 or count == 1 else ()
-        gathered = Trace(None, _common_rows(items), pieces or trace.pieces, marks, trace.members)
+        gathered = Trace(
+            None, _common_rows(items), pieces or trace.pieces, influences, trace.members
+        )
         is_table = tables.is_table(holder)
         if not count or (tables.shape_of(holder) and not items and tables.is_blank(holder)):
             return gathered
         if (rows := _tiled(items, count)) is not None:
-            return self.put(holder, replace(gathered, rows=rows, marks=trace.marks))
-        making = _making(items, count, marks, len(pieces))
-        if making.parents is None and pieces and pieces[-1].is_row:
+            return self.put(holder, replace(gathered, rows=rows, influences=trace.influences))
+        derivation = _derivation(items, count, influences, len(pieces))
+        if derivation.parents is None and pieces and pieces[-1].is_row:
             row = pieces[-1].source.take([pieces[-1].position])
-            making = Making([row] if count == 1 else [], marks, row, np.zeros(count, np.intp))
+            derivation = Derivation(
+                [row] if count == 1 else [], influences, row, np.zeros(count, np.intp)
+            )
         if is_table:
-            self.put(holder, replace(gathered, marks=NO_MARKS))
-            return replace(gathered, rows=self.ledger.settle(holder, making), marks=NO_MARKS)
-        if making.sources:
-            rows = making.sources[0]
+            self.put(holder, replace(gathered, influences=NO_INFLUENCES))
+            return replace(
+                gathered, rows=self.ledger.settle(holder, derivation), influences=NO_INFLUENCES
+            )
+        if derivation.sources:
+            rows = derivation.sources[0]
         elif count >= _SHORTEST_COLUMN and isinstance(holder[0], float | np.floating):
-            rows = Rows.of(self.ledger.new_origins(count, making))
-            making = replace(making, marks=marks)
+            rows = TrackedRows.of(self.ledger.new_origins(count, derivation))
+            derivation = replace(derivation, influences=influences)
         else:
             return gathered
-        return self.put(holder, replace(gathered, rows=rows, marks=making.marks))
+        return self.put(holder, replace(gathered, rows=rows, influences=derivation.influences))
 
 
-def marks_of(traces: Iterable[Trace]) -> Marks:
-    return NO_MARKS.union(*(trace.all_marks for trace in traces))
+def influences_of(traces: Iterable[Trace]) -> Influences:
+    return NO_INFLUENCES.union(*(trace.all_influences for trace in traces))
 
 
-def fits_in(marks: Marks) -> list[Fit]:
-    return [mark for mark in marks if isinstance(mark, Fit)]
+def fits_in(influences: Influences) -> list[FittedStep]:
+    return [each for each in influences if isinstance(each, FittedStep)]
 
 
 def shared_pieces(traces: Sequence[Trace]) -> tuple[Piece, ...]:
@@ -258,7 +280,7 @@ def pieces_of(operands: Iterable[Operand]) -> tuple[Piece, ...]:
     return shared_pieces(traces)
 
 
-def _common_rows(items: list[Item]) -> tuple[int, Rows] | None:
+def _common_rows(items: list[Item]) -> tuple[int, TrackedRows] | None:
     """Items that all have the same rows are columns, and those rows lie along the second axis."""
     found = [item.trace.rows for item in items if np.ndim(item.positions) == 0]
     first = found[0] if found else None
@@ -268,10 +290,10 @@ def _common_rows(items: list[Item]) -> tuple[int, Rows] | None:
     return (1, first) if is_same else None
 
 
-def _tiled(items: list[Item], count: int) -> Rows | None:
+def _tiled(items: list[Item], count: int) -> TrackedRows | None:
     """The rows of a holder that was filled throughout with blocks of known rows."""
     blocks = [
-        (item.positions, item.trace.rows.marked(item.trace.marks))
+        (item.positions, item.trace.rows.influenced_by(item.trace.influences))
         for item in items
         if item.trace.rows is not None and np.shape(item.positions) == (len(item.trace.rows),)
     ]
@@ -284,14 +306,18 @@ def _tiled(items: list[Item], count: int) -> Rows | None:
     order[positions] = np.arange(len(positions))
     if (order < 0).any():
         return None
-    rows = Rows.joined([rows for _, rows in blocks]).take(order)
+    rows = TrackedRows.joined([rows for _, rows in blocks]).take(order)
     # Where columns were filled one by one, each row owes something to every block.
-    return rows.marked(marks_of(item.trace for item in items)) if len(positions) > count else rows
+    return (
+        rows.influenced_by(influences_of(item.trace for item in items))
+        if len(positions) > count
+        else rows
+    )
 
 
-def _making(items: list[Item], count: int, marks: Marks, shared: int) -> Making:
+def _derivation(items: list[Item], count: int, influences: Influences, shared: int) -> Derivation:
     """How a holder's rows follow a table's, going by the items of the turns that were followed."""
-    fallback = Making(marks=marks)
+    fallback = Derivation(influences=influences)
     placed = [item for item in items if np.size(item.positions) and item.positions is not None]
     for depth in reversed(
         range(shared, max((len(item.trace.pieces) for item in placed), default=0))
@@ -301,25 +327,33 @@ def _making(items: list[Item], count: int, marks: Marks, shared: int) -> Making:
         ]
         sources = {id(piece.source.origins): piece.source for _, piece in pieces}
         starts = dict(zip(sources, np.cumsum([0, *map(len, sources.values())]), strict=False))
-        joined = Rows.joined(list(sources.values()))
-        joined = replace(joined.marked(NO_MARKS.union(*joined.by_column.values())), by_column={})
+        joined = TrackedRows.joined(list(sources.values()))
+        joined = replace(
+            joined.influenced_by(NO_INFLUENCES.union(*joined.by_column.values())), by_column={}
+        )
         taken = [starts[id(piece.source.origins)] + piece.position for _, piece in pieces]
         each, rest = divmod(count, len(joined))
         is_even = each and not rest and all(piece.is_row for _, piece in pieces)
-        own = marks - joined.all_marks
+        own = influences - joined.all_influences
         if is_even and all(p // each == row for (p, _), row in zip(pieces, taken, strict=True)):
             if each == 1:
-                return Making([joined], own)
-            return Making([], own | order_marks(joined), joined, np.arange(count) // each)
+                return Derivation([joined], own)
+            return Derivation([], own | order_influences(joined), joined, np.arange(count) // each)
         is_in_order = bool((np.diff(taken) >= 0).all())
-        fallback = Making([], marks | (order_marks(joined) if is_in_order else {SHUFFLED}), joined)
+        fallback = Derivation(
+            [], influences | (order_influences(joined) if is_in_order else {SHUFFLED}), joined
+        )
     return fallback
 
 
-def order_marks(rows: Rows) -> Marks:
+def order_influences(rows: TrackedRows) -> Influences:
     """Rows that are cut from a shuffled table start out in a random order."""
     falls = np.diff(rows.origins) < 0
-    return frozenset([SHUFFLED]) if len(falls) and falls.mean() > 0.25 else NO_MARKS
+    return (
+        frozenset([SHUFFLED])
+        if len(falls) and falls.mean() > _SHARE_OF_BACKWARD_STEPS
+        else NO_INFLUENCES
+    )
 
 
 def _within(value: Any) -> Iterator[Any]:

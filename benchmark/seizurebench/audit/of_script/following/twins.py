@@ -13,13 +13,13 @@ from functools import partial
 from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-from seizurebench.audit.of_script.following.instrument import PROBES, Function, Rewriter, Site
-from seizurebench.audit.of_script.following.source import Sources
+from seizurebench.audit.of_script.following.instrument import TRACER, CodeSite, Function, Rewriter
+from seizurebench.audit.of_script.following.source import SourceFiles
 
 
 class Twins:
-    def __init__(self, sources: Sources, sites: list[Site], probes: object) -> None:
-        self._sources, self._sites, self._probes = sources, sites, probes
+    def __init__(self, sources: SourceFiles, sites: list[CodeSite], tracer: object) -> None:
+        self._sources, self._sites, self._tracer = sources, sites, tracer
         self._twins: dict[tuple[str, CodeType], CodeType | None] = {}
         #: The functions that have followed code now: their own code, and the calls left to follow.
         self._lent: dict[FunctionType, tuple[CodeType, int]] = {}
@@ -47,7 +47,7 @@ class Twins:
             self._twins[key] = self._compile(own)
         if (twin := self._twins[key]) is None:
             return False
-        function.__globals__[PROBES] = self._probes
+        function.__globals__[TRACER] = self._tracer
         function.__code__, self._lent[function] = twin, (own, max(calls, left))
         return True
 
@@ -84,7 +84,7 @@ class Twins:
         flags = ast.PyCF_ALLOW_TOP_LEVEL_AWAIT | future_flags(code)
         found = [compile(ast.fix_missing_locations(node), code.co_filename, "exec", flags, True)]
         for each in found:
-            if PROBES in each.co_names and each.co_name == code.co_name:
+            if TRACER in each.co_names and each.co_name == code.co_name:
                 return each if each.co_freevars == code.co_freevars else None
             found += [const for const in each.co_consts if isinstance(const, CodeType)]
         return None

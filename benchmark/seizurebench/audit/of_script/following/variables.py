@@ -5,7 +5,7 @@ from dataclasses import replace
 from types import ModuleType
 from typing import Any
 
-from seizurebench.audit.of_script.following.instrument import Site
+from seizurebench.audit.of_script.following.instrument import CodeSite
 from seizurebench.audit.of_script.following.operations import Operations
 from seizurebench.audit.of_script.following.traces import (
     CALLABLES,
@@ -18,7 +18,7 @@ from seizurebench.audit.of_script.following.traces import (
 )
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Marks
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES, Influences
 
 Key = tuple[object, str]
 #: What an estimator has that says nothing of the rows that it was fitted on.
@@ -31,43 +31,53 @@ class Variables:
         self._operations = operations
         self._held: dict[Key, Held] = {}
         #: What decided whether a variable was changed, and how many columns it had then.
-        self._governed: dict[Key, tuple[Marks, int]] = {}
+        self._governed: dict[Key, tuple[Influences, int]] = {}
         self._widths: dict[Key, int] = {}
 
-    def read(self, site: Site, name: str, value: Any) -> Trace:
+    def read(self, site: CodeSite, name: str, value: Any) -> Trace:
         if isinstance(value, (ModuleType, type, *CALLABLES)):
             return NOTHING
         key = self._key(site, name)
         trace = self._traces.recall(self._held.get(key), value)
         if key not in self._governed:
             return trace
-        marks, width = self._governed[key]
+        influences, width = self._governed[key]
         if tables.is_frame(value) and value.shape[1] < width:
             # Columns were dropped by a test, as in `if weak: del frame[column]`.
-            return self._traces.put(value, trace.marked(marks))
+            return self._traces.put(value, trace.influenced_by(influences))
         is_of_names = isinstance(value, list | set | dict) and not tables.is_table(value)
-        return trace.marked(marks) if is_of_names or isinstance(value, (*SHARED, float)) else trace
+        return (
+            trace.influenced_by(influences)
+            if is_of_names or isinstance(value, (*SHARED, float))
+            else trace
+        )
 
-    def govern(self, test: Site) -> None:
+    def govern(self, test: CodeSite) -> None:
         """Whether or not a branch is taken, its variables now depend on its test."""
-        deciding = (fit for fit in fits_in(test.marks) if not (fit.is_of_ids or fit.is_within_row))
-        marks: Marks = frozenset(fit for fit in deciding if fit.kind in ("statistic", "step"))
+        deciding = (
+            fit for fit in fits_in(test.influences) if not (fit.is_of_ids or fit.is_within_row)
+        )
+        influences: Influences = frozenset(
+            fit for fit in deciding if fit.kind in ("statistic", "step")
+        )
         if test.take(test.node)[1].pieces:
             # A count of hits, of which the turns that were followed may have had none.
-            marks |= self._watcher.record.choices.counted([*test.controls, test], test.place)
-        if marks:
+            influences |= self._watcher.record.choices.counted([*test.controls, test], test.place)
+        if influences:
             for key in (self._key(test, name) for name in test.governed):
-                earlier, width = self._governed.get(key, (NO_MARKS, self._widths.get(key, 0)))
-                self._governed[key] = earlier | marks, width
+                earlier, width = self._governed.get(key, (NO_INFLUENCES, self._widths.get(key, 0)))
+                self._governed[key] = earlier | influences, width
 
-    def bind(self, site: Site, name: str, given: Operand) -> None:
+    def bind(self, site: CodeSite, name: str, given: Operand) -> None:
         value, trace = given
         is_local = len(site.scopes) > 1 and not _is_declared(site.scopes[0], name)
         key = (site.scopes[0], name) if is_local else self._key(site, name, outer=True)
         if not any(name in test.governed for test in site.controls):
             self._governed.pop(key, None)
         if isinstance(value, (*SHARED, float)):
-            trace = trace.marked(self._watcher.record.choices.counted(site.controls, site.place))
+            trace = trace.influenced_by(
+                self._watcher.record.choices.counted(site.controls, site.place)
+            )
         elif tables.is_table(value) and not isinstance(value, list | tuple):
             trace = self.read_table(given)
             self._widths[key] = value.shape[-1]
@@ -82,7 +92,9 @@ class Variables:
                 self._watcher.record.people.note(given.value, rows)
         return trace
 
-    def assign(self, site: Site, target: ast.expr, given: Operand, names: dict[str, Any]) -> None:
+    def assign(
+        self, site: CodeSite, target: ast.expr, given: Operand, names: dict[str, Any]
+    ) -> None:
         """`names` has the values that the statement has given to its variables."""
         match target:
             case ast.Name(ctx=ast.Store()):
@@ -108,14 +120,14 @@ class Variables:
             return self._traces.recall(note.parts[name], value)
         if self._ledger.find(value):
             return self._traces.of(value)
-        marks = owner.trace.marks
+        influences = owner.trace.influences
         if note and note.fit:
             # In scikit-learn's convention, what was learnt ends with an underscore.
             is_learnt = name.endswith(("_", "history")) and name not in _NOT_LEARNT
-            marks = note.fit.marks_of(name) if is_learnt else NO_MARKS
-        if not (marks or owner.trace.pieces):
+            influences = note.fit.influences_of(name) if is_learnt else NO_INFLUENCES
+        if not (influences or owner.trace.pieces):
             return NOTHING
-        return self._traces.put(value, Trace(pieces=owner.trace.pieces, marks=marks))
+        return self._traces.put(value, Trace(pieces=owner.trace.pieces, influences=influences))
 
     def loop_item(self, item: Any, whole: Any, trace: Trace, position: int) -> Trace:
         if hasattr(whole, "ngroup") and trace.rows is not None:
@@ -127,14 +139,14 @@ class Variables:
             return Trace(members=(NOTHING, self._traces.put(group, replace(trace, rows=rows))))
         return self._operations.item(item, whole, trace, position)
 
-    def _unpack(self, site: Site, targets: list[ast.expr], given: Operand, names: dict) -> None:
+    def _unpack(self, site: CodeSite, targets: list[ast.expr], given: Operand, names: dict) -> None:
         whole, trace = given.value, self._traces.complete(*given)
         is_listed = isinstance(whole, list | tuple)
         count = len(whole) if is_listed else len(targets)
         position = 0
         for target in targets:
             if isinstance(target, ast.Starred):
-                self._watcher.record.choices.took_one(trace.marks, site.place)
+                self._watcher.record.choices.took_one(trace.influences, site.place)
                 position += count - len(targets) + 1
                 continue
             value = whole[position] if is_listed else names.get(getattr(target, "id", ""))
@@ -148,17 +160,17 @@ class Variables:
         parts, trace = self._ledger.note(holder).parts, given.trace
         if is_added:
             value = getattr(holder, "__dict__", {}).get(name)
-            marks = self._traces.complete(*given).all_marks
-            earlier = parts[name].trace.marks if name in parts else NO_MARKS
+            influences = self._traces.complete(*given).all_influences
+            earlier = parts[name].trace.influences if name in parts else NO_INFLUENCES
             if note := self._ledger.find(value):
-                note.marks |= marks
-            parts[name] = Held(id(value), Trace(marks=marks | earlier))
+                note.influences |= influences
+            parts[name] = Held(id(value), Trace(influences=influences | earlier))
             return
         if tables.is_table(given.value) and not isinstance(given.value, list | tuple):
             trace = self.read_table(given)
         parts[name] = self._traces.hold(given.value, trace)
 
-    def _key(self, site: Site, name: str, outer: bool = False) -> Key:
+    def _key(self, site: CodeSite, name: str, outer: bool = False) -> Key:
         scopes = (scope for scope in site.scopes[outer:-1] if (scope, name) in self._held)
         return next(scopes, site.place.file), name
 

@@ -15,18 +15,18 @@ from seizurebench.audit.of_script.following.record import Gap, Record
 from seizurebench.audit.of_script.following.traces import Traces
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.columns import link_chosen_columns
-from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.ledger import Derivation
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
+    NO_INFLUENCES,
+    CodePlace,
     Evaluation,
-    Fit,
+    FittedStep,
+    Influences,
     Look,
-    Marks,
-    Place,
-    Rows,
     Sample,
     Score,
     Stack,
+    TrackedRows,
     Training,
 )
 
@@ -55,10 +55,10 @@ class Watcher:
         self.flushes: list[Callable[[bool], None]] = []
         self.thread, self.lock = threading.get_ident(), threading.RLock()
         self.is_forked = False
-        self._visits: dict[Place | None, tuple[int, int]] = {}
+        self._visits: dict[CodePlace | None, tuple[int, int]] = {}
         self._followed_stacks: set[Stack] = set()
         self._busy: set[int] = set()
-        self._attending: set[int] = set()
+        self._in_callback: set[int] = set()
         # Shared with forked processes, which can say that they trained a model and no more.
         self._trained_elsewhere = mmap.mmap(-1, 1)
 
@@ -66,7 +66,7 @@ class Watcher:
     def is_idle(self) -> bool:
         """Whether a call comes from the audited code, and not from within a watched call."""
         thread = threading.get_ident()
-        if thread in self._attending:
+        if thread in self._in_callback:
             return thread not in self._busy
         if self.thread in self._busy:
             return False
@@ -75,8 +75,8 @@ class Watcher:
         return thread not in self._busy and any(self.sources.frames(sys._getframe()))
 
     @property
-    def is_attending(self) -> bool:
-        return threading.get_ident() in self._attending
+    def is_in_callback(self) -> bool:
+        return threading.get_ident() in self._in_callback
 
     @property
     def trained_elsewhere(self) -> bool:
@@ -90,31 +90,31 @@ class Watcher:
         return _Busy(self._busy)
 
     @contextmanager
-    def attending(self) -> Iterator[None]:
+    def following_callback(self) -> Iterator[None]:
         """Follow the user's code that a library calls back, such as a generator of batches."""
         thread = threading.get_ident()
         was_busy = thread in self._busy
-        self._attending.add(thread)
+        self._in_callback.add(thread)
         self._busy.discard(thread)
         try:
             yield
         finally:
-            self._attending.discard(thread)
+            self._in_callback.discard(thread)
             if was_busy:
                 self._busy.add(thread)
 
-    def recording(self, what: str, place: Place | None = None) -> "_Recording":
+    def recording(self, what: str, place: CodePlace | None = None) -> "_AuditWork":
         """The audit's own work. An error in it never reaches the audited code, and is a gap."""
-        return _Recording(self, what, place)
+        return _AuditWork(self, what, place)
 
-    def add_gap(self, message: str, fix: str, place: Place | None = None) -> None:
+    def add_gap(self, message: str, fix: str, place: CodePlace | None = None) -> None:
         self.record.gaps[Gap(message, place or self.place(), fix)] = None
 
     def stack(self) -> Stack:
         frames = self.sources.frames(sys._getframe())
         return tuple((frame.f_code.co_filename, frame.f_lineno) for frame in frames)[::-1]
 
-    def place(self) -> Place | None:
+    def place(self) -> CodePlace | None:
         frame = next(self.sources.frames(sys._getframe()), None)
         return self.sources.place(frame.f_code.co_filename, frame.f_lineno) if frame else None
 
@@ -141,10 +141,10 @@ class Watcher:
         self._visits[place] = self.record.model_calls, count
         return count > _MOST_STEPS_A_LINE and self.call_in_progress() is None
 
-    def rows(self, table: Any, guess: Rows | None = None) -> Rows:
+    def rows(self, table: Any, guess: TrackedRows | None = None) -> TrackedRows:
         """The rows of a table that the call in progress was passed."""
         if guess is not None and not self.ledger.current(table):
-            self.ledger.settle(table, Making([guess]))
+            self.ledger.settle(table, Derivation([guess]))
         return self.traces.rows(table)
 
     def sample(self, table: Any, labels: Any = None) -> Sample | None:
@@ -166,44 +166,46 @@ class Watcher:
             self.ledger.alias(rows.origins, beside.origins)
         return Sample(rows, self.record.keep(table, rows), tables.as_labels(labels, len(rows)))
 
-    def gave(self, output: Any, rows: Rows | None, marks: Marks = NO_MARKS) -> None:
+    def note_output(
+        self, output: Any, rows: TrackedRows | None, influences: Influences = NO_INFLUENCES
+    ) -> None:
         """The call in progress returns this output, which follows these rows one for one."""
         if rows is not None and tables.is_table(output) and tables.length(output) == len(rows):
-            self.ledger.assign(output, rows.marked(marks), is_read=False)
+            self.ledger.assign(output, rows.influenced_by(influences), is_read=False)
             self.ledger.known(output)
-        self.returns(rows, marks)
+        self.returns(rows, influences)
 
-    def returns(self, rows: Rows | None, marks: Marks = NO_MARKS) -> None:
+    def returns(self, rows: TrackedRows | None, influences: Influences = NO_INFLUENCES) -> None:
         if call := self.call_in_progress():
-            call.given = rows, marks
+            call.given = rows, influences
 
-    def fit_of(self, estimator: Any) -> Fit | None:
+    def fit_of(self, estimator: Any) -> FittedStep | None:
         note = self.ledger.find(estimator)
         return note.fit if note else None
 
     def train(
-        self, name: str, sample: Sample, earlier: Fit | None = None, **details: Any
+        self, name: str, sample: Sample, earlier: FittedStep | None = None, **details: Any
     ) -> Training:
         self.news += 1
         details = {"stack": self.stack(), "place": self.place(), **details}
         return self.record.train(name, sample, earlier, **details)
 
-    def evaluate(self, model: Fit | None, sample: Sample, **details: Any) -> Evaluation:
+    def evaluate(self, model: FittedStep | None, sample: Sample, **details: Any) -> Evaluation:
         self.news += 1
         details = {"is_followed": self.call_in_progress() is not None, **details}
         return self.record.evaluate(
             model, sample, details.pop("stack", None) or self.stack(), **details
         )
 
-    def outputs_of(self, evaluation: Evaluation, is_score: bool = False) -> Marks:
-        """The marks of what a model has just given: predictions, or a score."""
+    def outputs_of(self, evaluation: Evaluation, is_score: bool = False) -> Influences:
+        """The influences of what a model has just given: predictions, or a score."""
         look = Look(evaluation, evaluation.state)
         if is_score:
             return frozenset([Score(frozenset([look]), self.place())])
         return frozenset(filter(None, [look, evaluation.training]))
 
-    def history_of(self, evaluation: Evaluation, epochs: int) -> Marks:
-        """The marks of the scores that a library has kept of every epoch."""
+    def history_of(self, evaluation: Evaluation, epochs: int) -> Influences:
+        """The influences of the scores that a library has kept of every epoch."""
         evaluation.epochs = max(evaluation.epochs, epochs)
         return frozenset([Score(frozenset([Look(evaluation, is_curve=True)]), self.place())])
 
@@ -233,8 +235,8 @@ class _Busy:
             self._threads.discard(self._thread)
 
 
-class _Recording:
-    def __init__(self, watcher: Watcher, what: str, place: Place | None) -> None:
+class _AuditWork:
+    def __init__(self, watcher: Watcher, what: str, place: CodePlace | None) -> None:
         self._watcher, self._what, self._place = watcher, what, place
         self._busy, self._quiet = watcher.busy(), np.errstate(all="ignore")
 

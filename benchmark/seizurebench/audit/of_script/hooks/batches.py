@@ -7,9 +7,9 @@ from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.epochs import EpochLimit
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
+    NO_INFLUENCES,
+    Influences,
     Look,
-    Marks,
     Sample,
     Stack,
     Training,
@@ -27,7 +27,7 @@ _FEWEST_TESTED = 10
 class Network:
     name: str
     training: Training | None = None
-    inherited: Marks = NO_MARKS
+    inherited: Influences = NO_INFLUENCES
     #: What it takes to train a copy: see `Training`.
     estimator: Any = None
     fit_options: dict[str, Any] | None = None
@@ -48,7 +48,7 @@ class Batch:
 
 
 @dataclass
-class Batches:
+class PendingBatches:
     """Batches wait here until it is known whether they were trained on."""
 
     watcher: Watcher

@@ -5,8 +5,8 @@ from typing import Any
 
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.fit_arguments import callbacks_in, final_step
-from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
-from seizurebench.audit.of_script.rows.records import Fit, Sample, Training
+from seizurebench.audit.of_script.hooks.patching import Handling, HookedCall, Patches
+from seizurebench.audit.of_script.rows.records import FittedStep, Sample, Training
 
 _STOPS = "early stopping"
 _KNOWN = ("xgboost", "lightgbm", "catboost", "skorch", "sklearn")
@@ -42,7 +42,7 @@ def _watch_training(patches: Patches, module: ModuleType, home: ModuleType) -> N
 
 
 def evaluate_sets(
-    watcher: Watcher, training: Fit, sets: list[Sample], model: Any, options: dict[str, Any]
+    watcher: Watcher, training: FittedStep, sets: list[Sample], model: Any, options: dict[str, Any]
 ) -> None:
     """Record the sets that a fit has scored after every round."""
     if not sets:
@@ -61,7 +61,7 @@ def evaluate_sets(
         )
     kept = (value for name, value in options.items() if name == "evals_result")
     for history in kept:
-        watcher.ledger.note(history).marks |= training.history
+        watcher.ledger.note(history).influences |= training.history
 
 
 def _steering_sets(model: Any, sets: list[Sample]) -> list[Sample]:
@@ -100,19 +100,19 @@ def _is_users(watcher: Watcher, callback: Any) -> bool:
     return any(watcher.sources.is_users(code.co_filename) for code in codes)
 
 
-def _wrap_rows(watcher: Watcher, call: Call) -> Handling:
+def _wrap_rows(watcher: Watcher, call: HookedCall) -> Handling:
     sample = watcher.sample(call.get(1, "data"), call.get(2, "label"))
     yield None
     watcher.ledger.note(call.args[0]).sample = sample
 
 
-def _wrap_more_rows(watcher: Watcher, call: Call) -> Handling:
+def _wrap_more_rows(watcher: Watcher, call: HookedCall) -> Handling:
     sample = watcher.sample(call.get(1, "data"), call.get(2, "label"))
     wrapped = yield None
     watcher.ledger.note(wrapped).sample = sample
 
 
-def _take_rows(watcher: Watcher, call: Call) -> Handling:
+def _take_rows(watcher: Watcher, call: HookedCall) -> Handling:
     sample = _sample(watcher, call.args[0])
     part = yield None
     watcher.ledger.note(part).sample = sample and sample.take(call.get(1, "rindex", "used_indices"))
@@ -128,7 +128,7 @@ def _sample(watcher: Watcher, data: Any) -> Sample | None:
     return sample
 
 
-def _train(watcher: Watcher, call: Call) -> Handling:
+def _train(watcher: Watcher, call: HookedCall) -> Handling:
     sample = _sample(watcher, call.get(1, "dtrain", "train_set"))
     listed = call.get(3, "evals", "valid_sets") or []
     listed = listed if isinstance(listed, list | tuple) else [listed]
@@ -137,13 +137,13 @@ def _train(watcher: Watcher, call: Call) -> Handling:
     booster = yield None
     if sample:
         settings = call.get(0, "params")
-        inherited = watcher.traces.complete(settings, watcher.traces.of(settings)).marks
+        inherited = watcher.traces.complete(settings, watcher.traces.of(settings)).influences
         training = watcher.train("Booster", sample, earlier, inherited=inherited)
         watcher.ledger.note(booster).fit = training
         evaluate_sets(watcher, training, [each for each in sets if each], booster, call.kwargs)
 
 
-def _cross_validate(watcher: Watcher, call: Call) -> Handling:
+def _cross_validate(watcher: Watcher, call: HookedCall) -> Handling:
     """The folds are read where the library cuts its matrix, in pairs of training and test rows."""
     data = call.get(1, "dtrain", "train_set")
     sample = _sample(watcher, data)
@@ -167,11 +167,11 @@ def _cross_validate(watcher: Watcher, call: Call) -> Handling:
             watcher.evaluate(training, sample.take(test), is_scored=True, is_of_search=True)
 
 
-def _predict(watcher: Watcher, call: Call) -> Handling:
+def _predict(watcher: Watcher, call: HookedCall) -> Handling:
     sample = _sample(watcher, call.get(1, "data"))
     returned = yield None
     if sample:
         models = (fit for fit in reversed(watcher.record.fits) if isinstance(fit, Training))
         training = watcher.fit_of(call.args[0]) or next(models, None)
         evaluation = watcher.evaluate(training, sample)
-        watcher.gave(returned, sample.rows, watcher.outputs_of(evaluation))
+        watcher.note_output(returned, sample.rows, watcher.outputs_of(evaluation))

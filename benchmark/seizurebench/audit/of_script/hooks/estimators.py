@@ -7,15 +7,15 @@ import numpy as np
 
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks import boosters, fit_arguments, splitting
-from seizurebench.audit.of_script.hooks.patching import LOOK_INSIDE, Call, Handling, Patches
+from seizurebench.audit.of_script.hooks.patching import LOOK_INSIDE, Handling, HookedCall, Patches
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.ledger import Derivation
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
-    Fit,
-    Marks,
-    Rows,
+    NO_INFLUENCES,
+    FittedStep,
+    Influences,
     Sample,
+    TrackedRows,
     Training,
     distinct,
 )
@@ -49,7 +49,7 @@ def watch_class(patches: Patches, estimator_class: type) -> None:
             patches.watch(owner, name, handlers[name], trains=is_model and name in _FITS)
 
 
-def _fit(watcher: Watcher, call: Call) -> Handling:
+def _fit(watcher: Watcher, call: HookedCall) -> Handling:
     estimator, method = call.args[0], call.function.__name__
     is_own = _is_users(watcher, call)
     is_model = hasattr(estimator, "predict") or method == "fit_predict"
@@ -94,11 +94,13 @@ def _fit(watcher: Watcher, call: Call) -> Handling:
         note.fit = _step(watcher, estimator, sample, earlier)
     for part in _parts(estimator):
         watcher.ledger.note(part).fit = note.fit
-    marks = _marks(note.fit)
-    watcher.gave(None if returned is estimator else returned, sample.rows, marks)
+    influences = _influences(note.fit)
+    watcher.note_output(None if returned is estimator else returned, sample.rows, influences)
 
 
-def _step(watcher: Watcher, estimator: Any, sample: Sample, earlier: Fit | None) -> Fit | None:
+def _step(
+    watcher: Watcher, estimator: Any, sample: Sample, earlier: FittedStep | None
+) -> FittedStep | None:
     learning = [part for part in _leaves(estimator) if _has_learnt(part)]
     if not learning:
         return None
@@ -108,7 +110,7 @@ def _step(watcher: Watcher, estimator: Any, sample: Sample, earlier: Fit | None)
         return earlier
     modules = [type(part).__module__ for part in learning]
     takes_labels = not all(any(word in module for word in _LABEL_FREE) for module in modules)
-    fit = Fit(
+    fit = FittedStep(
         name=" and ".join(dict.fromkeys(type(part).__name__ for part in learning)),
         kind="step",
         place=watcher.place(),
@@ -123,7 +125,7 @@ def _step(watcher: Watcher, estimator: Any, sample: Sample, earlier: Fit | None)
     return fit
 
 
-def _transform(watcher: Watcher, call: Call) -> Handling:
+def _transform(watcher: Watcher, call: HookedCall) -> Handling:
     estimator, table = call.args[0], call.get(1, "X", "x")
     fit = watcher.fit_of(estimator) or watcher.fit_of(vars(estimator).get("estimator"))
     if not tables.is_table(table) or (fit is None and _is_transparent(watcher, call)):
@@ -133,10 +135,10 @@ def _transform(watcher: Watcher, call: Call) -> Handling:
         return
     rows = watcher.rows(table)
     returned = yield None
-    watcher.gave(returned, rows, _marks(fit))
+    watcher.note_output(returned, rows, _influences(fit))
 
 
-def _predict(watcher: Watcher, call: Call) -> Handling:
+def _predict(watcher: Watcher, call: HookedCall) -> Handling:
     estimator, is_score = call.args[0], call.function.__name__ == "score"
     fit = watcher.fit_of(estimator)
     if fit is None and _is_transparent(watcher, call):
@@ -153,18 +155,18 @@ def _predict(watcher: Watcher, call: Call) -> Handling:
         # A copy, or a model saved and loaded again.
         name = type(estimator).__name__
         fit = next((each for each in reversed(watcher.record.fits) if each.name == name), None)
-    marks = _marks(fit)
+    influences = _influences(fit)
     if fit is None or isinstance(fit, Training):
         evaluation = watcher.evaluate(
             fit, sample, is_scored=is_score or is_for_metric, state=_state(fit, call)
         )
-        marks = watcher.outputs_of(evaluation, is_score or is_for_metric)
+        influences = watcher.outputs_of(evaluation, is_score or is_for_metric)
         if is_score and (metric := splitting.metric_of(vars(estimator).get("scoring"), returned)):
             evaluation.metrics.append(metric)
-    watcher.gave(None if is_for_metric else returned, sample.rows, marks)
+    watcher.note_output(None if is_for_metric else returned, sample.rows, influences)
 
 
-def _resample(watcher: Watcher, call: Call) -> Handling:
+def _resample(watcher: Watcher, call: HookedCall) -> Handling:
     table = call.get(1, "X")
     if not tables.is_table(table):
         return
@@ -174,13 +176,13 @@ def _resample(watcher: Watcher, call: Call) -> Handling:
     output = returned[0]
     picked = getattr(call.args[0], "sample_indices_", None)
     if picked is not None and len(picked) == tables.length(output):
-        given = watcher.ledger.settle(output, Making([rows.take(picked)]))
+        given = watcher.ledger.settle(output, Derivation([rows.take(picked)]))
     else:
-        making = Making(marks=rows.all_marks, is_synthetic=True)
-        given = watcher.ledger.settle(output, making)
+        derivation = Derivation(influences=rows.all_influences, is_synthetic=True)
+        given = watcher.ledger.settle(output, derivation)
     watcher.returns(given)
     if not _are_same(rows, given):
-        resampler = Fit(
+        resampler = FittedStep(
             name=type(call.args[0]).__name__,
             kind="resampler",
             place=watcher.place(),
@@ -192,7 +194,7 @@ def _resample(watcher: Watcher, call: Call) -> Handling:
         watcher.record.fits.append(resampler)
 
 
-def _state(fit: Fit | None, call: Call) -> tuple[int, int] | None:
+def _state(fit: FittedStep | None, call: HookedCall) -> tuple[int, int] | None:
     """A model gives other outputs once it has learnt more, or is asked with other settings."""
     is_whole = fit is not None and fit.name == type(call.args[0]).__name__
     settings = splitting.settings_of(call.args[0]) if is_whole else getattr(fit, "settings", None)
@@ -209,10 +211,10 @@ def _state(fit: Fit | None, call: Call) -> tuple[int, int] | None:
     )
 
 
-def _inherited(watcher: Watcher, estimator: Any) -> Marks:
+def _inherited(watcher: Watcher, estimator: Any) -> Influences:
     """What chose the settings of an estimator or of its parts."""
     notes = filter(None, map(watcher.ledger.find, [estimator, *_parts(estimator)]))
-    return NO_MARKS.union(*(note.marks for note in notes))
+    return NO_INFLUENCES.union(*(note.influences for note in notes))
 
 
 def _as_it_is_now(estimator: Any) -> Any:
@@ -223,15 +225,15 @@ def _as_it_is_now(estimator: Any) -> Any:
         return estimator
 
 
-def _are_same(rows: Rows, others: Rows) -> bool:
+def _are_same(rows: TrackedRows, others: TrackedRows) -> bool:
     return np.array_equal(np.sort(rows.origins), np.sort(others.origins))
 
 
-def _marks(fit: Fit | None) -> Marks:
-    return frozenset([fit]) if fit else NO_MARKS
+def _influences(fit: FittedStep | None) -> Influences:
+    return frozenset([fit]) if fit else NO_INFLUENCES
 
 
-def _is_users(watcher: Watcher, call: Call) -> bool:
+def _is_users(watcher: Watcher, call: HookedCall) -> bool:
     """Whether the class's own `fit` is among the code that is followed."""
     function = getattr(type(call.args[0]), "fit", call.function)
     while hasattr(function, "__wrapped__"):
@@ -240,7 +242,7 @@ def _is_users(watcher: Watcher, call: Call) -> bool:
     return code is not None and watcher.sources.get(code.co_filename) is not None
 
 
-def _is_transparent(watcher: Watcher, call: Call) -> bool:
+def _is_transparent(watcher: Watcher, call: HookedCall) -> bool:
     """Whether an estimator that was not seen to be fitted may hold some that were."""
     return _is_users(watcher, call) or any(map(watcher.fit_of, _parts(call.args[0])))
 

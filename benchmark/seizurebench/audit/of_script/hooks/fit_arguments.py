@@ -7,7 +7,7 @@ import numpy as np
 
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import Fit, Marks, Sample, distinct
+from seizurebench.audit.of_script.rows.records import FittedStep, Influences, Sample, distinct
 
 _ROWS_AND_LABELS = ("X", "x", "y", "Y", "label", "groups")
 _VALIDATION = ("eval_set", "eval_X", "eval_y", "X_val", "y_val")
@@ -57,7 +57,7 @@ def sample_of_dataset(watcher: Watcher, dataset: Any) -> Sample | None:
 
 def not_understood(
     watcher: Watcher, args: Sequence[Any], options: dict[str, Any], is_of_folds: bool = False
-) -> Marks:
+) -> Influences:
     """A fit for each other argument that holds rows. What the model does with them is unknown."""
     known = _ROWS_AND_LABELS if is_of_folds else (*_ROWS_AND_LABELS, *_VALIDATION)
     named = [(f"`{name}`", value) for name, value in _plain(options).items() if name not in known]
@@ -66,7 +66,9 @@ def not_understood(
         if samples := list(_samples(watcher, value)):
             origins = distinct(np.concatenate([sample.rows.origins for sample in samples]))
             described = "an argument of `fit`" if name == "an" else f"the argument {name} of `fit`"
-            fits.append(Fit(name=described, kind="unknown", place=watcher.place(), origins=origins))
+            fits.append(
+                FittedStep(name=described, kind="unknown", place=watcher.place(), origins=origins)
+            )
     return frozenset(fits)
 
 

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import FrameType, ModuleType
 
-from seizurebench.audit.of_script.following.probes import Probes
+from seizurebench.audit.of_script.following.tracer import Tracer
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks import boosters, estimators, lightning, splitting
-from seizurebench.audit.of_script.hooks.batches import Batches
+from seizurebench.audit.of_script.hooks.batches import PendingBatches
 from seizurebench.audit.of_script.hooks.epochs import EpochLimit
 from seizurebench.audit.of_script.hooks.keras_models import KerasModels
 from seizurebench.audit.of_script.hooks.patching import WATCHERS, Patches
@@ -28,10 +28,10 @@ os.register_at_fork(after_in_child=_note_fork)
 
 
 @contextmanager
-def watching(watcher: Watcher, probes: Probes, most_epochs: int | None = None) -> Iterator["Hooks"]:
+def watching(watcher: Watcher, tracer: Tracer, most_epochs: int | None = None) -> Iterator["Hooks"]:
     """In the block, the libraries report to this watcher. Afterwards they are as they were."""
     hooks = Hooks(watcher, EpochLimit(watcher, most_epochs))
-    probes.on_class, probes.shorten = hooks.patch, hooks.limit.shorten
+    tracer.on_class, tracer.shorten = hooks.patch, hooks.limit.shorten
     for outer in WATCHERS:
         outer.add_gap("A guard within the audited code hid its block.", "Take that guard out.")
     WATCHERS.append(watcher)
@@ -41,7 +41,7 @@ def watching(watcher: Watcher, probes: Probes, most_epochs: int | None = None) -
         yield hooks
     finally:
         WATCHERS.remove(watcher)
-        probes.stop()
+        tracer.stop()
         hooks.patches.undo()
 
 
@@ -51,7 +51,7 @@ class Hooks:
         self._watcher = watcher
         self.module_count = 0
         self._classes: set[type] = set()
-        batches, loaders = Batches(watcher, limit), Loaders(watcher)
+        batches, loaders = PendingBatches(watcher, limit), Loaders(watcher)
         watcher.flushes.append(batches.flush)
         keras = KerasModels(watcher, batches, loaders)
         trainers = lightning.Trainers(batches)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
+from seizurebench.audit.of_script.hooks.patching import Handling, HookedCall, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, SHUFFLED, Marks, Sample
+from seizurebench.audit.of_script.rows.ledger import Derivation
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES, SHUFFLED, Influences, Sample
 
 _SAMPLE = "_seizurebench_sample"
 #: Steps of tf.data that give every row and leave it as it is.
@@ -22,7 +22,7 @@ _PLAIN_STEPS = ("Batch", "Shuffle", "Prefetch", "Cache", "Repeat", "Options")
 _MOST_BATCHES_FOLLOWED, _FIRST_LOOKS = 100, 4
 
 
-def note_slices(watcher: Watcher, call: Call) -> Handling:
+def note_slices(watcher: Watcher, call: HookedCall) -> Handling:
     """`Dataset.from_tensor_slices` makes a dataset of rows that are known."""
     given = call.get(1, "element")
     inputs, labels = split_batch(given)
@@ -44,8 +44,8 @@ class Feed:
         self._batches: list[Sample] = []
         self._seen: set[int] = set()
         is_own = hasattr(data, "on_epoch_end")
-        self._own_marks = (
-            watcher.traces.reached_by(data) if is_own else watcher.traces.of(data).marks
+        self._own_influences = (
+            watcher.traces.reached_by(data) if is_own else watcher.traces.of(data).influences
         )
         self._known: Sample | None = None
         self._source: Sample | None = None
@@ -89,7 +89,7 @@ class Feed:
         with self._watcher.recording("A batch for Keras"):
             self._watcher.record.model_calls += 1
             if not self._watcher.ledger.find(inputs):
-                self._watcher.ledger.settle(inputs, Making(marks=self._marks()))
+                self._watcher.ledger.settle(inputs, Derivation(influences=self._influences()))
             rows = self._watcher.rows(inputs)
             count = len(self._seen)
             self._seen.update(rows.origins.tolist())
@@ -98,14 +98,14 @@ class Feed:
                 self._batches.append(Sample(rows, values, tables.as_labels(labels, len(rows))))
             self._watcher.ledger.sweep()
 
-    def _marks(self) -> Marks:
+    def _influences(self) -> Influences:
         """Of rows that were changed on their way: all that the feed was built from."""
-        marks = self._source.rows.all_marks if self._source else NO_MARKS
-        return marks | self._own_marks | {SHUFFLED}
+        influences = self._source.rows.all_influences if self._source else NO_INFLUENCES
+        return influences | self._own_influences | {SHUFFLED}
 
     def _passing(self, batches: Iterator[Any]) -> Iterator[Any]:
         while True:
-            with self._watcher.attending():
+            with self._watcher.following_callback():
                 batch = next(batches, None)
             if batch is None:
                 return
@@ -118,7 +118,7 @@ class Feed:
 
         def noting(sequence: Any, index: int) -> Any:
             # Keras may ask from several threads, and the code is followed in one at a time.
-            with self._watcher.lock, self._watcher.attending():
+            with self._watcher.lock, self._watcher.following_callback():
                 batch = original(sequence, index)
             if sequence is self.data:
                 self._add(batch)
@@ -143,7 +143,9 @@ class Feed:
             step = inputs[0]
         self._source = vars(step).get(_SAMPLE)
         if self._source and is_whole:
-            rows = self._source.rows.marked(self._own_marks if is_mapped else NO_MARKS)
+            rows = self._source.rows.influenced_by(
+                self._own_influences if is_mapped else NO_INFLUENCES
+            )
             self._known = Sample(rows, self._source.table, self._source.labels)
             return
         tensorflow = sys.modules["tensorflow"]

@@ -10,16 +10,16 @@ import numpy as np
 
 from seizurebench.audit.of_script.following.traces import Trace, named_by
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.hooks.batches import Batch, Batches, Network, Weights
+from seizurebench.audit.of_script.hooks.batches import Batch, Network, PendingBatches, Weights
 from seizurebench.audit.of_script.hooks.keras_data import Feed, note_slices
-from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
+from seizurebench.audit.of_script.hooks.patching import Handling, HookedCall, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
+    NO_INFLUENCES,
     Evaluation,
-    Fit,
-    Marks,
+    FittedStep,
+    Influences,
     Sample,
     Score,
     Stack,
@@ -30,10 +30,10 @@ _MOST_EPOCHS_FOLLOWED = 200
 
 
 @dataclass(eq=False)
-class _Fit:
+class _FitCall:
     """A call of `fit` that is in progress."""
 
-    call: Call
+    call: HookedCall
     feed: Feed
     watched: Feed | None
     #: The model's weights when it was last recorded.
@@ -44,7 +44,7 @@ class _Fit:
 
 
 class KerasModels:
-    def __init__(self, watcher: Watcher, batches: Batches, loaders: Loaders) -> None:
+    def __init__(self, watcher: Watcher, batches: PendingBatches, loaders: Loaders) -> None:
         self._watcher, self._batches, self._loaders = watcher, batches, loaders
         self._networks: dict[int, tuple[Any, Network]] = {}
 
@@ -64,7 +64,7 @@ class KerasModels:
     def watch_graphs(self, patches: Patches, module: ModuleType) -> None:
         patches.watch(module.Function, "__call__", self._run_graph)
 
-    def _fit(self, watcher: Watcher, call: Call) -> Handling:
+    def _fit(self, watcher: Watcher, call: HookedCall) -> Handling:
         model, held_out = call.args[0], call.get(8, "validation_data")
         self._batches.flush()
         if epochs := call.get(4, "epochs"):
@@ -82,19 +82,22 @@ class KerasModels:
             elif held_out is not None:
                 watched = Feed(watcher, self._loaders, held_out, None, cleanup)
                 call.replace(8, "validation_data", watched.data)
-            fit = _Fit(call, feed, watched, _state(model), watcher.stack(), _steering(callbacks))
+            fit = _FitCall(
+                call, feed, watched, _state(model), watcher.stack(), _steering(callbacks)
+            )
             fit.is_followed = watcher.call_in_progress() is not None
             for callback in callbacks:
                 self._follow_callback(callback, fit, cleanup)
             history = yield None
         if evaluation := self._record(fit, len(history.epoch)):
-            marks = watcher.history_of(evaluation, len(history.epoch))
+            influences = watcher.history_of(evaluation, len(history.epoch))
             for name, scores in history.history.items():
                 watcher.traces.put(
-                    scores, Trace(marks=marks if name.startswith("val_") else NO_MARKS)
+                    scores,
+                    Trace(influences=influences if name.startswith("val_") else NO_INFLUENCES),
                 )
 
-    def _record(self, fit: "_Fit", epochs: int) -> Evaluation | None:
+    def _record(self, fit: "_FitCall", epochs: int) -> Evaluation | None:
         """Record the training so far, and the evaluation of its validation rows."""
         watcher, call, model = self._watcher, fit.call, fit.call.args[0]
         sample, validation = fit.feed.sample(), fit.watched.sample() if fit.watched else None
@@ -117,8 +120,8 @@ class KerasModels:
         details = {"is_scored": True, "steers": fit.steers, "is_followed": fit.is_followed}
         return watcher.evaluate(training, validation, stack=fit.stack, state=fit.weights, **details)
 
-    def _follow_callback(self, callback: Any, fit: "_Fit", cleanup: ExitStack) -> None:
-        """The user's own callback is shown each epoch's scores with their marks."""
+    def _follow_callback(self, callback: Any, fit: "_FitCall", cleanup: ExitStack) -> None:
+        """The user's own callback is shown each epoch's scores with their influences."""
         watcher, original = self._watcher, getattr(callback, "on_epoch_end", None)
         if not watcher.follow(original, _MOST_EPOCHS_FOLLOWED):
             return
@@ -126,10 +129,10 @@ class KerasModels:
         def on_epoch_end(epoch: int, logs: Any = None) -> Any:
             with watcher.recording("A Keras callback"):
                 if evaluation := self._record(fit, epoch + 1):
-                    marks = watcher.outputs_of(evaluation, is_score=True)
+                    influences = watcher.outputs_of(evaluation, is_score=True)
                     for name in (name for name in logs or () if name.startswith("val_")):
-                        watcher.traces.put(logs[name], Trace(marks=marks))
-            with watcher.attending():
+                        watcher.traces.put(logs[name], Trace(influences=influences))
+            with watcher.following_callback():
                 return original(epoch, logs)  # type: ignore[misc]
 
         own = vars(callback)
@@ -138,7 +141,7 @@ class KerasModels:
         ) if "on_epoch_end" in own else cleanup.callback(own.pop, "on_epoch_end")
         own["on_epoch_end"] = on_epoch_end
 
-    def _apply(self, watcher: Watcher, call: Call) -> Handling:
+    def _apply(self, watcher: Watcher, call: HookedCall) -> Handling:
         model, is_scored = call.args[0], call.function.__name__ == "evaluate"
         self._batches.flush()
         with ExitStack() as cleanup:
@@ -150,10 +153,10 @@ class KerasModels:
             weights = _state(model)
             training = self._batches.finished(self._network(model), weights)
             evaluation = watcher.evaluate(training, sample, is_scored=is_scored, state=weights)
-            marks = watcher.outputs_of(evaluation, is_scored)
-            watcher.gave(None if is_scored else returned, sample.rows, marks)
+            influences = watcher.outputs_of(evaluation, is_scored)
+            watcher.note_output(None if is_scored else returned, sample.rows, influences)
 
-    def _take_batch(self, watcher: Watcher, call: Call) -> Handling:
+    def _take_batch(self, watcher: Watcher, call: HookedCall) -> Handling:
         model, name = call.args[0], call.function.__name__
         inputs, _ = split_batch(call.get(1, "x", "inputs"))
         if inputs is None or not hasattr(model, "fit"):
@@ -165,19 +168,19 @@ class KerasModels:
         batch = self._batch(model, inputs, labels, is_trained_on)
         output = yield None
         batch.output.is_followed = watcher.call_in_progress() is not None
-        marks: Marks = frozenset([batch.output])
+        influences: Influences = frozenset([batch.output])
         if name == "test_on_batch":
-            batch.output.is_scored, marks = True, frozenset([Score(frozenset([batch.output]))])
-        watcher.returns(batch.sample.rows, marks)
+            batch.output.is_scored, influences = True, frozenset([Score(frozenset([batch.output]))])
+        watcher.returns(batch.sample.rows, influences)
         if getattr(output, "grad_fn", None) is not None:
             output.grad_fn.register_prehook(lambda _: setattr(batch, "is_trained_on", True))
 
-    def _mark_if_adapted(self, watcher: Watcher, call: Call, inputs: Any) -> None:
-        """A layer that was adapted marks the rows that it is applied to."""
+    def _mark_if_adapted(self, watcher: Watcher, call: HookedCall, inputs: Any) -> None:
+        """A layer that was adapted shapes the rows that it is applied to."""
         if inputs is not None and (fit := watcher.fit_of(call.args[0])):
             watcher.returns(watcher.rows(inputs), frozenset([fit]))
 
-    def _run_graph(self, watcher: Watcher, call: Call) -> Handling:
+    def _run_graph(self, watcher: Watcher, call: HookedCall) -> Handling:
         """A step compiled by `tf.function` is given its batch in the open."""
         function = getattr(call.args[0].python_function, "__func__", call.args[0].python_function)
         inputs, labels = split_batch(call.args[1:])
@@ -199,14 +202,16 @@ class KerasModels:
         self._batches.add(batch)
         return batch
 
-    def _adapt(self, watcher: Watcher, call: Call) -> Handling:
+    def _adapt(self, watcher: Watcher, call: HookedCall) -> Handling:
         with ExitStack() as cleanup:
             feed = Feed(watcher, self._loaders, call.get(1, "data"), None, cleanup)
             call.replace(1, "data", feed.data)
             yield None
         if sample := feed.sample():
             origins = distinct(sample.rows.origins)
-            fit = Fit(name="Normalization", kind="step", place=watcher.place(), origins=origins)
+            fit = FittedStep(
+                name="Normalization", kind="step", place=watcher.place(), origins=origins
+            )
             watcher.ledger.note(call.args[0]).fit = fit
             watcher.record.fits.append(fit)
 
@@ -216,9 +221,9 @@ class KerasModels:
         first = next((layer for layer in layers if layer.trainable_weights), model)
         if id(first) not in self._networks:
             fits = map(self._watcher.fit_of, model._flatten_layers(include_self=False))
-            adapted = NO_MARKS.union(fit for fit in fits if fit and fit.kind == "step")
+            adapted = NO_INFLUENCES.union(fit for fit in fits if fit and fit.kind == "step")
             built = map(self._watcher.traces.of, model._flatten_layers())
-            adapted = adapted.union(*(trace.marks for trace in built))
+            adapted = adapted.union(*(trace.influences for trace in built))
             self._networks[id(first)] = first, Network(type(model).__name__, inherited=adapted)
         return self._networks[id(first)][1]
 

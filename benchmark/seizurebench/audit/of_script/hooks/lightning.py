@@ -4,8 +4,8 @@ from types import ModuleType
 from typing import Any
 
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.hooks.batches import Batches
-from seizurebench.audit.of_script.hooks.patching import LOOK_INSIDE, Call, Handling, Patches
+from seizurebench.audit.of_script.hooks.batches import PendingBatches
+from seizurebench.audit.of_script.hooks.patching import LOOK_INSIDE, Handling, HookedCall, Patches
 
 #: The methods of a `LightningModule` that may prepare a batch, or act on its scores.
 _STEPS = ("training_step", "validation_step", "test_step", "predict_step")
@@ -15,7 +15,7 @@ _BATCHES_FOLLOWED, _EPOCHS_FOLLOWED = 8, 100
 
 
 class Trainers:
-    def __init__(self, batches: Batches) -> None:
+    def __init__(self, batches: PendingBatches) -> None:
         self._batches = batches
 
     def watch(self, patches: Patches, module: ModuleType) -> None:
@@ -23,7 +23,7 @@ class Trainers:
         for name in ("validate", "test", "predict"):
             patches.watch(module.Trainer, name, self._run)
 
-    def _run(self, watcher: Watcher, call: Call) -> Handling:
+    def _run(self, watcher: Watcher, call: HookedCall) -> Handling:
         trainer, method = call.args[0], call.function.__name__
         if method == "fit":
             epochs = -1 if trainer.max_epochs is None else trainer.max_epochs
@@ -33,7 +33,7 @@ class Trainers:
             for name in (*_STEPS, *_DATA_STEPS, *_AFTER_EPOCHS):
                 calls = _EPOCHS_FOLLOWED if name in _AFTER_EPOCHS else _BATCHES_FOLLOWED
                 watcher.follow(getattr(owner, name, None), calls)
-        # A callback reads scores from the trainer, where they have lost their marks.
+        # A callback reads scores from the trainer, where they have lost their influences.
         is_hidden = any(
             watcher.follow(getattr(callback, name, None), 1)
             for callback in trainer.callbacks

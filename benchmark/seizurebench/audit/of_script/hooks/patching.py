@@ -17,7 +17,7 @@ LOOK_INSIDE = "look inside"
 
 
 @dataclass
-class Call:
+class HookedCall:
     """A call about to be made. A handler may change its arguments."""
 
     function: Callable[..., Any]
@@ -39,7 +39,7 @@ class Call:
 
 #: Runs up to its one `yield` before the call, and is then sent what the call returned.
 Handling = Generator[str | None, Any, None]
-Handler = Callable[[Watcher, Call], Handling]
+Handler = Callable[[Watcher, HookedCall], Handling]
 
 
 class Patches:
@@ -81,7 +81,7 @@ def _call(
         if trains:
             watcher.note_training_elsewhere()
         return original(*args, **kwargs)
-    call, mode = Call(original, list(args), kwargs), None
+    call, mode = HookedCall(original, list(args), kwargs), None
     what = f"A call of {original.__qualname__}"
     handling = handler(watcher, call)
     with watcher.recording(what):

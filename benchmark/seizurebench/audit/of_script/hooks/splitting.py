@@ -16,26 +16,26 @@ from typing import Any
 
 import numpy as np
 
-from seizurebench.audit.of_script.following.record import HeldOut
+from seizurebench.audit.of_script.following.record import SetAside
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks import fit_arguments
 from seizurebench.audit.of_script.hooks.patching import (
     LOOK_INSIDE,
     WATCHERS,
-    Call,
     Handling,
+    HookedCall,
     Patches,
 )
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
+from seizurebench.audit.of_script.rows.ledger import Derivation
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
-    Fit,
+    NO_INFLUENCES,
+    FittedStep,
+    Influences,
     Look,
-    Marks,
-    Metric,
     Sample,
     Score,
+    ScriptMetric,
     clock,
     distinct,
 )
@@ -100,7 +100,7 @@ def noting_folds(watcher: Watcher, search: Any, sample: Sample) -> Iterator[None
     _record_folds(watcher, tasks, sample, search.estimator, "search")
 
 
-def _run_folds(watcher: Watcher, call: Call) -> Handling:
+def _run_folds(watcher: Watcher, call: HookedCall) -> Handling:
     first, call.args[1] = _peeked(call.args[1])
     if first is None or getattr(first[0], "__name__", "") not in _FOLD_TASKS:
         yield None
@@ -109,7 +109,7 @@ def _run_folds(watcher: Watcher, call: Call) -> Handling:
     sample = watcher.sample(given["X"], given["y"])
     tasks: list[dict[str, Any]] = []
     call.args[1] = _noting(call.args[1], tasks)
-    # The task holds a copy of the estimator, and only the original has marks.
+    # The task holds a copy of the estimator, and only the original has influences.
     caller = sys._getframe()
     while caller.f_back and "estimator" not in caller.f_code.co_varnames[:1]:
         caller = caller.f_back
@@ -135,7 +135,7 @@ def _run_folds(watcher: Watcher, call: Call) -> Handling:
             look.evaluation.metrics.append(metric)
 
 
-def metric_of(scoring: Any, value: Any) -> Metric | None:
+def metric_of(scoring: Any, value: Any) -> ScriptMetric | None:
     """What a `scoring` argument of scikit-learn's stands for. Of several, the first."""
     from sklearn.metrics import get_scorer
 
@@ -146,7 +146,9 @@ def metric_of(scoring: Any, value: Any) -> Metric | None:
         return None
     function = partial(scorer._score_func, **{**scorer._kwargs})
     takes_scores = scorer._response_method != "predict"
-    return Metric(scorer._score_func.__name__, function, takes_scores, scorer._sign * float(value))
+    return ScriptMetric(
+        scorer._score_func.__name__, function, takes_scores, scorer._sign * float(value)
+    )
 
 
 def settings_of(estimator: Any) -> str | None:
@@ -155,11 +157,11 @@ def settings_of(estimator: Any) -> str | None:
     return f"{type(estimator)}{estimator.get_params()}" if is_known else None
 
 
-def _scores_of(watcher: Watcher, sample: Sample) -> Fit:
+def _scores_of(watcher: Watcher, sample: Sample) -> FittedStep:
     """Scores have learnt from every row, which matters if they go on to choose features."""
     origins, place = distinct(sample.rows.origins), watcher.place()
     name = "the cross-validated scores"
-    return Fit(name=name, kind="statistic", place=place, origins=origins, uses_labels=True)
+    return FittedStep(name=name, kind="statistic", place=place, origins=origins, uses_labels=True)
 
 
 def _record_folds(
@@ -168,13 +170,13 @@ def _record_folds(
     sample: Sample,
     estimator: Any,
     kind: str,
-    inherited: Marks = NO_MARKS,
+    inherited: Influences = NO_INFLUENCES,
 ) -> list[Look]:
     folds: dict[int, list[dict[str, Any]]] = {}
     for task in tasks:
         folds.setdefault(hash(np.asarray(task["test"]).tobytes()), []).append(task)
     note = watcher.ledger.find(estimator)
-    inherited |= note.marks if note else NO_MARKS
+    inherited |= note.influences if note else NO_INFLUENCES
     looks, settings = [], settings_of(estimator)
     if note and note.fit and note.fit.kind == "search" and not hasattr(estimator, "refit"):
         inherited |= {note.fit}
@@ -226,7 +228,7 @@ def _raising(error: Exception) -> Iterator[Any]:
     yield
 
 
-def _run_own_tasks(watcher: Watcher, call: Call) -> Handling:
+def _run_own_tasks(watcher: Watcher, call: HookedCall) -> Handling:
     """The user's tasks stay in this process if they train models, which could not be seen else."""
     first, call.args[1] = _peeked(call.args[1])
     function = getattr(first[0], "func", first[0]) if first else None
@@ -258,7 +260,7 @@ def _names_used(function: Any, seen: set[Any]) -> Iterator[str]:
             yield from _names_used(function.__globals__.get(name), seen)
 
 
-def _index(watcher: Watcher, call: Call) -> Handling:
+def _index(watcher: Watcher, call: HookedCall) -> Handling:
     """`train_test_split`, `shuffle` and `resample` take rows through this function."""
     table, index = call.args[:2] if len(call.args) > 1 else (None, None)
     if call.kwargs.get("axis") or not isinstance(index, np.ndarray):
@@ -269,12 +271,16 @@ def _index(watcher: Watcher, call: Call) -> Handling:
         return
     if is_table and tables.is_frame(table):
         rows = watcher.ledger.rows(table)
-    rows = rows.take(index) if is_table else rows.take(index).marked(watcher.traces.of(table).marks)
+    rows = (
+        rows.take(index)
+        if is_table
+        else rows.take(index).influenced_by(watcher.traces.of(table).influences)
+    )
     caller = sys._getframe()
     while caller.f_back and "train_test_split" not in caller.f_code.co_qualname:
         caller = caller.f_back
     if caller.f_locals.get("test") is index and is_table:
-        watcher.record.held_out.append(HeldOut(rows, watcher.place(), next(clock)))
+        watcher.record.held_out.append(SetAside(rows, watcher.place(), next(clock)))
     part = yield None
     if len(rows):
         watcher.ledger.assign(part, rows, is_read=is_table)
@@ -294,14 +300,14 @@ def _noting_sizes(split: Callable[..., Any]) -> Callable[..., Any]:
     return noting
 
 
-def _read_frame(watcher: Watcher, call: Call) -> Handling:
+def _read_frame(watcher: Watcher, call: HookedCall) -> Handling:
     """A file's order and ids are seen before the same statement can drop them."""
     frame = yield None
     if tables.is_frame(frame) and frame.size and watcher.call_in_progress():
-        watcher.record.people.note(frame, watcher.ledger.settle(frame, Making()))
+        watcher.record.people.note(frame, watcher.ledger.settle(frame, Derivation()))
 
 
-def _sample_frame(watcher: Watcher, call: Call) -> Handling:
+def _sample_frame(watcher: Watcher, call: HookedCall) -> Handling:
     frame = call.args[0]
     if not (tables.is_frame(frame) and frame.size):
         return

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.hooks.patching import WATCHERS, Patches
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Making
-from seizurebench.audit.of_script.rows.records import NO_MARKS, Rows
+from seizurebench.audit.of_script.rows.ledger import Derivation
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES, TrackedRows
 
 _INDICES = "_seizurebench_indices"
 _BATCHES_A_SWEEP = 8
@@ -26,7 +26,7 @@ class Loaded:
 
     inputs: Any
     labels: Any
-    rows: Rows
+    rows: TrackedRows
     dataset: Any
     #: Stands for one pass over the loader.
     loop: object
@@ -39,7 +39,7 @@ class Loaders:
         self.tap: list[Loaded] | None = None
         self._watcher, self._ledger = watcher, watcher.ledger
         self._batches_noted = 0
-        self._checked: dict[int, tuple[Rows, NDArray[np.bool_]]] = {}
+        self._checked: dict[int, tuple[TrackedRows, NDArray[np.bool_]]] = {}
 
     def watch(self, patches: Patches, module: ModuleType) -> None:
         base = module.dataloader._BaseDataLoaderIter
@@ -90,7 +90,7 @@ class Loaders:
         if self._batches_noted % _BATCHES_A_SWEEP == 0:
             self._ledger.sweep()
 
-    def _rows(self, dataset: Any, index: NDArray, inputs: Any) -> Rows:
+    def _rows(self, dataset: Any, index: NDArray, inputs: Any) -> TrackedRows:
         """By index. The first time that an index is seen, known content overrules that."""
         guess = self._rows_of_dataset(dataset)
         if self._checked.get(id(dataset), (None,))[0] is not guess:
@@ -99,48 +99,48 @@ class Loaders:
         is_checked = self._checked[id(dataset)][1]
         if not is_checked[index].all():
             keys = tables.row_keys(inputs, tables.numbers(inputs))
-            origins, marks = self._ledger.look_up(keys)
+            origins, influences = self._ledger.look_up(keys)
             differs = (origins >= 0) & (origins != guess.origins[index])
             guess.origins[index[differs]] = origins[differs]
-            guess.marks[index[differs]] = marks[differs]
+            guess.influences[index[differs]] = influences[differs]
             guess.keys[index] = keys
             self._ledger.remember(guess.take(index[origins < 0]))
             is_checked[index] = True
         return guess.take(index)
 
-    def _rows_of_dataset(self, dataset: Any) -> Rows:
+    def _rows_of_dataset(self, dataset: Any) -> TrackedRows:
         note = self._ledger.note(dataset)
         if note.indexed is None or len(note.indexed) != len(dataset):
             rows = self._guess(dataset)
             note.indexed = rows.take(np.arange(len(rows)))
         return note.indexed
 
-    def _guess(self, dataset: Any) -> Rows:
+    def _guess(self, dataset: Any) -> TrackedRows:
         if tables.is_table(dataset):
             return self._watcher.rows(dataset)
         held = getattr(dataset, "__dict__", {})
         if "dataset" in held and "indices" in held:
             return self._rows_of_dataset(dataset.dataset).take(np.array(dataset.indices, int))
         if "datasets" in held and "cumulative_sizes" in held:
-            return Rows.joined([self._rows_of_dataset(part) for part in dataset.datasets])
+            return TrackedRows.joined([self._rows_of_dataset(part) for part in dataset.datasets])
         count, values = len(dataset), [*held.get("tensors", ()), *held.values()]
         found = [self._watcher.rows(value) for value in values if tables.is_table(value)]
         found.sort(key=lambda rows: -len(rows) * rows.width)
-        marks = self._watcher.traces.reached_by(dataset)
+        influences = self._watcher.traces.reached_by(dataset)
         for rows in found[1:]:
-            marks |= rows.all_marks
+            influences |= rows.all_influences
         for index in (value for value in values if found and _is_index(value, count)):
             if len(found[0]) > max(count, np.max(index)):
-                return found[0].take(np.array(index)).marked(marks)
+                return found[0].take(np.array(index)).influenced_by(influences)
         if same := [rows for rows in found if len(rows) == count]:
-            return same[0].marked(marks)
+            return same[0].influenced_by(influences)
         inner = [value for value in values if hasattr(value, "__getitem__")]
         for value in (each for each in inner if type(each).__name__ == "Subset"):
             if len(value) == count:
-                return self._rows_of_dataset(value).marked(marks)
-        marks |= found[0].all_marks if found else NO_MARKS
-        making = Making(marks=marks, parents=found[0] if found else None)
-        return Rows.of(self._ledger.new_origins(count, making)).marked(marks)
+                return self._rows_of_dataset(value).influenced_by(influences)
+        influences |= found[0].all_influences if found else NO_INFLUENCES
+        derivation = Derivation(influences=influences, parents=found[0] if found else None)
+        return TrackedRows.of(self._ledger.new_origins(count, derivation)).influenced_by(influences)
 
 
 class _Queue(deque[Any]):

@@ -10,8 +10,8 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from seizurebench.audit.of_script.following.watcher import Watcher
-from seizurebench.audit.of_script.hooks.batches import Batch, Batches, Network, Weights
-from seizurebench.audit.of_script.hooks.patching import Call, Handling, Patches
+from seizurebench.audit.of_script.hooks.batches import Batch, Network, PendingBatches, Weights
+from seizurebench.audit.of_script.hooks.patching import Handling, HookedCall, Patches
 from seizurebench.audit.of_script.hooks.torch_data import Loaders, split_batch
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import Sample
@@ -23,7 +23,7 @@ _MOST_CLASSES = 5
 
 
 class TorchModels:
-    def __init__(self, watcher: Watcher, batches: Batches, loaders: Loaders) -> None:
+    def __init__(self, watcher: Watcher, batches: PendingBatches, loaders: Loaders) -> None:
         self._watcher, self._batches, self._loaders = watcher, batches, loaders
         self._weights: WeakKeyDictionary[Any, tuple[Any, Network] | None] = WeakKeyDictionary()
         self._networks: dict[int, tuple[Any, Network]] = {}
@@ -57,7 +57,7 @@ class TorchModels:
             functions = torch.nn.functional
             patches.replace(functions, name, self._noting_labels(getattr(functions, name)))
 
-    def _note_optimiser(self, watcher: Watcher, call: Call) -> Handling:
+    def _note_optimiser(self, watcher: Watcher, call: HookedCall) -> Handling:
         yield None
         optimiser = call.args[0]
         for group in optimiser.param_groups:
@@ -88,7 +88,7 @@ class TorchModels:
         if (
             (note := self._watcher.ledger.find(inputs))
             and self._last
-            and self._last.output in note.marks
+            and self._last.output in note.influences
         ):
             # A head that is called by itself is part of the network before it.
             return None
@@ -143,13 +143,13 @@ class TorchModels:
             each.grad_fn.register_prehook(lambda _: setattr(batch, "is_trained_on", True))
         self._batches.add(batch)
         batch.output.is_followed = self._watcher.call_in_progress() is not None
-        marks = frozenset([batch.output])
+        influences = frozenset([batch.output])
         # The output may be an encoder's, on its way to another model. In a hot loop, only its
         # content can lead there.
         if not learning and tables.is_table(outputs[0]) and outputs[0].shape[-1] > _MOST_CLASSES:
-            self._watcher.gave(outputs[0], batch.sample.rows, marks)
+            self._watcher.note_output(outputs[0], batch.sample.rows, influences)
         elif batch.output.is_followed:
-            self._watcher.returns(batch.sample.rows, marks)
+            self._watcher.returns(batch.sample.rows, influences)
 
     def _network(self, module: Any) -> tuple[Any, Network] | None:
         """A module is known by its first matrix, which it shares with its own encoder."""

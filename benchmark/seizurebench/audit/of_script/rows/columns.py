@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.ledger import Ledger, Making
-from seizurebench.audit.of_script.rows.records import Fit
+from seizurebench.audit.of_script.rows.ledger import Derivation, RowLedger
+from seizurebench.audit.of_script.rows.records import FittedStep
 
 _RANKINGS = ("support_", "coef_", "feature_importances_", "scores_")
 
 
-def link_chosen_columns(ledger: Ledger, table: Any) -> None:
+def link_chosen_columns(ledger: RowLedger, table: Any) -> None:
     """If the table holds some columns of a known one, make its rows known by their content."""
     values = tables.numbers(table)
     if values.ndim != 2 or (ledger.look_up(tables.row_keys(table, values))[0] >= 0).any():
@@ -25,11 +25,11 @@ def link_chosen_columns(ledger: Ledger, table: Any) -> None:
                 if (matches := cells[row] == first[:, None]).any(axis=1).all():
                     chosen = matches.argmax(axis=1)
                     fits = frozenset(_choosers(ledger, chosen, rows.width))
-                    ledger.settle(cells[:, chosen], Making([rows], fits))
+                    ledger.settle(cells[:, chosen], Derivation([rows], fits))
                     return
 
 
-def _choosers(ledger: Ledger, chosen: NDArray[np.intp], width: int) -> list[Fit]:
+def _choosers(ledger: RowLedger, chosen: NDArray[np.intp], width: int) -> list[FittedStep]:
     """The latest fit that ranks these very columns highest."""
     found = []
     for estimator, fit in ledger.fitted():

@@ -12,16 +12,16 @@ from numpy.typing import NDArray
 
 from seizurebench.audit.of_script.rows import tables
 from seizurebench.audit.of_script.rows.records import (
-    NO_MARKS,
+    NO_INFLUENCES,
     NO_ORIGIN,
-    Fit,
-    Marks,
+    FittedStep,
+    Influences,
     Origins,
     Root,
-    Rows,
     Sample,
+    TrackedRows,
     distinct,
-    marks_array,
+    influences_array,
 )
 
 _UNKNOWN = -2
@@ -35,6 +35,8 @@ _ROWS_TRIED = 2000
 _NEARLY_ALL = 0.9
 #: The notes are swept once for so many of them, so that a sweep costs little a statement.
 _NOTES_A_SWEEP = 40
+#: A question about a table is decided by the majority of its rows.
+_MAJORITY = 0.5
 
 
 @dataclass(eq=False)
@@ -43,17 +45,17 @@ class Note:
 
     #: Held, so that its id is not reused.
     value: Any
-    rows: Rows | None = None
+    rows: TrackedRows | None = None
     #: Tells whether the object has changed since `rows` was set.
     state: object = None
     #: Whether `rows` has the keys of this very content, and the ledger knows them.
     is_read: bool = False
-    marks: Marks = NO_MARKS
-    fit: Fit | None = None
+    influences: Influences = NO_INFLUENCES
+    fit: FittedStep | None = None
     #: Of a library's own matrix: what it was made from.
     sample: Sample | None = None
     #: Of one of torch's datasets: the rows that its indices stand for.
-    indexed: Rows | None = None
+    indexed: TrackedRows | None = None
     #: The rest of the object's trace, the traces of its attributes or keys, and of what filled it.
     trace: Any = None
     parts: dict[Any, Any] = field(default_factory=dict)
@@ -61,19 +63,19 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Making:
+class Derivation:
     """How a table was made."""
 
     #: Tables that may match it row for row, the likeliest first.
-    sources: Sequence[Rows] = ()
-    marks: Marks = NO_MARKS
+    sources: Sequence[TrackedRows] = ()
+    influences: Influences = NO_INFLUENCES
     #: The table that its rows were cut or computed from, and which row of that for each.
-    parents: Rows | None = None
+    parents: TrackedRows | None = None
     positions: NDArray[np.intp] | None = None
     is_synthetic: bool = False
 
 
-class Ledger:
+class RowLedger:
     def __init__(self) -> None:
         self.roots: list[Root] = []
         #: The record and chunk of each origin whose name tells them.
@@ -83,7 +85,7 @@ class Ledger:
         self.joins: set[frozenset[int]] = set()
         self._starts: list[int] = []
         self._origins: dict[int, int] = {}
-        self._marks: dict[int, Marks] = {}
+        self._influences: dict[int, Influences] = {}
         self._notes: dict[int, Note] = {}
         self._sweeps_skipped = 0
 
@@ -93,12 +95,12 @@ class Ledger:
     def note(self, value: Any) -> Note:
         return self._notes.get(id(value)) or self._notes.setdefault(id(value), Note(value))
 
-    def flat_tables(self) -> list[tuple[Any, Rows]]:
+    def flat_tables(self) -> list[tuple[Any, TrackedRows]]:
         """The arrays and frames with two axes that are known and still in use."""
         notes = [n for n in self._notes.values() if n.rows is not None and tables.is_table(n.value)]
         return [(n.value, n.rows) for n in notes if n.rows and getattr(n.value, "ndim", 0) == 2]
 
-    def fitted(self) -> list[tuple[Any, Fit]]:
+    def fitted(self) -> list[tuple[Any, FittedStep]]:
         found = [(note.value, note.fit) for note in self._notes.values() if note.fit]
         return sorted(found, key=lambda pair: pair[1].time)
 
@@ -118,52 +120,54 @@ class Ledger:
         is_current = note and note.rows is not None and note.state == tables.state_of(value)
         return note if is_current else None
 
-    def known(self, table: Any) -> Rows | None:
+    def known(self, table: Any) -> TrackedRows | None:
         """The rows of this very object, which from now on are known by their content too."""
         note = self.current(table)
         if note is None or note.rows is None:
             return None
-        if note.is_read and note.marks:
-            self.remember(self.assign(table, note.rows.marked(note.marks)))
+        if note.is_read and note.influences:
+            self.remember(self.assign(table, note.rows.influenced_by(note.influences)))
         elif not note.is_read:
             values = tables.numbers(table)
             keys = tables.row_keys(table, values)
             read = replace(note.rows, keys=keys, is_one_recording=tables.is_one_recording(values))
-            self.assign(table, read.marked(note.marks))
+            self.assign(table, read.influenced_by(note.influences))
             if not _is_vague(values, keys):
                 self.remember(note.rows)
         return note.rows
 
-    def rows(self, table: Any, making: Making = Making()) -> Rows:
+    def rows(self, table: Any, derivation: Derivation = Derivation()) -> TrackedRows:
         known = self.known(table)
-        return self.settle(table, making) if known is None else known
+        return self.settle(table, derivation) if known is None else known
 
-    def assign(self, table: Any, rows: Rows, is_read: bool = True) -> Rows:
+    def assign(self, table: Any, rows: TrackedRows, is_read: bool = True) -> TrackedRows:
         note = self.note(table)
         note.rows, note.state, note.is_read = rows, tables.state_of(table), is_read
-        note.marks = NO_MARKS
+        note.influences = NO_INFLUENCES
         return rows
 
-    def settle(self, table: Any, making: Making) -> Rows:
+    def settle(self, table: Any, derivation: Derivation) -> TrackedRows:
         """Work out where a new or changed table's rows came from."""
         note = self.note(table)
         values = tables.numbers(table)
         keys = tables.row_keys(table, values)
         is_vague = _is_vague(values, keys)
-        origins, marks = self.look_up(np.full(len(keys), tables.BLANK) if is_vague else keys)
-        rows = Rows(origins, keys, marks, prod(values.shape[1:]), tables.is_one_recording(values))
-        sources = [*making.sources, *([] if note.rows is None else [note.rows])]
+        origins, influences = self.look_up(np.full(len(keys), tables.BLANK) if is_vague else keys)
+        rows = TrackedRows(
+            origins, keys, influences, prod(values.shape[1:]), tables.is_one_recording(values)
+        )
+        sources = [*derivation.sources, *([] if note.rows is None else [note.rows])]
         source = next((each for each in sources if _matches(each, origins)), None)
         if source is not None:
-            rows = _derived(rows, source, making.marks | note.marks)
+            rows = _derived(rows, source, derivation.influences | note.influences)
         elif (origins == _UNKNOWN).any():
             rows = self._rooted(
                 rows,
                 values,
-                replace(making, marks=making.marks | note.marks),
+                replace(derivation, influences=derivation.influences | note.influences),
                 tables.order_of_names(table),
             )
-        if earlier := source or making.parents or note.rows:
+        if earlier := source or derivation.parents or note.rows:
             kept = earlier.by_column.items() if tables.is_frame(table) else ()
             by_column = {name: own for name, own in kept if name in table}
             rows = replace(rows, by_column=by_column, made_at=earlier.made_at)
@@ -173,24 +177,26 @@ class Ledger:
             self.chunks.update(zip(rows.origins.tolist(), chunks, strict=True))
         return self.assign(table, rows)
 
-    def by_content(self, table: Any) -> Rows | None:
+    def by_content(self, table: Any) -> TrackedRows | None:
         """The table's rows, if every one that says anything has been seen before."""
         values = tables.numbers(table)
         keys = tables.row_keys(table, values)
         is_told = keys != tables.BLANK
         is_known = self.look_up(keys)[0][is_told] >= 0
         is_whole = len(is_known) and is_known.mean() > _NEARLY_ALL and not _is_vague(values, keys)
-        return self.settle(table, Making()) if is_whole else None
+        return self.settle(table, Derivation()) if is_whole else None
 
     def look_up(self, keys: NDArray[np.int64]) -> tuple[Origins, NDArray[np.object_]]:
         size = len(keys)
         if size > _MOST_ROWS_BY_CONTENT:
-            return np.full(size, _UNKNOWN), np.full(size, NO_MARKS, object)
+            return np.full(size, _UNKNOWN), np.full(size, NO_INFLUENCES, object)
         listed = keys.tolist()
         origins = np.fromiter(map(self._origins.get, listed, repeat(_UNKNOWN)), np.int64, size)
-        return origins, marks_array(map(self._marks.get, listed, repeat(NO_MARKS)), size)
+        return origins, influences_array(
+            map(self._influences.get, listed, repeat(NO_INFLUENCES)), size
+        )
 
-    def remember(self, rows: Rows) -> None:
+    def remember(self, rows: TrackedRows) -> None:
         """Know these rows by their content from now on, unless examples share that content."""
         if len(rows) > _MOST_ROWS_BY_CONTENT:
             return
@@ -199,10 +205,10 @@ class Ledger:
         shared = keys[1:][(keys[1:] == keys[:-1]) & (origins[1:] != origins[:-1])]
         listed = rows.keys.tolist()
         self._origins.update(zip(listed, rows.origins.tolist(), strict=True))
-        self._marks.update(zip(listed, rows.marks, strict=True))
+        self._influences.update(zip(listed, rows.influences, strict=True))
         for key in (tables.BLANK, *set(shared.tolist())):
             self._origins.pop(key, None)
-            self._marks.pop(key, None)
+            self._influences.pop(key, None)
 
     def name_merged(self, merged: Origins, parts: Iterable[Origins]) -> None:
         """Rows that each gather chunks of one named record are of that record."""
@@ -226,14 +232,16 @@ class Ledger:
             self._aliases = {_MERGED: np.stack([packed >> 32, packed & 0xFFFFFFFF])}
         return self._aliases[_MERGED]
 
-    def new_origins(self, count: int, making: Making, which: Any = slice(None)) -> Origins:
+    def new_origins(self, count: int, derivation: Derivation, which: Any = slice(None)) -> Origins:
         """Origins for new rows. `which` says which rows of the table they are."""
         start = self.roots[-1].start + self.roots[-1].count if self.roots else 0
-        parents = None if making.parents is None else making.parents.origins
-        has_one = parents is not None and making.positions is not None
-        parent_of = parents[making.positions[which]] if has_one else None  # type: ignore[index]
-        marks = making.marks | (making.parents.all_marks if making.parents else NO_MARKS)
-        root = Root(start, count, parents, marks, making.is_synthetic, parent_of)
+        parents = None if derivation.parents is None else derivation.parents.origins
+        has_one = parents is not None and derivation.positions is not None
+        parent_of = parents[derivation.positions[which]] if has_one else None  # type: ignore[index]
+        influences = derivation.influences | (
+            derivation.parents.all_influences if derivation.parents else NO_INFLUENCES
+        )
+        root = Root(start, count, parents, influences, derivation.is_synthetic, parent_of)
         self.roots.append(root)
         self._starts.append(start)
         return np.arange(start, start + count)
@@ -259,19 +267,23 @@ class Ledger:
                 origins = origins[(origins < root.start) | (origins >= root.start + root.count)]
         return origins
 
-    def _rooted(self, rows: Rows, values: NDArray, making: Making, order: NDArray | None) -> Rows:
+    def _rooted(
+        self, rows: TrackedRows, values: NDArray, derivation: Derivation, order: NDArray | None
+    ) -> TrackedRows:
         new = np.flatnonzero(rows.origins == _UNKNOWN)
-        origins, own_marks = rows.origins.copy(), rows.marks.copy()
+        origins, own_influences = rows.origins.copy(), rows.influences.copy()
         # Files are numbered by their names, since a folder lists them in any order.
         new = new if order is None else order[np.isin(order, new)]
-        origins[new] = self.new_origins(len(new), making, new)
-        if making.parents is not None and making.positions is not None:
-            own_marks[new] = making.parents.marked(making.marks).marks[making.positions[new]]
+        origins[new] = self.new_origins(len(new), derivation, new)
+        if derivation.parents is not None and derivation.positions is not None:
+            own_influences[new] = derivation.parents.influenced_by(
+                derivation.influences
+            ).influences[derivation.positions[new]]
         else:
-            own_marks[new] = self.roots[-1].marks
+            own_influences[new] = self.roots[-1].influences
         if len(new) <= _MOST_ROWS_BY_CONTENT:
             _join_copies(origins, new, rows.keys, values)
-        return replace(rows, origins=origins, marks=own_marks)
+        return replace(rows, origins=origins, influences=own_influences)
 
 
 def _is_vague(values: NDArray, keys: NDArray[np.int64]) -> bool:
@@ -281,20 +293,22 @@ def _is_vague(values: NDArray, keys: NDArray[np.int64]) -> bool:
     return is_narrow and len(set(tried.tolist())) < 0.95 * len(tried)
 
 
-def _matches(source: Rows, origins: Origins) -> bool:
+def _matches(source: TrackedRows, origins: Origins) -> bool:
     """Whether rows follow the source one for one, as far as their content can tell."""
     if len(source) != len(origins):
         return False
     known = (origins >= 0) & (source.origins != NO_ORIGIN)
-    return known.mean() < 0.5 or np.mean(source.origins[known] == origins[known]) > _NEARLY_ALL
+    return (
+        known.mean() < _MAJORITY or np.mean(source.origins[known] == origins[known]) > _NEARLY_ALL
+    )
 
 
-def _derived(rows: Rows, source: Rows, marks: Marks) -> Rows:
+def _derived(rows: TrackedRows, source: TrackedRows, influences: Influences) -> TrackedRows:
     """A row that is as it was owes nothing to the step."""
     changed = np.flatnonzero(rows.keys != source.keys)
-    own = source.marks.copy()
-    own[changed] = source.take(changed).marked(marks).marks
-    return replace(rows, origins=source.origins, marks=own)
+    own = source.influences.copy()
+    own[changed] = source.take(changed).influenced_by(influences).influences
+    return replace(rows, origins=source.origins, influences=own)
 
 
 def _join_copies(origins: Origins, new: NDArray, keys: NDArray, values: NDArray) -> None:
@@ -303,6 +317,9 @@ def _join_copies(origins: Origins, new: NDArray, keys: NDArray, values: NDArray)
     is_repeated = (np.bincount(copy_of) > 1) & (keys[new[first]] != tables.BLANK)
     repeated = np.flatnonzero(is_repeated)
     tried = repeated[:: max(len(repeated) // 50, 1)]
-    if len(tried) and np.mean([tables.is_distinctive(values[new[first[i]]]) for i in tried]) > 0.5:
+    if (
+        len(tried)
+        and np.mean([tables.is_distinctive(values[new[first[i]]]) for i in tried]) > _MAJORITY
+    ):
         copies = is_repeated[copy_of]
         origins[new[copies]] = origins[new[first[copy_of[copies]]]]

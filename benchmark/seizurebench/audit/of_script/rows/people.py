@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from seizurebench.audit.of_script.rows.records import Origins, Rows
+from seizurebench.audit.of_script.rows.records import Origins, TrackedRows
 
 _NAMES_A_PERSON = re.compile(
     r"(patient|subject|subj|sub|person|participant|pat|pt)[ _.-]?(id|no|nr|num|number|name|code)?"
@@ -28,7 +28,7 @@ class People:
     found: dict[str, list[tuple[Origins | None, NDArray]]] = field(default_factory=dict)
     _seen: set[tuple[str, int]] = field(default_factory=set)
 
-    def note(self, frame: Any, rows: Rows | None) -> None:
+    def note(self, frame: Any, rows: TrackedRows | None) -> None:
         for name in frame.columns if rows is not None else ():
             if not isinstance(name, str) or len(self._seen) > _MOST_TABLES:
                 continue

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 Origins = NDArray[np.int64]
 NO_ORIGIN = -1
 
-#: What a value depends on: any `Fit`, `Look` or `Score`, and the two marks below.
-Marks = frozenset[object]
-NO_MARKS: Marks = frozenset()
+#: What a value depends on: any `FittedStep`, `Look` or `Score`, and the two influences below.
+Influences = frozenset[object]
+NO_INFLUENCES: Influences = frozenset()
 SHUFFLED = "a random order"
 DRAWN = "random numbers"
 
@@ -23,7 +23,7 @@ DRAWN = "random numbers"
 clock = count()
 
 
-class Place(NamedTuple):
+class CodePlace(NamedTuple):
     file: str
     cell: int | None
     line: int
@@ -38,54 +38,58 @@ Stack = tuple[tuple[str, int], ...]
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
-    """For each row of a table: its origin, its content's key, and its marks."""
+class TrackedRows:
+    """For each row of a table: its origin, its content's key, and its influences."""
 
     origins: Origins
     keys: NDArray[np.int64]
-    marks: NDArray[np.object_]
+    influences: NDArray[np.object_]
     width: int
     is_one_recording: bool = False
-    #: Of a frame: the marks of columns that were assigned one by one.
-    by_column: dict[Any, Marks] = field(default_factory=dict)
+    #: Of a frame: the influences of columns that were assigned one by one.
+    by_column: dict[Any, Influences] = field(default_factory=dict)
     #: The line that gave the table the columns that it has.
-    made_at: Place | None = None
+    made_at: CodePlace | None = None
 
     def __len__(self) -> int:
         return len(self.origins)
 
-    def take(self, index: Any) -> "Rows":
-        parts = self.origins[index], self.keys[index], self.marks[index]
-        return Rows(*parts, self.width, self.is_one_recording, self.by_column, self.made_at)
+    def take(self, index: Any) -> "TrackedRows":
+        parts = self.origins[index], self.keys[index], self.influences[index]
+        return TrackedRows(*parts, self.width, self.is_one_recording, self.by_column, self.made_at)
 
-    def marked(self, marks: Marks) -> "Rows":
-        if not marks:
+    def influenced_by(self, influences: Influences) -> "TrackedRows":
+        if not influences:
             return self
-        joined = {own: own | marks for own in set(self.marks)}
-        return replace(self, marks=marks_array(map(joined.__getitem__, self.marks), len(self)))
+        joined = {own: own | influences for own in set(self.influences)}
+        return replace(
+            self, influences=influences_array(map(joined.__getitem__, self.influences), len(self))
+        )
 
     @cached_property
-    def all_marks(self) -> Marks:
-        return NO_MARKS.union(*set(self.marks), *self.by_column.values())
+    def all_influences(self) -> Influences:
+        return NO_INFLUENCES.union(*set(self.influences), *self.by_column.values())
 
     @staticmethod
-    def of(origins: Origins, width: int = 1) -> "Rows":
+    def of(origins: Origins, width: int = 1) -> "TrackedRows":
         """Rows whose content has not been read."""
         count = len(origins)
-        return Rows(origins, np.zeros(count, np.int64), np.full(count, NO_MARKS, object), width)
+        return TrackedRows(
+            origins, np.zeros(count, np.int64), np.full(count, NO_INFLUENCES, object), width
+        )
 
     @staticmethod
-    def joined(parts: Sequence["Rows"]) -> "Rows":
-        by_column: dict[Any, Marks] = {}
+    def joined(parts: Sequence["TrackedRows"]) -> "TrackedRows":
+        by_column: dict[Any, Influences] = {}
         for part in parts:
-            for name, marks in part.by_column.items():
-                by_column[name] = by_column.get(name, NO_MARKS) | marks
+            for name, influences in part.by_column.items():
+                by_column[name] = by_column.get(name, NO_INFLUENCES) | influences
         return replace(
             parts[0],
             by_column=by_column,
             origins=np.concatenate([part.origins for part in parts]),
             keys=np.concatenate([part.keys for part in parts]),
-            marks=np.concatenate([part.marks for part in parts]),
+            influences=np.concatenate([part.influences for part in parts]),
         )
 
 
@@ -97,7 +101,7 @@ class Root:
     count: int
     #: The rows that these were cut or computed from, where that was not one for one.
     parents: Origins | None
-    marks: Marks
+    influences: Influences
     is_synthetic: bool = False
     #: The one parent of each row, where that is known.
     parent_of: Origins | None = None
@@ -107,7 +111,7 @@ class Root:
 class Sample:
     """Rows as a model got them."""
 
-    rows: Rows
+    rows: TrackedRows
     #: None once the audit holds too much memory.
     table: NDArray | None
     labels: NDArray | None = None
@@ -129,14 +133,14 @@ class Sample:
         if len(parts) == 1:
             return parts[0]
         return Sample(
-            Rows.joined([part.rows for part in parts]),
+            TrackedRows.joined([part.rows for part in parts]),
             _stacked([part.values for part in parts]),
             _stacked([part.labels for part in parts]),
         )
 
 
 @dataclass(eq=False, kw_only=True)
-class Fit:
+class FittedStep:
     """Something that learnt from rows: a library's step, a model, or a statistic taken by hand.
 
     A `filter` kept rows by such a statistic. A `running` step, such as a moving mean, lets each
@@ -148,7 +152,7 @@ class Fit:
     kind: Literal[
         "step", "statistic", "filter", "running", "unknown", "resampler", "model", "search"
     ]
-    place: Place | None
+    place: CodePlace | None
     origins: Origins
     uses_labels: bool = False
     width: int = 0
@@ -167,18 +171,18 @@ class Fit:
     estimator: Any = None
     #: Of a library's step: what it was given, with which to fit it again.
     given: Sample | None = None
-    #: The marks of the validation scores that the estimator has kept.
-    history: Marks = NO_MARKS
+    #: The influences of the validation scores that the estimator has kept.
+    history: Influences = NO_INFLUENCES
     time: int = field(default_factory=clock.__next__)
 
-    def marks_of(self, attribute: str) -> Marks:
+    def influences_of(self, attribute: str) -> Influences:
         """What one of the estimator's attributes or methods owes to this fit."""
         is_history = "evals_result" in attribute or "history" in attribute
         return self.history if is_history else frozenset([self])
 
 
 @dataclass(eq=False, kw_only=True)
-class Training(Fit):
+class Training(FittedStep):
     """A model. One that goes on learning grows by phases, which evaluations set apart."""
 
     samples: list[Sample] = field(default_factory=list)
@@ -187,7 +191,7 @@ class Training(Fit):
     #: The rows of the latest phase.
     recent: Origins = field(default_factory=lambda: np.empty(0, np.int64))
     #: Fits that chose its settings or its layers' weights.
-    inherited: Marks = NO_MARKS
+    inherited: Influences = NO_INFLUENCES
     #: How many models this stands for, as a search tries many.
     candidates: int = 1
     #: The same for two models of one kind and the same settings.
@@ -198,7 +202,7 @@ class Training(Fit):
 
 @dataclass(eq=False)
 class Look:
-    """Marks what a model gave for some rows, in one state of its training.
+    """The influence of what a model gave for some rows, in one state of its training.
 
     Of a network's batch, the evaluation is known only once the batches are sorted.
     """
@@ -212,15 +216,15 @@ class Look:
     is_curve: bool = False
     #: What it was scored against and by, until its evaluation is known.
     labels: NDArray | None = None
-    metrics: list["Metric"] = field(default_factory=list)
+    metrics: list["ScriptMetric"] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
 class Score:
-    """Marks a value that sums up predictions."""
+    """The influence of a value that sums up predictions."""
 
     looks: frozenset[Look]
-    place: Place | None = None
+    place: CodePlace | None = None
     #: Digests of the rows or labels, and of the predictions. Thresholds differ in the second.
     of_rows: int = 0
     of_predictions: int = 0
@@ -230,7 +234,7 @@ class Score:
 
 
 @dataclass(frozen=True)
-class Choice:
+class ScoreChoice:
     """A place where code acted on scores.
 
     It picked the `best` of them, `tuned` predictions with one, left a loop on one (`stop`), took
@@ -238,14 +242,14 @@ class Choice:
     """
 
     kind: Literal["best", "tuned", "stop", "branch", "handed"]
-    place: Place
+    place: CodePlace
     scores: frozenset[Score]
     #: The function that was handed the scores.
     name: str = ""
 
 
 @dataclass(frozen=True)
-class Metric:
+class ScriptMetric:
     """How the script scored a model, with the value that it got, if that was seen."""
 
     name: str
@@ -265,7 +269,7 @@ class Evaluation:
 
     training: Training | None
     sample: Sample
-    place: Place | None
+    place: CodePlace | None
     stack: Stack
     #: The model's state at the time.
     trained: Origins
@@ -284,7 +288,7 @@ class Evaluation:
     epochs: int = 0
     #: Whether what became of its outputs was followed.
     is_followed: bool = False
-    metrics: list[Metric] = field(default_factory=list)
+    metrics: list[ScriptMetric] = field(default_factory=list)
     time: int = field(default_factory=clock.__next__)
 
 
@@ -293,8 +297,8 @@ def distinct(origins: Origins) -> Origins:
     return ordered[np.diff(ordered, prepend=NO_ORIGIN) > 0]
 
 
-def marks_array(marks: Iterable[Marks], size: int) -> NDArray[np.object_]:
-    return np.fromiter(marks, object, size)
+def influences_array(influences: Iterable[Influences], size: int) -> NDArray[np.object_]:
+    return np.fromiter(influences, object, size)
 
 
 def _stacked(arrays: list[Any]) -> NDArray | None:

@@ -23,6 +23,13 @@ _VALUES_AT_ONCE = 1 << 15
 _NUMBERS = (int, float, np.number)
 _NAMES = (str, PurePath)
 _UCI_ID = re.compile(r"X(\d+)\.(V\d+(?:\.\d+)?)")
+#: A recording has few channels and many samples. A table of examples is seldom so narrow and long.
+_MOST_CHANNELS, _FEWEST_SAMPLES = 96, 1000
+#: The variance of a signal's steps, over its own. Independent rows give 2, and EEG far less.
+_MOST_ROUGHNESS = 0.4
+#: So few items side by side are parts, such as the sides of a split, and no rows. Names and tables
+#: often come in larger handfuls, as one for each class.
+_MOST_PARTS, _MOST_LARGE_PARTS = 4, 8
 
 
 def is_frame(value: Any) -> bool:
@@ -157,27 +164,33 @@ def state_of(value: Any) -> object:
 
 def is_one_recording(values: NDArray) -> bool:
     """Whether this is channels by time, or time by channels, and not a table of examples."""
-    if values.ndim != 2 or min(values.shape) > 96 or max(values.shape) < 1000:
+    if (
+        values.ndim != 2
+        or min(values.shape) > _MOST_CHANNELS
+        or max(values.shape) < _FEWEST_SAMPLES
+    ):
         return False
     signals = (values if values.shape[0] < values.shape[1] else values.T)[:8, :2000].astype(float)
     roughness = np.diff(signals).var(axis=1) / (signals.var(axis=1) + 1e-300)
-    return bool(len(signals) and np.median(roughness) < 0.4)
+    return bool(len(signals) and np.median(roughness) < _MOST_ROUGHNESS)
 
 
 def _are_rows(items: Any) -> bool:
     first, last = items[0], items[-1]
     if isinstance(first, _NAMES):
-        return len(items) >= 8 and len(set(map(str, items[:64]))) == min(len(items), 64)
+        tried = items[:_CELLS_TRIED]
+        return len(items) >= _MOST_LARGE_PARTS and len(set(map(str, tried))) == len(tried)
     if type(first) is not type(last):
         return False
     if is_array(first):
-        # A few arrays side by side are parts, such as the two sides of a split.
-        return len(first.shape) > 0 and len(items) > (8 if len(first.shape) > 1 else 4)
+        return len(first.shape) > 0 and len(items) > (
+            _MOST_LARGE_PARTS if len(first.shape) > 1 else _MOST_PARTS
+        )
     if isinstance(first, dict):
         first = list(first.values())
     return (
         isinstance(first, list | tuple)
-        and len(items) > 4
+        and len(items) > _MOST_PARTS
         and any(isinstance(cell, float | np.floating) or is_array(cell) for cell in first[:8])
     )
 

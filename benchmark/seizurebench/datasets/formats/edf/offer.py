@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from seizurebench.datasets.formats.edf.file import EdfFile
-from seizurebench.datasets.formats.eeg_choice import Choice, choose_eeg
+from seizurebench.datasets.formats.eeg_choice import ChannelChoice, choose_eeg
 from seizurebench.datasets.formats.labels import is_dummy, modern_name, plain_name
 from seizurebench.datasets.formats.labels import without_reference as unreferenced
 from seizurebench.errors import InputError, some_of
@@ -22,7 +22,7 @@ class Offer:
     file: EdfFile
     signals: dict[str, int]
     rate: Fraction
-    choice: Choice
+    choice: ChannelChoice
 
     def label(self, index: int) -> str:
         return self.file.header.signals[index].label
@@ -55,8 +55,10 @@ class Offer:
 
     def against_other_reference(self, name: str) -> Derivation | None:
         """The same electrode against another common reference: `FP1-LE` for `FP1-REF`."""
-        alike = (i for own, i in self.signals.items() if unreferenced(own) == unreferenced(name))
-        return next(((index, None) for index in alike), None)
+        same_electrode = (
+            i for own, i in self.signals.items() if unreferenced(own) == unreferenced(name)
+        )
+        return next(((index, None) for index in same_electrode), None)
 
 
 def offer_of(
@@ -69,7 +71,7 @@ def offer_of(
     header = file.header
     labels = ["" if signal.is_annotations else signal.label for signal in header.signals]
     if chosen:
-        choice = Choice(_giving(chosen, labels), [], [])
+        choice = ChannelChoice(_giving(chosen, labels), [], [])
     else:
         choice = choose_eeg(labels, [signal.unit for signal in header.signals], stated)
     if not any(header.signals[index].calibrated for index in choice.eeg):

@@ -91,11 +91,11 @@ def _apply_units(units: dict[int, str], file: EdfFile, reading: Reading) -> None
     if not others:
         return
     header, first = file.header, next(iter(others))
-    alike = [index for index in others if header.rate(index) == header.rate(first)]
-    if has_plausible_size(file, alike):
+    same_rate = [index for index in others if header.rate(index) == header.rate(first)]
+    if has_plausible_size(file, same_rate):
         return
     file.set_units(others)
-    if has_plausible_size(file, alike):
+    if has_plausible_size(file, same_rate):
         reading.warn_of(
             file.path.name,
             f"its header gives the unit {signals[first].unit} and channels.tsv {others[first]}, "

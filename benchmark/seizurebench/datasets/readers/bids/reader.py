@@ -20,7 +20,7 @@ from seizurebench.datasets.formats.mne_file import MNE_SUFFIXES, MneFile
 from seizurebench.datasets.limits import MAX_CHANNELS, MAX_RATE_HZ
 from seizurebench.datasets.readers.bids.channels import ChannelTable, apply_channels, read_channels
 from seizurebench.datasets.readers.bids.times import Times
-from seizurebench.datasets.readers.bids.tree import Place, Tree
+from seizurebench.datasets.readers.bids.tree import RecordingPlace, Tree
 from seizurebench.datasets.readers.recordings import AbsentSource, Recording, Records, by_subject
 from seizurebench.datasets.reading import SIMULATED_FILE, Reading
 from seizurebench.errors import InputError, some_of
@@ -34,7 +34,7 @@ def read_bids(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
     tree = Tree(folder, files, reading)
     about = tree.description()
     title = str(about.get("Name") or folder.resolve().name)
-    reader = _Reader(tree, reading)
+    reader = _BidsReader(tree, reading)
     recordings = [reader.recording(place) for place in tree.places]
     times = Times(tree, reading, trusted=any(path.name == SIMULATED_FILE for path in files))
     places, subjects = {place.name: place for place in tree.places}, by_subject(recordings)
@@ -51,7 +51,7 @@ def read_bids(folder: Path, files: Sequence[Path], reading: Reading) -> Dataset:
     )
 
 
-class _Reader:
+class _BidsReader:
     def __init__(self, tree: Tree, reading: Reading) -> None:
         self._tree, self._reading = tree, reading
         self._has_signals = any(place.signal for place in tree.places)
@@ -61,7 +61,7 @@ class _Reader:
         #: SzCORE's `dateTime` of each recording.
         self.dated: dict[str, float] = {}
 
-    def recording(self, place: Place) -> Recording:
+    def recording(self, place: RecordingPlace) -> Recording:
         tree, reading = self._tree, self._reading
         recording = Recording(place.name, place.subject, path=place.signal)
         wanted = reading.wants(place.name, place.subject, place.signal)
@@ -138,7 +138,10 @@ def _positive(value: object) -> float:
 
 
 def _described(
-    place: Place, about: Mapping[str, Any], events: EventsFile, channels: ChannelTable | None
+    place: RecordingPlace,
+    about: Mapping[str, Any],
+    events: EventsFile,
+    channels: ChannelTable | None,
 ) -> AbsentSource:
     rate, seconds = _positive(about.get("SamplingFrequency")), _positive(events.recording_seconds)
     if math.isnan(seconds):

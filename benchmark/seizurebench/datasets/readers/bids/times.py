@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from seizurebench.datasets.formats.sidecar import Sidecar
-from seizurebench.datasets.readers.bids.tree import SIGNAL_FILE, Place, Tree, entities_of
+from seizurebench.datasets.readers.bids.tree import SIGNAL_FILE, RecordingPlace, Tree, entities_of
 from seizurebench.datasets.readers.clocks import DAY_SECONDS, judge, times_of_day
 from seizurebench.datasets.readers.recordings import Recording, header_clock, set_clock
 from seizurebench.datasets.reading import Reading
@@ -28,7 +28,7 @@ class Times:
         self._tables: dict[Path, dict[object, tuple[float, float]]] = {}
 
     def set_starts(
-        self, own: Sequence[Recording], places: Mapping[str, Place], dated: Sequence[float]
+        self, own: Sequence[Recording], places: Mapping[str, RecordingPlace], dated: Sequence[float]
     ) -> None:
         """Give one subject's recordings their times. `dated` is SzCORE's `dateTime` of each."""
         spots = [places[recording.name] for recording in own]
@@ -58,14 +58,16 @@ class Times:
             clocks = [clock.tolist() for clock in (filled, *others)]
             set_clock(own, clocks, self._reading, self._trusted)
 
-    def _scan(self, place: Place) -> tuple[float, float]:
+    def _scan(self, place: RecordingPlace) -> tuple[float, float]:
         return self._look_up(place, "scans.tsv", [(place.datatype, entities_of(place.name))])
 
-    def _session(self, place: Place) -> tuple[float, float]:
+    def _session(self, place: RecordingPlace) -> tuple[float, float]:
         session = f"ses-{place.session}"
         return self._look_up(place, "sessions.tsv", [(place.subject.lower(), session), session])
 
-    def _look_up(self, place: Place, ending: str, keys: Sequence[object]) -> tuple[float, float]:
+    def _look_up(
+        self, place: RecordingPlace, ending: str, keys: Sequence[object]
+    ) -> tuple[float, float]:
         """Seconds since 1970, and the seconds by which local time is ahead of that."""
         for path in reversed(self._tree.sidecars(place, ending)):
             if path not in self._tables:

@@ -32,7 +32,7 @@ def entities_of(name: str) -> Entities:
 
 
 @dataclass(frozen=True)
-class Place:
+class RecordingPlace:
     """Where one recording is, or would be if its signal were here."""
 
     name: str
@@ -78,7 +78,7 @@ class Tree:
         ]
         self._unclaimed = {path for path in files if _needs_a_recording(path)}
 
-    def sidecars(self, place: Place, ending: str) -> list[Path]:
+    def sidecars(self, place: RecordingPlace, ending: str) -> list[Path]:
         """The files such as `events.tsv` that apply by inheritance, the nearest last."""
         entities, root, found = entities_of(place.name), self._root(place.folder), []
         for folder in (place.folder, *place.folder.parents):
@@ -90,11 +90,11 @@ class Tree:
         self._unclaimed.difference_update(found)
         return found[::-1]
 
-    def table(self, place: Place, ending: str) -> Path | None:
+    def table(self, place: RecordingPlace, ending: str) -> Path | None:
         """Of tables, only the nearest counts."""
         return next(reversed(self.sidecars(place, ending)), None)
 
-    def metadata(self, place: Place, ending: str) -> dict[str, Any]:
+    def metadata(self, place: RecordingPlace, ending: str) -> dict[str, Any]:
         """Of JSON files, a nearer one overrides key by key."""
         return {k: v for path in self.sidecars(place, ending) for k, v in self.json(path).items()}
 
@@ -146,7 +146,7 @@ class Tree:
     def _root(self, folder: Path) -> Path:
         return _proper_root(folder) or min(self._folder, folder, key=lambda path: len(path.parts))
 
-    def _own_folders(self, found: dict[Path, list[Place]]) -> set[Path]:
+    def _own_folders(self, found: dict[Path, list[RecordingPlace]]) -> set[Path]:
         """Signals count before bare sidecars, and a tree before what is stored inside it."""
         kept = set(found)
         if signals := {parent for parent in kept if any(p.signal for p in found[parent])}:
@@ -161,13 +161,13 @@ class Tree:
         outer = {root for root in outer if outer.isdisjoint(root.parents)}
         return {parent for parent in kept if self._root(parent) in outer}
 
-    def _one_each(self, places: Iterable[Place]) -> list[Place]:
+    def _one_each(self, places: Iterable[RecordingPlace]) -> list[RecordingPlace]:
         named = defaultdict(list)
         for place in places:
             named[place.name].append(place)
         return [self._choose(named[name]) for name in sorted(named, key=natural_order)]
 
-    def _choose(self, same: list[Place]) -> Place:
+    def _choose(self, same: list[RecordingPlace]) -> RecordingPlace:
         """Of the places that have one name."""
         same = [place for place in same if place.signal] or same
         if len(same) == 1:
@@ -208,9 +208,9 @@ def _subject_folder(folder: Path) -> str:
     return next((path.name for path in folder.parents[:2] if path.name.startswith("sub-")), "")
 
 
-def _places(folder: Path, files: Sequence[Path]) -> list[Place]:
+def _places(folder: Path, files: Sequence[Path]) -> list[RecordingPlace]:
     """The folder's signals, and the recordings that only its sidecars tell of."""
-    places: dict[tuple[str, str], list[Place]] = defaultdict(list)
+    places: dict[tuple[str, str], list[RecordingPlace]] = defaultdict(list)
     signals = [(match, path) for path in files if (match := SIGNAL_FILE.fullmatch(path.name))]
     for match, path in sorted(signals, key=lambda pair: _FORMATS.index(pair[0][3].lower())):
         name, datatype, form = match[1], match[2].lower(), match[3].lower()
@@ -218,7 +218,7 @@ def _places(folder: Path, files: Sequence[Path]) -> list[Place]:
         # DataLad leaves a broken link for a file that was not fetched.
         signal = path if path.exists() else None
         if not any(place.signal for place in own) or (signal and form == "bdf"):
-            own.append(Place(name, folder, datatype, signal))
+            own.append(RecordingPlace(name, folder, datatype, signal))
     stated = [entities_of(name) for name, _ in places]
     names = {entities_of(m[1]): m[1] for p in files if (m := _OWN_SIDECAR.fullmatch(p.name))}
     # With `desc`, it is something derived. With fewer entities than another, it is inherited.
@@ -230,7 +230,7 @@ def _places(folder: Path, files: Sequence[Path]) -> list[Place]:
         and not any(other <= own for other in stated)
     ]
     return [place for own in places.values() for place in own] + [
-        Place(names[own], folder, folder.name.lower())
+        RecordingPlace(names[own], folder, folder.name.lower())
         for own in possible
         if not any(own < other for other in (*stated, *possible))
     ]

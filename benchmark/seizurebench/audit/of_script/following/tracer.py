@@ -1,4 +1,4 @@
-"""What rewritten code calls: each probe is shown a value, notes its trace, and gives it back."""
+"""What rewritten code calls: the tracer is shown each value, notes its trace, and gives it back."""
 
 import ast
 import sys
@@ -16,15 +16,15 @@ from seizurebench.audit.of_script.following.calls import Calls
 from seizurebench.audit.of_script.following.choices import COMPARED
 from seizurebench.audit.of_script.following.expressions import Expressions
 from seizurebench.audit.of_script.following.instrument import (
-    PROBES,
+    TRACER,
+    CodeSite,
     Rewriter,
-    Site,
     assigned_names,
     parameters,
 )
 from seizurebench.audit.of_script.following.moves import Moves
 from seizurebench.audit.of_script.following.operations import Operations
-from seizurebench.audit.of_script.following.source import Source
+from seizurebench.audit.of_script.following.source import SourceFile
 from seizurebench.audit.of_script.following.traces import (
     CALLABLES,
     NOTHING,
@@ -37,7 +37,7 @@ from seizurebench.audit.of_script.following.twins import Twins
 from seizurebench.audit.of_script.following.variables import Variables
 from seizurebench.audit.of_script.following.watcher import Watcher
 from seizurebench.audit.of_script.rows import tables
-from seizurebench.audit.of_script.rows.records import NO_MARKS
+from seizurebench.audit.of_script.rows.records import NO_INFLUENCES
 
 #: A loop is followed for so many turns when it first runs, and for fewer each later time. A turn
 #: in which a model is newly trained, applied or scored is free, up to the third number.
@@ -52,22 +52,22 @@ _MOST_CALLS_AT_A_SITE = 1000
 _COMPILERS = ("numba", "tensorflow", "keras", "tf_keras", "jax", "torch", "inspect", "dis")
 
 
-def _probe(method: Callable[..., None]) -> Callable[..., Any]:
-    """A probe gives back its last argument. An error in it leaves the code's line unchecked."""
+def _tracing(method: Callable[..., None]) -> Callable[..., Any]:
+    """Such a method gives back its last argument. An error in it leaves the line unchecked."""
 
     @wraps(method)
-    def probe(self: "Probes", number: int, *values: Any) -> Any:
+    def traced(self: "Tracer", number: int, *values: Any) -> Any:
         if self._is_following():
             site = self._sites[number]
             with self._watcher.recording("This line", site.place):
                 method(self, site, *values)
         return values[-1] if values else None
 
-    return probe
+    return traced
 
 
 class Inert:
-    """Stands in for the probes in another process, and follows nothing."""
+    """Stands in for the tracer in another process, and follows nothing."""
 
     def __init__(self) -> None:
         self.is_followed: dict[int, bool] = defaultdict(bool)
@@ -78,7 +78,7 @@ class Inert:
         return lambda number, *values: values[-1] if values and name != "enter" else None
 
 
-class Probes:
+class Tracer:
     def __init__(self, watcher: Watcher) -> None:
         #: By site, whether the present turn of a loop is followed.
         self.is_followed: dict[int, bool] = defaultdict(lambda: True)
@@ -87,7 +87,7 @@ class Probes:
         #: Makes of a loop's iterator one that may end early.
         self.shorten: Callable[[Any, Iterator[Any]], Iterator[Any]] = lambda _, turns: turns
         self._watcher, self._traces, self._choices = watcher, watcher.traces, watcher.record.choices
-        self._sites: list[Site] = []
+        self._sites: list[CodeSite] = []
         self._operations = Operations(watcher.traces)
         self._moves = Moves(watcher.traces, self._operations)
         self._calls = Calls(watcher, self._operations, watcher.record.choices)
@@ -103,13 +103,13 @@ class Probes:
         return Inert, ()
 
     def rewrite(
-        self, source: Source, body: list[ast.stmt], namespace: dict[str, Any]
+        self, source: SourceFile, body: list[ast.stmt], namespace: dict[str, Any]
     ) -> ast.Module:
         """These statements of the source, followed, to be run in this namespace."""
-        namespace[PROBES] = self
+        namespace[TRACER] = self
         return Rewriter(source, self._sites).module(body)
 
-    def compile(self, source: Source, filename: str, namespace: dict[str, Any]) -> CodeType:
+    def compile(self, source: SourceFile, filename: str, namespace: dict[str, Any]) -> CodeType:
         self._watcher.sources.add(filename, source)
         tree = self.rewrite(source, source.tree.body, namespace)
         return compile(tree, filename, "exec", dont_inherit=True)
@@ -124,11 +124,11 @@ class Probes:
 
     def _is_following(self) -> bool:
         watcher = self._watcher
-        is_own_thread = threading.get_ident() == watcher.thread or watcher.is_attending
+        is_own_thread = threading.get_ident() == watcher.thread or watcher.is_in_callback
         return is_own_thread and watcher.is_idle and not (self._is_over or watcher.is_forked)
 
-    @_probe
-    def value(self, site: Site, value: Any) -> None:
+    @_tracing
+    def value(self, site: CodeSite, value: Any) -> None:
         site.value, site.trace = value, NOTHING
         try:
             site.trace = (
@@ -148,17 +148,17 @@ class Probes:
         if site.completes:
             self._prepare(site.completes)
 
-    @_probe
-    def finish(self, site: Site, value: Any) -> None:
+    @_tracing
+    def finish(self, site: CodeSite, value: Any) -> None:
         site.release()
         self._end_statement(site)
 
-    @_probe
-    def imported(self, site: Site) -> None:
+    @_tracing
+    def imported(self, site: CodeSite) -> None:
         self.on_class(None)
 
-    @_probe
-    def assigned(self, site: Site, *values: Any) -> None:
+    @_tracing
+    def assigned(self, site: CodeSite, *values: Any) -> None:
         node, names = site.node, dict(zip(assigned_names(site.node), values, strict=True))
         given = Operand(*site.take(getattr(node, "value", None)))
         if isinstance(node, ast.AugAssign) and isinstance(node.target, ast.Name):
@@ -169,7 +169,7 @@ class Probes:
             else:
                 # The rows of a table that was changed in place are those that it had.
                 trace = self._expressions.operator(site, result, [before, given], type(node.op))
-                self._operations.changed_in_place(result, trace.marks)
+                self._operations.changed_in_place(result, trace.influences)
                 given = Operand(result, trace)
         for target in getattr(node, "targets", None) or [node.target]:
             self._variables.assign(site, target, given, names)
@@ -182,15 +182,15 @@ class Probes:
         self.twins.entered(sys._getframe(1).f_code)
         self._bind_arguments(number, *values)
 
-    @_probe
-    def _bind_arguments(self, site: Site, *values: Any) -> None:
+    @_tracing
+    def _bind_arguments(self, site: CodeSite, *values: Any) -> None:
         passed = self._pending[-1].all_given if self._pending else []
         for name, value in zip(parameters(site.node), values, strict=True):
             same = next((each.trace for each in passed if each.value is value), None)
             self._variables.bind(site, name, Operand(value, same or self._traces.of(value)))
 
-    @_probe
-    def give(self, site: Site, value: Any) -> None:
+    @_tracing
+    def give(self, site: CodeSite, value: Any) -> None:
         """A function returns or yields this value."""
         trace = site.take(site.node)[1]
         if self._pending and len(self._pending[-1].returned) < _MOST_TURNS:
@@ -199,16 +199,16 @@ class Probes:
             self._variables.read_table(Operand(value, trace))
         site.release()
 
-    @_probe
-    def branch(self, site: Site, outcome: Any) -> None:
-        site.marks = site.take(site.node)[1].all_marks
+    @_tracing
+    def branch(self, site: CodeSite, outcome: Any) -> None:
+        site.influences = site.take(site.node)[1].all_influences
         self._variables.govern(site)
-        if COMPARED in site.marks and site.leaves_loop:
-            self._choices.note("stop", site.place, site.marks)
+        if COMPARED in site.influences and site.leaves_loop:
+            self._choices.note("stop", site.place, site.influences)
         site.release()
 
-    @_probe
-    def collect(self, site: Site, value: Any) -> None:
+    @_tracing
+    def collect(self, site: CodeSite, value: Any) -> None:
         """A comprehension gives this item."""
         assert site.completes is not None
         items = site.completes.findings.setdefault("items", [])
@@ -233,7 +233,9 @@ class Probes:
         turns = self.shorten(iterable, iter(iterable))
         return chain.from_iterable(self._turns(site, iterable, turns, trace))
 
-    def _turns(self, site: Site, whole: Any, turns: Iterator[Any], trace: Trace) -> Iterator[Any]:
+    def _turns(
+        self, site: CodeSite, whole: Any, turns: Iterator[Any], trace: Trace
+    ) -> Iterator[Any]:
         self.start(site.number)
         self._expressions.open_loops += 1
         try:
@@ -270,7 +272,7 @@ class Probes:
         self.is_followed[number] = self._turns_left[number] > 0
         return True
 
-    def _end_statement(self, site: Site) -> None:
+    def _end_statement(self, site: CodeSite) -> None:
         self._watcher.ledger.sweep()
         self._watcher.after_step()
         if len(site.scopes) == 1 and not self._expressions.open_loops:
@@ -278,14 +280,14 @@ class Probes:
             frame = id(sys._getframe(3))
             self._pending[:] = [call for call in self._pending if call.frame_identity != frame]
 
-    def _call_at(self, site: Site) -> Call | None:
+    def _call_at(self, site: CodeSite) -> Call | None:
         while self._pending and any(call.site is site for call in self._pending):
             if self._pending[-1].site is site:
                 return self._pending[-1]
             self._pending.pop()
         return None
 
-    def _prepare(self, site: Site) -> None:
+    def _prepare(self, site: CodeSite) -> None:
         """All arguments of a call have their values."""
         call, node = self._call_at(site), site.node
         if call is None:
@@ -317,7 +319,7 @@ class Probes:
                 elif site.runs <= _CALLBACK_CALLS:
                     self.twins.lend(own, _CALLBACK_CALLS if site.runs == 1 else _LATER_TURNS)
 
-    def _read_arguments(self, call: Call, site: Site) -> None:
+    def _read_arguments(self, call: Call, site: CodeSite) -> None:
         for each in site.node.args:
             if not isinstance(each, ast.Starred):
                 call.args.append(Operand(*site.take(each)))
@@ -345,7 +347,7 @@ class Probes:
                     )
                     call.kwargs[name] = Operand(entry, own)
 
-    def _called(self, site: Site, value: Any) -> Trace:
+    def _called(self, site: CodeSite, value: Any) -> Trace:
         call = self._call_at(site)
         if call is None:
             return self._traces.of(value)
@@ -371,13 +373,15 @@ class Probes:
             trace = Trace(pieces=pieces_of(call.all_given))
         pieces = trace.pieces or pieces_of(call.all_given)
         is_array = call.unpacked and tables.shape_of(call.unpacked.value)
-        marks = call.unpacked.trace.all_marks if call.unpacked and is_array else NO_MARKS
-        if pieces is not trace.pieces or marks:
-            trace = self._traces.put(value, replace(trace, pieces=pieces).marked(marks))
+        influences = (
+            call.unpacked.trace.all_influences if call.unpacked and is_array else NO_INFLUENCES
+        )
+        if pieces is not trace.pieces or influences:
+            trace = self._traces.put(value, replace(trace, pieces=pieces).influenced_by(influences))
         return trace
 
-    def _note_branches(self, site: Site) -> None:
+    def _note_branches(self, site: CodeSite) -> None:
         """Something other than showing is done because a score passed a limit."""
         for test in site.controls:
-            if COMPARED in test.marks:
-                self._choices.note("branch", test.place, test.marks)
+            if COMPARED in test.influences:
+                self._choices.note("branch", test.place, test.influences)
