@@ -10,11 +10,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from seizurebench.common.assignments import format_assignments
-from seizurebench.common.printing import counted
-from seizurebench.results.challenge import numbered_subjects
-from seizurebench.results.result import Result
-from seizurebench.results.summaries import VARIED
+from seizurebench import Result
+from seizurebench.board_interface import VARIED, counted, format_assignments, numbered_subjects
 
 CAPPED = "Training was capped"
 

@@ -5,10 +5,8 @@ from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 
-from seizurebench.common.storage import slug
-from seizurebench.datasets.catalog import known_datasets
-from seizurebench.registry.installed import is_baseline, registered_methods
-from seizurebench.results.result import Result
+from seizurebench import Result
+from seizurebench.board_interface import is_baseline, known_datasets, registered_methods, slug
 from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.ranking import Board
 

@@ -6,7 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from seizurebench.tables.writing import FORMULA_START
+from seizurebench.board_interface import FORMULA_START
 from seizurebench_leaderboard.latex.table import latex_table
 from seizurebench_leaderboard.tables import PageTable
 

@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
-from seizurebench.common.storage import write_atomically
-from seizurebench.errors import InputError
+from seizurebench import InputError
+from seizurebench.board_interface import write_atomically
 
 #: Lists the files that are ours to replace. No other file in the folder is touched.
 MANIFEST = ".seizurebench-site.json"

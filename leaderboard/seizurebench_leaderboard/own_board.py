@@ -8,7 +8,7 @@ safe to hand out, also if it was rendered straight from the organiser's results.
 import logging
 from dataclasses import replace
 
-from seizurebench.errors import some_of
+from seizurebench.board_interface import some_of
 from seizurebench_leaderboard.publishing import check_revealing, shared_form
 from seizurebench_leaderboard.sources import Given, Sources, gather
 

@@ -10,18 +10,21 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from seizurebench.audit.reports.report import Report
-from seizurebench.common.printing import prints_briefly
-from seizurebench.common.storage import write_atomically
-from seizurebench.datasets.builtin import builtin_names
-from seizurebench.errors import InputError
-from seizurebench.prepared.loading import load_track
-from seizurebench.results.challenge import revealed
-from seizurebench.results.kept_predictions import packed
-from seizurebench.results.result import Result
-from seizurebench.results.store import kept_path, result_path, score_file_text
-from seizurebench.settings import PathLike
-from seizurebench.tracks.known import CORE_TRACKS, builtin_tracks
+from seizurebench import InputError, Result, load_track
+from seizurebench.audit import Report
+from seizurebench.board_interface import (
+    CORE_TRACKS,
+    PathLike,
+    builtin_names,
+    builtin_tracks,
+    kept_path,
+    packed,
+    prints_briefly,
+    result_path,
+    revealed,
+    score_file_text,
+    write_atomically,
+)
 from seizurebench_leaderboard import sources as sources_module
 from seizurebench_leaderboard.anonymising import anonymised
 from seizurebench_leaderboard.sources import (

@@ -7,9 +7,8 @@ from statistics import geometric_mean
 
 import pandas as pd
 
-from seizurebench.errors import unknown_name
+from seizurebench.board_interface import CORE_TRACKS, unknown_name
 from seizurebench.scoring import Pair, Verdict, rank
-from seizurebench.tracks.known import CORE_TRACKS
 from seizurebench_leaderboard.ranking import Board, Row, boards_of, main_boards, verdict_record
 from seizurebench_leaderboard.sources import Given, gather
 

@@ -8,14 +8,20 @@ from typing import Any
 
 import pandas as pd
 
-from seizurebench.common.storage import slug
-from seizurebench.metrics.intervals import Interval
-from seizurebench.metrics.table import metric_title
-from seizurebench.results.quick_rows import QUICK, ranks_quick_rows
-from seizurebench.results.result import Result, TrackSummary
+from seizurebench import Result
+from seizurebench.board_interface import (
+    QUICK,
+    RANK_DIGITS,
+    Interval,
+    TrackSummary,
+    above_chance,
+    is_leaky,
+    is_single_seed,
+    metric_title,
+    ranks_quick_rows,
+    slug,
+)
 from seizurebench.scoring import Pair, Ranking, Verdict, leader_interval, rank
-from seizurebench.scoring.entrants import RANK_DIGITS, above_chance, is_single_seed
-from seizurebench.splits.table import is_leaky
 from seizurebench_leaderboard.anonymising import CAPPED
 from seizurebench_leaderboard.own_board import board_sources
 from seizurebench_leaderboard.sources import Given, Run

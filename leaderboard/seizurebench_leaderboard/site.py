@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
-from seizurebench.common.printing import prints_briefly
-from seizurebench.errors import InputError
-from seizurebench.results.challenge import revealed
-from seizurebench.results.result import Result
-from seizurebench.settings import PathLike
+from seizurebench import InputError, Result
+from seizurebench.board_interface import (
+    PathLike,
+    prints_briefly,
+    revealed,
+    warn_outside_callers,
+    write_atomically,
+)
 from seizurebench_leaderboard.folder import write_site
 from seizurebench_leaderboard.own_board import board_sources
 from seizurebench_leaderboard.ranking import boards_of
 from seizurebench_leaderboard.sources import Given
+
+_USE_PAGE_OF = "`render` makes a site, and `page_of(result)` finds a page."
 
 
 @prints_briefly
@@ -33,7 +39,16 @@ class Site:
     tracks: dict[str, Path]
     methods: dict[str, Path]
     damaged: list[str]
-    _by_contest: dict[tuple[str, str], Path] = field(repr=False)
+    _by_contest: dict[tuple[str, str], Path] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        if self._by_contest:
+            warn_outside_callers("The argument `_by_contest`", _USE_PAGE_OF, frames_up=2)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "_by_contest":
+            warn_outside_callers("`Site._by_contest`", _USE_PAGE_OF, frames_up=1)
+        return super().__getattribute__(name)
 
     def page_of(self, result: Result) -> Path:
         """The page of the track that a result is on.
@@ -72,7 +87,7 @@ def render(
         Results folders, score files or results. By default ./results, if it exists. A damaged
         file is logged and left out.
     out : path
-        The site's folder. If its `docs` folder holds the manual, every page links to that.
+        The site's folder. Every page links to the manual in its `docs` folder.
     standing : bool
         Whether to show them beside the standing board.
     reveal : bool
@@ -90,12 +105,17 @@ def render(
     """
     # Imported here, as ranking alone should not wait for matplotlib.
     from seizurebench_leaderboard.pages.everything import site_files
+    from seizurebench_leaderboard.pages.help import MANUAL
 
     folder = Path(out).expanduser()
     sources = board_sources(results, standing, reveal, keep_subjects)
     boards = boards_of(sources.runs)
-    has_manual = (folder / "docs" / "index.html").is_file()
-    write_site(folder, site_files(boards, sources, has_manual))
+    files = site_files(boards, sources)
+    stand_in = files.pop(MANUAL, None)
+    write_site(folder, files)
+    # It is not listed as the board's, so the real manual may replace it and is never touched.
+    if stand_in and not (folder / "docs").exists():
+        write_atomically(folder / MANUAL, stand_in)
     return Site(
         folder / "index.html",
         {board.name: folder / board.page for board in boards},

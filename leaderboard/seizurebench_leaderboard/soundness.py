@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from seizurebench.audit.reports.report import Report
-from seizurebench.metrics.table import metric_named
-from seizurebench.results.result import Result
+from seizurebench import Result
+from seizurebench.audit import Report
+from seizurebench.board_interface import metric_named
 
 _LARGEST = 1e100
 _CURVE_COLUMNS = {

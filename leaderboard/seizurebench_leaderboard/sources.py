@@ -7,14 +7,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from seizurebench.audit.reports.report import AUDIT_SUFFIX, Report, read_audit
-from seizurebench.common.stored_json import stored_files
-from seizurebench.errors import InputError
-from seizurebench.registry.installed import method_version, registered_methods
-from seizurebench.results.result import Result, Results
-from seizurebench.results.store import SCORE_SUFFIX, load_results, read_result
-from seizurebench.running.probes import changed_since
-from seizurebench.settings import PathLike
+from seizurebench import InputError, Result, Results, load_results
+from seizurebench.audit import Report
+from seizurebench.board_interface import (
+    AUDIT_SUFFIX,
+    SCORE_SUFFIX,
+    PathLike,
+    changed_since,
+    method_version,
+    read_audit,
+    read_result,
+    registered_methods,
+    stored_files,
+)
 from seizurebench_leaderboard.soundness import flaw_of, flaw_of_audit
 
 Given = PathLike | Result | Iterable[PathLike | Result] | None

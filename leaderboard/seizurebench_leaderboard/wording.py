@@ -2,10 +2,9 @@
 
 from collections.abc import Iterable, Sized
 
-from seizurebench.common.printing import counted as counted
-from seizurebench.metrics.curves import OPTIMISTIC as OPTIMISTIC
-from seizurebench.metrics.table import metric_title
-from seizurebench.results.counts import count_text
+from seizurebench.board_interface import OPTIMISTIC as OPTIMISTIC
+from seizurebench.board_interface import count_text, metric_title
+from seizurebench.board_interface import counted as counted
 from seizurebench.scoring import Verdict
 
 NONE = "\N{EN DASH}"

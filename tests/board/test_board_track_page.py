@@ -114,12 +114,14 @@ def test_bibtex_keeps_text_as_text():
     assert r"100\% \#" in found["data-clips"]["note"]
 
 
-def test_pages_link_to_the_manual_only_where_it_is_built():
-    assert "docs/index.html" not in board.render(made("a", 0.7), standing=False).index.read_text()
-    Path("site/docs").mkdir()
-    Path("site/docs/index.html").touch()
-    site = board.render(made("a", 0.7), standing=False)
-    assert 'href="../docs/index.html"' in site.tracks["clips"].read_text()
+def test_pages_link_to_the_glossary_and_the_manual_whichever_is_built_first():
+    page = board.render(made("a", 0.7), standing=False).tracks["clips"].read_text()
+    assert 'href="../docs/index.html"' in page and 'href="../glossary.html"' in page
+    assert "<td>False alarm</td>" in Path("site/glossary.html").read_text()
+    assert "make manual" in Path("site/docs/index.html").read_text()
+    Path("site/docs/index.html").write_text("The manual")
+    board.render(made("b", 0.7), standing=False)
+    assert Path("site/docs/index.html").read_text() == "The manual"
 
 
 def test_a_count_that_is_a_mean_over_seeds_keeps_its_fraction(capsys):

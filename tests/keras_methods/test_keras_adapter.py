@@ -46,7 +46,7 @@ def shifted(examples=40, shift=3.0, positive_every=2):
 
 def fitted(method, train, seed=0, budget="paper", device="auto"):
     info = sb.ExampleInfo(8.0, ("a", "b", "c"), 8)
-    method.context = sb.Context(("no", "yes"), seed, info, {}, device, _budget=budget)
+    method.context = sb.Context(("no", "yes"), seed, info, {}, device).with_budget(budget)
     method.fit(train)
     return method
 

@@ -38,7 +38,9 @@ class Fitted:
         views = views if isinstance(views, dict) else {"": views}
         self.plans = {name: view.plan(self.info) for name, view in views.items()}
         classes = tuple(map(str, range(max(y) + 1)))
-        method.context = sb.Context(classes, seed, self.info, self.plans, device, _budget=budget)
+        method.context = sb.Context(classes, seed, self.info, self.plans, device).with_budget(
+            budget
+        )
         method.fit(training_data(self.view(signals), y))
 
     @property

@@ -141,8 +141,8 @@ def test_a_large_view_streams_from_disk_and_trains_the_same(tmp_path, monkeypatc
 
     def scores():
         method = Small(window_seconds=1, overlap=0.3, quick_updates=5, quick_windows=2)
-        method.context = sb.Context(
-            ("a", "b"), 0, sb.ExampleInfo(200, (), 8000), {}, _budget="quick"
+        method.context = sb.Context(("a", "b"), 0, sb.ExampleInfo(200, (), 8000), {}).with_budget(
+            "quick"
         )
         method.fit(training_data(rows, y))
         return method.predict(rows)

@@ -79,9 +79,9 @@ class Prediction:
     warnings: list[str] = field(default_factory=list)
     simulated: bool = False
     files: list[Path] = field(default_factory=list)
-    _recordings: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    _recordings: pd.DataFrame = field(default_factory=pd.DataFrame, init=False, repr=False)
     #: The text of each recording's SzCORE file, by its path in a folder.
-    _event_files: dict[str, str] = field(default_factory=dict, repr=False)
+    _event_files: dict[str, str] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def method(self) -> Method:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from seizurebench.common.deprecation import warn_outside_callers
 from seizurebench.common.printing import prints_briefly
 from seizurebench.common.training_history import TrainingHistory
 from seizurebench.views.base import ExampleInfo, ViewPlan
@@ -62,12 +63,19 @@ class Context:
     log: FitLog = field(default_factory=FitLog)
     _budget: Budget = "paper"
 
+    def __post_init__(self) -> None:
+        if self._budget != "paper":
+            advice = "Use `Context(...).with_budget(budget)`."
+            warn_outside_callers("The argument `_budget`", advice, frames_up=2)
+
     def __getattribute__(self, name: str) -> Any:
         # A fit that never reads one of these serves every value of it.
         if name == "seed":
             self.log.drew_random = True
         elif name == "device":
             self.log.device_read = True
+        elif name == "_budget":
+            warn_outside_callers("`Context._budget`", "Read `context.budget`.", frames_up=1)
         return super().__getattribute__(name)
 
     def report_device(self, on_gpu: bool, why_not: str = "") -> None:
@@ -117,6 +125,10 @@ class Context:
 
     def _of_first_view(self, attribute: str) -> Any:
         return next(filter(None, (getattr(plan, attribute) for plan in self.views.values())), None)
+
+    def with_budget(self, budget: Budget) -> "Context":
+        """The same context under another `budget`, as a method's own tests may need it."""
+        return Context(**{**vars(self), "_budget": budget})
 
     def with_views(self, views: Mapping[str, ViewPlan], seed: int) -> "Context":
         """The context of a method that runs inside this one, with its own `views` and `seed`."""

@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 from markupsafe import Markup
 
-from seizurebench.results.result import BandMap
+from seizurebench.board_interface import BandMap
 from seizurebench_leaderboard.charts.svg import Chart, Frame, axis_text, new_axes
 
 #: Shades on each side of zero, as the style sheet has them.

@@ -6,8 +6,8 @@ from operator import add
 
 import numpy as np
 
-from seizurebench.results.plots.curves import RELIABILITY, ROC
-from seizurebench.results.result import Result
+from seizurebench import Result
+from seizurebench.board_interface import RELIABILITY, ROC
 from seizurebench_leaderboard.charts.svg import Chart, Frame, new_axes
 
 _TICKS = (0, 0.25, 0.5, 0.75, 1)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from seizurebench.audit.reports.inflation_chart import STEP_POINTS, Inks, Step, draw_steps
-from seizurebench.metrics.table import metric_title
+from seizurebench.board_interface import STEP_POINTS, Inks, Step, draw_steps, metric_title
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.svg import INKS, Chart, Frame, axis_text, new_axes
 

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from seizurebench.results.plots.operating import OWN_POINT, OperatingMarks, set_operating_axes
-from seizurebench.results.result import Result
+from seizurebench import Result
+from seizurebench.board_interface import OWN_POINT, OperatingMarks, set_operating_axes
 from seizurebench_leaderboard.charts.svg import Chart, Frame, new_axes
 
 

@@ -24,7 +24,7 @@ from matplotlib.figure import Figure
 from matplotlib.path import Path
 from matplotlib.transforms import Affine2D
 
-from seizurebench.common.storage import digest
+from seizurebench.board_interface import digest
 
 #: Stand-in colours. Each becomes the CSS class of its name.
 INKS = {

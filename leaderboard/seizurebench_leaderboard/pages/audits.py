@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from seizurebench.audit.reports.inflation_chart import steps_of
-from seizurebench.audit.reports.report import Report
-from seizurebench.common.storage import slug
-from seizurebench.leakage.findings import Finding
-from seizurebench.tracks.known import builtin_tracks
+from seizurebench.audit import Finding, Report
+from seizurebench.board_interface import builtin_tracks, slug, steps_of
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.charts.leakage import leakage_chart

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from seizurebench.tracks.known import builtin_tracks
+from seizurebench.board_interface import builtin_tracks
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.pages import cells
 from seizurebench_leaderboard.pages.writer import Writer

@@ -3,8 +3,8 @@
 from dataclasses import replace
 from urllib.parse import urlencode
 
+from seizurebench.board_interface import chance_in_words, tries_in_words, why_untestable
 from seizurebench.scoring import Verdict
-from seizurebench.scoring.entrants import chance_in_words, tries_in_words, why_untestable
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import SHADES, shade_class
 from seizurebench_leaderboard.ranking import Board, Row

@@ -7,6 +7,7 @@ from seizurebench_leaderboard.pages.audits import add_audits_page
 from seizurebench_leaderboard.pages.bonn import add_bonn_page
 from seizurebench_leaderboard.pages.compare import add_compare_page
 from seizurebench_leaderboard.pages.front import add_front_page
+from seizurebench_leaderboard.pages.help import add_help_pages
 from seizurebench_leaderboard.pages.method import add_method_pages
 from seizurebench_leaderboard.pages.own_front import add_own_front_page, own_title
 from seizurebench_leaderboard.pages.published import add_published_page
@@ -18,9 +19,9 @@ from seizurebench_leaderboard.ranking import Board
 from seizurebench_leaderboard.sources import Sources
 
 
-def site_files(boards: Sequence[Board], sources: Sources, has_manual: bool) -> dict[str, str]:
+def site_files(boards: Sequence[Board], sources: Sources) -> dict[str, str]:
     """Each file's text, by its path in the site."""
-    writer = Writer(has_manual, own_title(boards) if sources.is_own_board else "")
+    writer = Writer(own_title(boards) if sources.is_own_board else "")
     by_track = defaultdict(list)
     for board in boards:
         by_track[board.first.track].append(board)
@@ -32,6 +33,7 @@ def site_files(boards: Sequence[Board], sources: Sources, has_manual: bool) -> d
     if sources.is_own_board:
         add_own_front_page(writer, boards, sources)
         return writer.files
+    add_help_pages(writer)
     add_bonn_page(writer, boards)
     answers = [answer_to(question_of(boards, name)) for name in QUESTIONS]
     for answer in answers:

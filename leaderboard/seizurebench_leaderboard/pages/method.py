@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from seizurebench.common.storage import slug
-from seizurebench.results.result import Result
+from seizurebench import Result
+from seizurebench.board_interface import slug
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.band_map import band_chart
 from seizurebench_leaderboard.charts.curves import curve_charts

@@ -3,11 +3,14 @@
 import pkgutil
 from typing import Any
 
-from seizurebench.common.assignments import parse_assignments
-from seizurebench.errors import InputError
-from seizurebench.methods.parameters import construct, shown_parameters
-from seizurebench.registry.installed import is_baseline, registered_methods
-from seizurebench.results.result import Result
+from seizurebench import InputError, Result
+from seizurebench.board_interface import (
+    construct,
+    is_baseline,
+    parse_assignments,
+    registered_methods,
+    shown_parameters,
+)
 
 
 def parameters_to_show(result: Result) -> tuple[dict[str, Any], bool]:

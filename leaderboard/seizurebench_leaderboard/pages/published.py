@@ -5,12 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, get_args
 
-from seizurebench.common.assignments import format_assignments
-from seizurebench.common.storage import slug
-from seizurebench.metrics.calibration import USES_TEST_SCORES
+from seizurebench.board_interface import Verdict, commands_for, format_assignments, slug
 from seizurebench.reproduction import Comparison, compare
-from seizurebench.reproduction.commands import commands_for
-from seizurebench.reproduction.comparison import Verdict
+from seizurebench.scoring import USES_TEST_SCORES
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.charts.agreement import agreement_chart
 from seizurebench_leaderboard.pages.published_summary import count_in_words, summary_of

@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from seizurebench.metrics.calibration import USES_TEST_SCORES
+from seizurebench.board_interface import Verdict
 from seizurebench.reproduction import Comparison
-from seizurebench.reproduction.comparison import Verdict
+from seizurebench.scoring import USES_TEST_SCORES
 from seizurebench_leaderboard import wording
 
 _OUTCOMES: dict[Verdict, str] = {

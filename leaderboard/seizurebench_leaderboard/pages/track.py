@@ -4,11 +4,9 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from seizurebench.audit.reports.report import Report
-from seizurebench.metrics.calibration import CALIBRATIONS, USES_TEST_SCORES
-from seizurebench.metrics.table import metric_key, metric_named
-from seizurebench.results.quick_rows import QUICK
-from seizurebench.scoring.tries import ADVICE
+from seizurebench.audit import Report
+from seizurebench.board_interface import ADVICE, CALIBRATIONS, QUICK, metric_key, metric_named
+from seizurebench.scoring import USES_TEST_SCORES
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.bibliography import bibtex
 from seizurebench_leaderboard.charts.operating import operating_chart

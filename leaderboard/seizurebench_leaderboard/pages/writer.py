@@ -17,9 +17,9 @@ _STATIC = Path(__file__).parent.parent / "static"
 
 
 class Writer:
-    def __init__(self, has_manual: bool, own_title: str = "") -> None:
+    def __init__(self, own_title: str = "") -> None:
         """A board with a title of its own shows nothing of ours."""
-        self._shared = {"has_manual": has_manual and not own_title, "own_title": own_title}
+        self._shared = {"own_title": own_title}
         #: Each file's text, by its path in the site.
         self.files = {
             f"static/{path.name}": path.read_text(encoding="utf-8")

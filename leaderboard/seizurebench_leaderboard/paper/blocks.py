@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from seizurebench.board_interface import chance_in_words, tries_in_words
 from seizurebench.scoring import Pair, Verdict
-from seizurebench.scoring.entrants import chance_in_words, tries_in_words
 from seizurebench_leaderboard import wording
 from seizurebench_leaderboard.paper.choosing import row_of
 from seizurebench_leaderboard.questions import QUESTIONS, Question, question_of

@@ -4,14 +4,18 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from seizurebench.common.assignments import format_assignments, parse_assignments
-from seizurebench.errors import InputError, some_of, unknown_name
-from seizurebench.isolation.folder import find_submission, is_submission
-from seizurebench.prepared.loading import load_track
-from seizurebench.registry.installed import registered_methods
-from seizurebench.results.result import Result
-from seizurebench.settings import PathLike
-from seizurebench.tracks.known import CORE_TRACKS
+from seizurebench import InputError, Result, load_track
+from seizurebench.board_interface import (
+    CORE_TRACKS,
+    PathLike,
+    find_submission,
+    format_assignments,
+    is_submission,
+    parse_assignments,
+    registered_methods,
+    some_of,
+    unknown_name,
+)
 from seizurebench_leaderboard.ranking import Board, Row
 
 _CORE = sum(CORE_TRACKS.values(), ())

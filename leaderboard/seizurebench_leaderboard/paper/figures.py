@@ -7,12 +7,18 @@ from typing import Any, NamedTuple
 import matplotlib.style
 from matplotlib.figure import Figure
 
-from seizurebench.common.drawing import label
-from seizurebench.metrics.curves import OPTIMISTIC
-from seizurebench.results.plots.curves import ROC, plot_curve
-from seizurebench.results.plots.operating import OperatingMarks, plot_operating
-from seizurebench.results.plots.scores import plot_scores, plot_subjects, score_names
-from seizurebench.results.plots.series import Series
+from seizurebench.board_interface import (
+    OPTIMISTIC,
+    ROC,
+    OperatingMarks,
+    Series,
+    label,
+    plot_curve,
+    plot_operating,
+    plot_scores,
+    plot_subjects,
+    score_names,
+)
 from seizurebench_leaderboard.paper.blocks import Block
 
 #: The column of LaTeX's two-column `article`, which is the narrowest in common use.

@@ -6,11 +6,15 @@ import shlex
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from seizurebench.common.storage import digest, write_atomically
-from seizurebench.errors import InputError, some_of
-from seizurebench.registry.installed import registered_methods
-from seizurebench.running.commands import path_word
-from seizurebench.tracks.known import known_tracks
+from seizurebench import InputError
+from seizurebench.board_interface import (
+    digest,
+    known_tracks,
+    path_word,
+    registered_methods,
+    some_of,
+    write_atomically,
+)
 from seizurebench_leaderboard.downloads import csv_of
 from seizurebench_leaderboard.latex.text import latex_text
 from seizurebench_leaderboard.paper.blocks import Block

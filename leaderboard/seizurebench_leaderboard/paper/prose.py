@@ -5,13 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from seizurebench.common.assignments import format_value
-from seizurebench.common.version import __version__
-from seizurebench.metrics.table import metric_named
-from seizurebench.results.result import Result
-from seizurebench.scoring.thresholding import how_chosen
-from seizurebench.splits.table import SPLITS
-from seizurebench.tracks.known import builtin_tracks
+from seizurebench import Result, __version__
+from seizurebench.board_interface import (
+    SPLITS,
+    builtin_tracks,
+    format_value,
+    how_chosen,
+    metric_named,
+)
 from seizurebench_leaderboard import bibliography
 from seizurebench_leaderboard.code_spans import without_backticks
 from seizurebench_leaderboard.latex.text import latex_text

@@ -9,14 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from seizurebench.common.printing import Summary, prints_briefly
-from seizurebench.errors import InputError, some_of
-from seizurebench.registry.installed import registered_methods
-from seizurebench.results.plots.series import short_names
-from seizurebench.results.result import Result, Results
-from seizurebench.running.commands import path_word
-from seizurebench.scoring.tries import ADVICE
-from seizurebench.settings import PathLike
+from seizurebench import InputError, Result, Results
+from seizurebench.board_interface import (
+    ADVICE,
+    PathLike,
+    Summary,
+    path_word,
+    prints_briefly,
+    registered_methods,
+    short_names,
+    some_of,
+)
 from seizurebench_leaderboard import sources, wording
 from seizurebench_leaderboard.paper import choosing
 from seizurebench_leaderboard.paper.blocks import Block, PaperLine, blocks_of
