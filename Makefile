@@ -4,8 +4,9 @@ PYTHON ?= python3
 # auto takes CPU builds unless there is an NVIDIA GPU. On a cluster's login node, say gpu.
 BUILDS ?= auto
 SEIZUREBENCH = .venv-run/bin/seizurebench
+TESTING = .tox/test/bin
 
-.PHONY: leaderboard manual test bench figures standing-board
+.PHONY: leaderboard manual test check bench figures standing-board
 
 # Status 1 means that a method failed, as when its library cannot load. That costs only its rows.
 leaderboard: .venv-run/installed-$(BUILDS)
@@ -19,6 +20,19 @@ manual: .venv-tox/installed
 
 test: .venv-tox/installed
 	.venv-tox/bin/tox
+
+# The linters, and the tests that are not marked as slow. It uses the environment of `make test`.
+check: export OMP_NUM_THREADS = 1
+check: export OPENBLAS_NUM_THREADS = 1
+check: $(TESTING)/seizurebench
+	$(TESTING)/ruff check .
+	$(TESTING)/ruff format --check .
+	$(TESTING)/mypy
+	$(TESTING)/lint-imports
+	$(TESTING)/pytest -q -m "not slow" --numprocesses auto --maxprocesses 4 --dist loadfile
+
+$(TESTING)/seizurebench: | .venv-tox/installed
+	.venv-tox/bin/tox -- --collect-only -qq
 
 bench: .venv-tox/installed
 	.venv-tox/bin/tox -e bench

@@ -91,6 +91,7 @@ def test_without_labels_shortcuts_are_unchecked():
     assert len(checks(report, "unchecked")) == 5 and not report.shortcuts
 
 
+@pytest.mark.slow
 def test_bonn_holds_near_copies(cli, data_root):
     finished = cli("audit", "data", "bonn", "--data", data_root, "--json", "--html", "bonn.html")
     found = {f["check"]: f for f in finished.json["findings"]}

@@ -33,6 +33,7 @@ def audit_rows(X, **known):
     return sb.audit.data(sb.datasets.from_arrays(X, Y, **known))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("order", "known"),
     [
@@ -55,12 +56,14 @@ def test_shuffled_rows_without_groups_give_no_safe_score():
     assert "grouped (unverified)" in str(report) and "(safe)" not in str(report)
 
 
+@pytest.mark.slow
 def test_an_honest_score_is_clear():
     report = inflation(features(0, 0.3), LogisticRegression(), draws=1, groups=HOURS)
     assert report.verdict == "clear" and not checks(report, "warning")
     assert report.splits["grouped"].real > 0.95
 
 
+@pytest.mark.slow
 def test_uneven_folds_do_not_pass_for_a_leak():
     groups = np.arange(480) // 48
     y = (np.arange(480) % 48 < 4 + 4 * groups) * 1
@@ -84,6 +87,7 @@ def test_a_score_without_an_interval_says_why(monkeypatch):
     assert "(no interval)" in stored.write_html("page.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_commands_take_a_workbook_with_its_own_column_names(cli):
     frame = pd.DataFrame(features()).add_prefix("f").assign(Hour=HOURS, Class=Y)
     frame.to_excel("features.xlsx", index=False)

@@ -37,6 +37,7 @@ class Oversampler:
 STEPS = [StandardScaler, PCA, lambda: SelectKBest(k=2), lambda: RFE(LogisticRegression())]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", STEPS)
 def test_a_step_fitted_before_the_split_is_reported(step):
     with sb.audit.guard() as watch:
@@ -46,6 +47,7 @@ def test_a_step_fitted_before_the_split_is_reported(step):
     assert leak.count == 60 and type(step()).__name__ in leak.message
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", STEPS)
 def test_the_same_step_inside_a_pipeline_passes(step):
     model = make_pipeline(SimpleImputer(), step(), BaggingClassifier(n_estimators=2))
@@ -156,6 +158,7 @@ def _centred(rows):
     return rows - anything(rows, axis=0)
 
 
+@pytest.mark.slow
 def test_the_block_runs_once_and_its_variables_and_errors_come_out():
     runs, total = [], 1
     with pytest.raises(KeyError), sb.audit.guard() as watch:

@@ -10,6 +10,8 @@ import seizurebench as sb
 from seizurebench.audit.of_inflation import variants
 from seizurebench.running.runner import open_track
 
+pytestmark = pytest.mark.slow
+
 METHOD = """
 import numpy as np
 import seizurebench as sb

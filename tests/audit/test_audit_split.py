@@ -39,6 +39,7 @@ def test_one_planted_row_is_found_and_nothing_else(kind, form):
         assert all(leak.fix and leak.examples and leak.count for leak in report.leaks)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("folds", [2, 5, 37])
 def test_counts_match_brute_force(folds):
     for seed in range(4):
@@ -198,6 +199,7 @@ def own_leaks(track, **options):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("track", "settings"),
     [
@@ -218,6 +220,7 @@ def test_no_safe_split_of_ours_is_accused(track, settings):
     assert own_leaks(track, settings=settings) == set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("track", "task"),
     [
@@ -239,6 +242,7 @@ def test_our_leaky_splits_are_accused():
     assert {"overlap", "seizure"} <= own_leaks("sim-detection", settings=settings)
 
 
+@pytest.mark.slow
 def test_a_run_whose_split_leaks_is_stored_and_not_ranked():
     dataset = sb.datasets.simulate_clips(subjects=1, clip_seconds=2, interictal_groups=6)
     assert sb.run(dataset, "korshunova-lda", out="safe")[0].ranked

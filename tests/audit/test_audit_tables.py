@@ -129,6 +129,7 @@ def test_a_shuffled_split_of_the_uci_table_is_flagged(samples):
     )
 
 
+@pytest.mark.slow
 def test_the_2014_clips_grouped_by_index_are_flagged(data_root):
     records = pd.read_csv(data_root / "aes2014" / "records.csv").query("role == 'train'")
     hour = records.groupby(["subject", "label"]).cumcount() // 6
@@ -142,6 +143,7 @@ def test_the_2014_clips_grouped_by_index_are_flagged(data_root):
     assert sb.audit.split(sb.audit.repair(table, **options), **options).ok
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["record", "group", "seizure", "overlap", "person", "embargo"])
 def test_repairing_one_row_changes_little(kind):
     table = planted(kind)
@@ -196,6 +198,7 @@ class Page(HTMLParser):
         self.text += data
 
 
+@pytest.mark.slow
 def test_the_page_is_one_file_and_names_stay_text(cli):
     name = "<script>$x^$"
     planted("overlap").replace(r"^s\d$", name + r"\g<0>", regex=True).replace(

@@ -35,6 +35,7 @@ def statuses(report):
     return {row.code: row.status for row in report.sheet}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("table", "verdict", "statuses"),
     [

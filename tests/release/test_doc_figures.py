@@ -6,6 +6,8 @@ import pytest
 import seizurebench as sb
 import seizurebench_leaderboard as board
 
+pytestmark = pytest.mark.slow
+
 MARKED = [page for page in figures.PAGES if "<!-- figures" in page.read_text(encoding="utf-8")]
 
 

@@ -37,6 +37,7 @@ def run_shell(cli, code):
     assert finished.returncode == 0, (code, finished.stderr)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name
 )

@@ -9,6 +9,8 @@ import matplotlib.pyplot as plt
 import pytest
 from test_docstrings import PUBLIC
 
+pytestmark = pytest.mark.slow
+
 CHECKOUT = Path(__file__).parents[2]
 EXAMPLES = CHECKOUT / "examples"
 

@@ -57,6 +57,7 @@ def test_nothing_released_is_gone():
     assert gone == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [["--help"], ["list", "methods"], ["list", "tracks"]])
 def test_help_and_lists_import_nothing_heavy(command):
     finished = subprocess.run(

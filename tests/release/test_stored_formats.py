@@ -33,6 +33,7 @@ def test_a_dataset_folder(release):
     assert dataset.read("clip0").shape == (2, 64) and dataset.simulated
 
 
+@pytest.mark.slow
 def test_a_track_file_and_a_submission(release):
     [result] = sb.run(release / "track.toml", release / "submission")
     assert (result.track, result.method) == ("stored-track", "stored-submission")

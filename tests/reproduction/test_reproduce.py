@@ -33,6 +33,7 @@ def row_of(*results, segment=256):
     return row
 
 
+@pytest.mark.slow
 def test_every_figure_names_its_table_a_method_and_a_valid_track():
     assert set(paper_files()) == {"korshunova", "moazen", "ruggeri", "suchak", "terbouche"}
     figures, entries = published_figures(), registered_methods()
@@ -62,6 +63,7 @@ def test_the_main_figures_are_those_of_the_theses():
         assert (published[key].published, published[key].tolerance) == (value, tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("accuracy", "verdict"), [(1.0, "reproduced"), (0.966, "reproduced"), (0.9659, "missed")]
 )
@@ -108,6 +110,7 @@ def test_a_run_on_bonns_first_version_counts_under_the_papers_protocol_alone():
     assert (row.reproduced, row.safe) == (0.99, None)
 
 
+@pytest.mark.slow
 def test_a_quick_run_never_counts():
     quick = made_up(0.996, budget="quick", created="2027")
     assert row_of(quick).verdict == "quick"
@@ -115,6 +118,7 @@ def test_a_quick_run_never_counts():
     assert (row.verdict, row.safe) == ("missed", None)
 
 
+@pytest.mark.slow
 def test_only_the_papers_protocol_on_real_data_with_the_first_seed_counts():
     others = [made_up(0.996, {}), made_up(0.996, seed=1), made_up(0.996, simulated=True)]
     longer = made_up(0.99, {**SHUFFLED, "segment": 512})
@@ -193,6 +197,7 @@ def test_a_faulty_file_of_figures_is_explained(right, wrong, message):
         read_published(Path("published.toml"), "suchak")
 
 
+@pytest.mark.slow
 def test_korshunovas_lda_is_reproduced_and_raw_clips_are_asked_for(data_root):
     rows = sb.reproduce(methods="korshunova-lda", tracks="aes2014-holdout", data=data_root)
     verdicts = rows.frame().groupby("method")["verdict"].agg(set)
@@ -202,6 +207,7 @@ def test_korshunovas_lda_is_reproduced_and_raw_clips_are_asked_for(data_root):
     assert "raw clips" in rows[-1].note
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_spec("keras"), reason="It needs the tensorflow extra.")
 def test_one_length_of_moazens_sweep_runs_under_both_protocols(data_root):
     (row,) = sb.reproduce("moazen", tracks="bonn-A-E", segments=32, budget="quick", data=data_root)
@@ -211,6 +217,7 @@ def test_one_length_of_moazens_sweep_runs_under_both_protocols(data_root):
     assert folds == {"random-windows": 1, "grouped": 5}
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not find_spec("torch"), reason="It needs the torch extra.")
 def test_a_figure_of_several_seeds_is_their_mean(cli, data_root):
     words = ["reproduce", "-m", "korshunova-cnn4", "--budget", "quick", "--data", data_root]

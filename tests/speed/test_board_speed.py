@@ -2,7 +2,7 @@
 
 import time
 
-from board.made_results import made, saved
+from leaderboard.made_results import made, saved
 from seizurebench_leaderboard import render
 
 TRACKS = 10

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-CORPUS = Path(__file__).parents[1] / "scripts" / "corpus"
+CORPUS = Path(__file__).parents[1] / "audit" / "scripts" / "corpus"
 
 #: The worst cases: pure Python in a tight loop, and thousands of tiny batches.
 TIGHT_LOOP = """

@@ -8,7 +8,7 @@ import pytest
 from sklearn.metrics import roc_auc_score
 
 import seizurebench as sb
-from readers.reader_files import channels, notes_of, seizure_rows, warnings_of, write, write_edf
+from datasets.reader_files import channels, notes_of, seizure_rows, warnings_of, write, write_edf
 
 
 @pytest.fixture
@@ -27,6 +27,7 @@ def auc_of(tested, own, header, **options):
     return sb.score_predictions("made.csv", "data.csv", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("own", "header"),
     [
@@ -81,6 +82,7 @@ def windows():
     return table, np.isin(onsets, [400, 1200])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["prediction", "pred", "label", "detected"])
 @pytest.mark.parametrize("words", [(0, 1), ("no", "yes"), (False, True), ("bckg", "sz")])
 def test_rows_that_are_marked_as_nothing_are_no_detections(windows, name, words):
@@ -121,6 +123,7 @@ def listed(name, *marks):
     return sb.load_dataset("./ward")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "no", "yes"),
     [

@@ -13,8 +13,8 @@ import pandas as pd
 import pytest
 
 import seizurebench as sb
+from datasets.reader_files import channels, seizure_rows, write, write_edf
 from folders import write_folder
-from readers.reader_files import channels, seizure_rows, write, write_edf
 from seizurebench.datasets import FeatureLayout, MemorySource
 
 ROWS = 8
@@ -173,6 +173,7 @@ def save(kind, table):
     table.to_csv(kind.path, index=False, sep="\t" if kind.path.endswith(".tsv") else ",")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", KINDS)
 def test_an_unknown_column_never_changes_a_number_in_silence(make):
     kind, random = make(), np.random.default_rng(KINDS.index(make))
