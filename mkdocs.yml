@@ -14,15 +14,20 @@ theme:
     - { media: "(prefers-color-scheme: dark)", scheme: slate, primary: black }
 extra:
   generator: false
+  polyfills: [scripts/iframe-worker.js]
 
 markdown_extensions: [pymdownx.superfences, { toc: { permalink: true, toc_depth: 3 } }]
 plugins:
   - search
+  # A page that is opened from a file may not fetch the search index, so this puts it in a script.
+  - offline
   - mkdocstrings:
       handlers:
         python:
           paths: [benchmark, leaderboard]
           options:
+            extensions: [dataclasses, tools/api_defaults.py]
+            inherited_members: true
             docstring_style: numpy
             docstring_section_style: list
             # Parameters are explained in groups, and have their types in the signature.
@@ -43,28 +48,36 @@ validation:
 nav:
   - Start: index.md
   - Leaderboard: ../index.html
-  - glossary.md
-  - Use:
-      - notebook.md
+  - Tutorials:
+      - tutorials/first-method.md
+      - tutorials/edf-folder.md
+      - tutorials/audit-notebook.md
+      - tutorials/reproduce-paper.md
+      - tutorials/challenge.md
+  - Explanations:
+      - leakage.md
+      - scoring.md
+      - statistics.md
+  - Reference:
+      - glossary.md
+      - data.md
       - submit.md
+      - notebook.md
       - paper.md
       - reproduce.md
       - audit.md
-      - data.md
       - predict.md
       - challenges.md
-  - Rules:
       - tracks.md
       - metrics.md
       - operating-points.md
       - leaderboard.md
-      - isolation.md
-  - Methods:
       - baselines.md
       - networks.md
-  - Develop:
-      - api.md
-      - extending.md
-      - architecture.md
+      - isolation.md
       - performance.md
+      - api.md
+  - Development:
+      - architecture.md
+      - extending.md
       - CONTRIBUTING.md

@@ -3,6 +3,7 @@
 The pages' links are written for a reader of the repository, and are turned into the manual's here.
 """
 
+import posixpath
 import re
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,7 @@ _OUTER_PAGES = {"index.md": CHECKOUT / "README.md", "CONTRIBUTING.md": CHECKOUT 
 
 
 def on_files(files: Files, config: Any) -> Files:
-    for page in [*_OUTER_PAGES.values(), *DOCS.glob("*.md")]:
+    for page in [*_OUTER_PAGES.values(), *DOCS.rglob("*.md")]:
         for target in [page, *_targets(page)]:
             name = _name_in_manual(target)
             if target.is_file() and not files.get_file_from_path(name):
@@ -26,7 +27,12 @@ def on_files(files: Files, config: Any) -> Files:
 
 def on_page_markdown(markdown: str, page: Any, **_: Any) -> str:
     folder = Path(page.file.abs_src_path).parent
-    return _LINK.sub(lambda link: _name_in_manual((folder / link[0]).resolve()), markdown)
+    own_folder = posixpath.dirname(page.file.src_uri) or "."
+
+    def in_manual(link: re.Match[str]) -> str:
+        return posixpath.relpath(_name_in_manual((folder / link[0]).resolve()), own_folder)
+
+    return _LINK.sub(in_manual, markdown)
 
 
 def _targets(page: Path) -> list[Path]:

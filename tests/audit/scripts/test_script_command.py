@@ -42,6 +42,11 @@ def notebook(*cells):
     return written(json.dumps({"cells": [{"cell_type": "markdown"}, *listed]}), "train.ipynb")
 
 
+def test_a_cell_shows_its_last_value_but_not_that_of_an_assignment(cli):
+    done = cli("audit", "script", notebook("hidden = str(111 * 111)", "shown = 222\nshown * 222"))
+    assert "49284" in done.stderr and "12321" not in done.stderr
+
+
 def test_the_script_prints_what_it_does_alone_and_apart_from_the_json(cli):
     name = written(LEAKY + "open('out.txt', 'w').write(__name__)")
     alone = subprocess.run([sys.executable, name, "--json", "a b"], capture_output=True, text=True)

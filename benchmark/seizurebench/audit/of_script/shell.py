@@ -73,7 +73,12 @@ class _Compiler(CachingCompiler):
         cell = SourceFile(notebook.name, source, notebook.cell, before)
         notebook.record.sources.add(filename, cell)
         body = [_going_on(each) for each in cell.tree.body]
-        return notebook.tracer.rewrite(cell, body, notebook.shell.user_global_ns)
+        ends_with_a_value = bool(body) and isinstance(body[-1], ast.Expr)
+        rewritten = notebook.tracer.rewrite(cell, body, notebook.shell.user_global_ns)
+        if body and not ends_with_a_value:
+            # IPython would print the value of the tracer's call that follows an assignment.
+            rewritten.body.append(ast.copy_location(ast.Pass(), body[-1]))
+        return rewritten
 
 
 class _Shell(InteractiveShell):
