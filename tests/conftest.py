@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sys
 from collections import Counter
 from dataclasses import dataclass
@@ -85,6 +86,23 @@ def bubblewrap():
         require_sandbox()
     except InputError as error:
         (pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip)(str(error))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        stop = pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip
+        stop("It needs chromium on the PATH.")
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
+    with sync_playwright() as playwright:
+        launched = playwright.chromium.launch(
+            executable_path=chromium, args=[*quiet, "--host-resolver-rules=MAP * ~NOTFOUND"]
+        )
+        yield launched
+        launched.close()
 
 
 def pytest_itemcollected(item):

@@ -1,7 +1,7 @@
 """A Griffe extension that gives each parameter in the API reference its own default.
 
-Griffe gives all parameters that a docstring explains together the default of the first one, and
-takes the first of some choices for the default. This puts the signature's in their place.
+Griffe gives all parameters that a docstring explains together the default and the type of the first
+one, and takes the first of some choices for the default. This puts the signature's in their place.
 """
 
 from typing import Any
@@ -20,7 +20,14 @@ def _correct(documented: griffe.Object) -> None:
         for section in documented.docstring.parsed:
             if isinstance(section, griffe.DocstringSectionParameters):
                 for each in section.value:
-                    each.value = signature[each.name].default if each.name in signature else None
+                    own = signature[each.name] if each.name in signature else None
+                    each.value = own.default if own else None
+                    if own and any(each.annotation is other.annotation for other in signature):
+                        each.annotation = own.annotation
+    if isinstance(documented, griffe.Function):
+        # Retired arguments keep working, and leave the reference.
+        for name in [each.name for each in documented.parameters if each.name.startswith("_")]:
+            del documented.parameters[name]
     for member in documented.members.values():
         if isinstance(member, griffe.Object):
             _correct(member)

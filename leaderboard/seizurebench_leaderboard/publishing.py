@@ -1,4 +1,9 @@
-"""Publishes results as a board's folder, without anything that may not be shared."""
+"""Publishes results as a board's folder, without anything that may not be shared.
+
+A results folder can name recordings, times of seizures and paths on its machine. A published file
+is rebuilt from its result without those. All files are read and checked before the first is
+written, since a new row may replace the file of an old one.
+"""
 
 import logging
 import os

@@ -1,4 +1,8 @@
-"""The board's two questions, prediction and detection, each answered over its core tracks."""
+"""The board's two questions, prediction and detection, each answered over its core tracks.
+
+A method's score for a question is a weighted mean over that question's tracks. It gets a rank only
+if it ran on all of them, since the tracks differ in how hard they are.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,9 @@
-"""Sorts runs into boards, and gives each row the verdict of `seizurebench.scoring.rank`."""
+"""Sorts runs into boards, and gives each row the verdict of `seizurebench.scoring.rank`.
+
+Scores can be compared only on the same examples, labels and folds, so each such set of runs is a
+`Board` of its own. No test is computed here. The pages, the downloads and the terminal all show
+what the harness's one function decided.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence

@@ -2,13 +2,11 @@
 
 import csv
 import json
-import os
-import shutil
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
@@ -18,21 +16,6 @@ pytestmark = pytest.mark.slow
 
 RANKED = ["best", "close", "nearly", AWKWARD, "lda", "coin"]
 PHONE = {"width": 360, "height": 740}
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        stop = pytest.fail if os.environ.get("SEIZUREBENCH_REQUIRE_DATA") else pytest.skip
-        stop("It needs chromium on the PATH.")
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-gpu"]
-    with sync_playwright() as playwright:
-        launched = playwright.chromium.launch(
-            executable_path=chromium, args=[*quiet, "--host-resolver-rules=MAP * ~NOTFOUND"]
-        )
-        yield launched
-        launched.close()
 
 
 @pytest.fixture

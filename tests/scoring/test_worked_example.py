@@ -40,15 +40,13 @@ def of_one_method(scores):
     degrees = satterthwaite(by_class, [3, 3])
     share = (by_class.sum() + C * TAU * U**2) / (auc * (1 - auc) + C * U)
     k = min(t.ppf(0.975, degrees + 1) ** 2 * share, norm.ppf(0.975) ** 2 * U)
-    dealt = (
-        [*chosen, *sorted({*range(8)} - {*chosen})] for chosen in combinations(range(8), 4)
-    )
+    dealt = ([*chosen, *sorted({*range(8)} - {*chosen})] for chosen in combinations(range(8), 4))
     return {
         "AUC": [auc],
         "`dᵤ` of hours 1 to 4": deviations(scores)[0],
         "`dᵤ` of hours 5 to 8": deviations(scores)[1],
         "`V`": [by_class.sum()],
-        "`ν`": [degrees],
+        "`\N{GREEK SMALL LETTER NU}`": [degrees],
         "`D`": [share],
         "`k`": [k],
         "Interval": sorted(np.roots([1 + k, -2 * auc - k, auc**2])),
@@ -70,7 +68,7 @@ def of_the_pair():
         "`L`": [lead],
         "`P`, and its degrees of freedom": [paired, own_degrees],
         "`g`": [single],
-        "`S`, and its `ν`": [error, degrees],
+        "`S`, and its `\N{GREEK SMALL LETTER NU}`": [error, degrees],
         "Interval of the difference": [lead - reach, lead + reach],
         "Two-sided p": [2 * t.sf(lead / error, degrees)],
         "Shortfalls of A and B": [margin - lead, margin + lead],

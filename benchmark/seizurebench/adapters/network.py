@@ -1,4 +1,9 @@
-"""The training loop that the torch and Keras adapters share."""
+"""The training loop that the torch and Keras adapters share.
+
+The loop knows no framework. It cuts examples into windows, scales them, draws batches, stops early
+and keeps the best weights. An adapter supplies only the five steps that touch a model, so a torch
+network and a Keras one with the same settings are trained in the same way.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence

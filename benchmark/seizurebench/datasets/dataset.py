@@ -1,4 +1,10 @@
-"""What every reader gives: a table of records, and a lazy source for each one's signal."""
+"""What every reader gives: a table of records, and a lazy source for each one's signal.
+
+A dataset may be far larger than memory, so opening one reads no signal. Splits and labels need only
+the table. A `Source` is a small object that knows where a record lies, and can be sent to a worker
+to decode it. Its digest names the content, which is how cached views and stored fits know that the
+data has changed.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping

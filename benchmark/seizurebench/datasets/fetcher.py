@@ -1,4 +1,9 @@
-"""Brings one dataset's files into its folder. Until they are checked, they lie elsewhere."""
+"""Brings one dataset's files into its folder. Until they are checked, they lie elsewhere.
+
+A download may be cut at any time, and several jobs may start the same one. So files are fetched
+under a lock, into a place of their own, and moved to the dataset's folder only when they are whole.
+A second fetch then needs to get only what is absent or damaged.
+"""
 
 import hashlib
 import logging

@@ -1,4 +1,9 @@
-"""What a reader keeps track of: the user's exclusions, notes for results, and problems found."""
+"""What a reader keeps track of: the user's exclusions, notes for results, and problems found.
+
+A user with five broken files should hear of all five in one go. So readers report to a `Reading`,
+which keeps each record's error and raises them together at the end. Its notes go on to every result
+on that dataset.
+"""
 
 import logging
 import re

@@ -34,6 +34,7 @@ class Ensemble(Method):
 
     @property
     def uses_test_scores(self) -> bool:  # type: ignore[override]
+        """Whether any of its members does."""
         return any(member.uses_test_scores for member in self.members())
 
     def view_for(self, info: ExampleInfo) -> Any:

@@ -1,4 +1,9 @@
-"""One fresh process of a submission, as the harness sees it: requests, limits and its end."""
+"""One fresh process of a submission, as the harness sees it: requests, limits and its end.
+
+Nothing that comes from the process is trusted. Its answers are checked and never unpickled, its
+output is relayed as plain text, and its time and memory are watched while the harness waits.
+Whatever goes wrong there becomes a failure of that one method.
+"""
 
 import math
 import os
@@ -60,7 +65,7 @@ class IsolatedProcess:
             raise
 
     def ask(self, request: str, *arguments: Any) -> tuple[Reply, np.ndarray | None]:
-        """The answer to one of the requests of `worker._Worker`."""
+        """The answer to one of the requests of `worker._RequestHandler`."""
         self._send(request, arguments)
         return self._checked(request, *self._receive())
 

@@ -1,4 +1,9 @@
-"""Prediction: positive windows become alarms, and alarms are judged against seizures."""
+"""Prediction: positive windows become alarms, and alarms are judged against seizures.
+
+A sensitivity means nothing without its chance level, and the two must be measured on the same time.
+So `AlarmJudge` first works out, as sets of spans, when an onset would count and when an alarm would
+be false. Every rate and chance level is then taken over those spans. docs/metrics.md has the rules.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -52,20 +52,24 @@ class EventCounts:
 
     @property
     def sensitivity(self) -> float:
+        """The share of true events that were found. NaN if there are none."""
         return self.hits / self.references if self.references else np.nan
 
     @property
     def precision(self) -> float:
+        """The share of detections that were true. NaN if there are none."""
         claimed = self.hits + self.false_alarms
         return self.hits / claimed if claimed else np.nan
 
     @property
     def f1(self) -> float:
+        """NaN if there is neither a true event nor a false alarm."""
         defined = self.references or self.false_alarms
         return float(event_f1(self.references, self.hits, self.false_alarms)) if defined else np.nan
 
     @property
     def false_alarms_per_day(self) -> float:
+        """Per 24 hours of the scored time."""
         return self.false_alarms * 86400 / self.seconds if self.seconds else np.nan
 
 

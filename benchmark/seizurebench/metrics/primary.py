@@ -1,4 +1,10 @@
-"""A metric of examples with its interval and its test against chance."""
+"""A metric of examples with its interval and its test against chance.
+
+A score is a weighted mean over parts, such as subjects or folds. Within a part, each group or
+person is a unit whose effect on the score can be worked out. A part with only one seizure cannot
+show how seizures differ, so that whole part is one unit. The test against chance permutes the
+labels of whole groups. docs/statistics.md has the equations.
+"""
 
 from typing import Any
 

@@ -1,4 +1,9 @@
-"""Computes the views of one shard of examples, and writes each to a file with a checksum."""
+"""Computes the views of one shard of examples, and writes each to a file with a checksum.
+
+Decoding a file usually costs more than the views themselves. So a shard is decoded once, and each
+batch of its examples goes to all the views that are wanted. Each view is written to disk as it
+comes, which keeps the memory bounded however long the recordings are.
+"""
 
 import errno
 import os

@@ -1,4 +1,9 @@
-"""Builds a result from a method's stored fits."""
+"""Builds a result from a method's stored fits.
+
+A result starts blank, with all that is known beforehand, so that a method that fails still gets a
+row. It is completed from the stored predictions alone, and is stamped with the hashes and probes
+that later tell whether it is outdated.
+"""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence

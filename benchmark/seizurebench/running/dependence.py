@@ -1,4 +1,10 @@
-"""Finds out whether an example's score depends on the other test examples or on their order."""
+"""Finds out whether an example's score depends on the other test examples or on their order.
+
+A method could rescale its scores by the whole test set, which no device can do. That cannot be read
+off its code, so it is tested: some examples are scored again, alone or in other company, and their
+scores must not change. The difficulty is that honest arithmetic in single precision also varies a
+little with the batch. The limits below tell the two apart.
+"""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager

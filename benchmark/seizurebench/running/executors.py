@@ -1,4 +1,9 @@
-"""Where jobs run on this machine: in this process, in its threads, or in worker processes."""
+"""Where jobs run on this machine: in this process, in its threads, or in worker processes.
+
+Starting a process takes seconds, which is longer than many whole runs. So by default the first jobs
+run here and are timed, and the rest move to workers only if that pays. A job's `Placement`
+overrides this where it must, as for a framework that may not enter this process.
+"""
 
 import time
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""One fit: a new instance learns one training part and predicts its test part."""
+"""One fit: a new instance learns one training part and predicts its test part.
+
+The job holds no test label and no name that the method can see, and its test examples are shuffled.
+The fit notes whether the method read its seed, budget or device. A stored fit that never read one
+of these serves every value of it.
+"""
 
 import time
 from collections.abc import Iterator

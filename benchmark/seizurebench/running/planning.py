@@ -1,4 +1,9 @@
-"""Works out the fits that a method needs on a track, and the key of each."""
+"""Works out the fits that a method needs on a track, and the key of each.
+
+A key is a hash of all that could change a fit's predictions: the method's code and parameters, its
+views, the fold's data and the seed. Planning computes no view and trains nothing. So a rerun can
+find all its fits among the stored ones within seconds.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -1,4 +1,9 @@
-"""Turns a track's predictions into scores."""
+"""Turns a track's predictions into scores.
+
+Here the predictions first meet the test labels. Whatever must be learnt, such as a threshold or a
+calibration, is learnt from each fold's out-of-fold training scores. A figure that cannot be
+computed is left undefined with its reason, and is never averaged away in silence.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace

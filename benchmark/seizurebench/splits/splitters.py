@@ -1,4 +1,9 @@
-"""The splitters. Each works on one subject's examples, in time order, unless it says otherwise."""
+"""The splitters. Each works on one subject's examples, in time order, unless it says otherwise.
+
+A splitter answers one question: which fold tests each example? Training sets follow from that
+answer, and the embargo is added apart. So a new split is a few lines, and cannot put an example on
+both sides.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator

@@ -1,4 +1,9 @@
-"""Finds the table in a text file or a workbook: its sheet, its header and its delimiter."""
+"""Finds the table in a text file or a workbook: its sheet, its header and its delimiter.
+
+People's tables have titles above them, several sheets and any delimiter. So nothing is guessed from
+the file alone. The caller says which columns it needs, and the header is the first row that has
+them, under whichever delimiter shows it.
+"""
 
 import csv
 import io

@@ -1,4 +1,10 @@
-"""The view protocol."""
+"""The view protocol.
+
+A view gets one example and no label, so it cannot leak, and its values can be cached for all folds
+and methods. It works in two steps. `plan` is told what the examples are like, and settles what
+depends on that, such as the bands that the rate allows. `compute` then turns each example into an
+array.
+"""
 
 import inspect
 from abc import ABC, abstractmethod

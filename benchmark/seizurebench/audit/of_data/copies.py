@@ -1,4 +1,9 @@
-"""Checks for pairs of records that hold the same signal, or pieces of one."""
+"""Checks for pairs of records that hold the same signal, or pieces of one.
+
+Comparing every pair of records in full would take too long. So each record has a short sketch, and
+only those with the most similar sketches are compared sample by sample. A pair is a leak if a split
+could part it, which it cannot where both lie in one group.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,9 @@
-"""Warning: the label follows from scale, drop-outs, length, file order or time alone."""
+"""Warning: the label follows from scale, drop-outs, length, file order or time alone.
+
+Each property is one number for a record, and is scored as if it were a method. With few groups,
+some property will match the labels by luck. So its AUC is set beside those that it gets when the
+labels are permuted over the groups.
+"""
 
 from collections.abc import Mapping
 

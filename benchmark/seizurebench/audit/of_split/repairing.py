@@ -1,4 +1,9 @@
-"""Mends a fold table. Rows that belong together move to one fold; those still too near go."""
+"""Mends a fold table. Rows that belong together move to one fold; those still too near go.
+
+Rows that share a record, a group or a seizure are linked, and each chain of links is one unit. A
+unit that the folds part goes whole to the fold that most lacks its class. Moving comes first
+because it loses no data. Only training rows that still lie within the embargo are dropped.
+"""
 
 import heapq
 from collections import defaultdict

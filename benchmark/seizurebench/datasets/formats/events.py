@@ -1,4 +1,10 @@
-"""Seizures among annotations: in events.tsv, in EDF+ files and in MNE objects."""
+"""Seizures among annotations: in events.tsv, in EDF+ files and in MNE objects.
+
+People mark seizures in many ways: with a duration, as an onset and an end, or once for each
+channel. All are brought to one list of spans. An annotation that may be a seizure but does not
+clearly say so is never dropped in silence, since a missed seizure would count against every
+detector.
+"""
 
 import logging
 import math

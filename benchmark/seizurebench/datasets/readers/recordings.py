@@ -1,4 +1,10 @@
-"""Turns EDF recordings into records: one montage and one clock for each subject."""
+"""Turns EDF recordings into records: one montage and one clock for each subject.
+
+A subject's files may differ in channels and rate, and their dates are often anonymised. A model
+needs the same channels throughout, and an embargo needs true distances in time. So every layout of
+recordings ends here, where the channels are matched, and a clock is believed only if it can be
+true.
+"""
 
 import math
 from collections import defaultdict

@@ -1,4 +1,9 @@
-"""Places each listed seizure in its recording. The recordings decide what a time means."""
+"""Places each listed seizure in its recording. The recordings decide what a time means.
+
+`01:30:00` may be a time of day, or the time since a file began, and the list seldom says which. So
+each reading is tried against the recordings' starts and lengths. One that puts a seizure outside
+its recording is ruled out, and the user is told where more than one fits.
+"""
 
 import math
 import time

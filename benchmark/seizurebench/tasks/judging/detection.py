@@ -1,4 +1,9 @@
-"""Scores one subject of the detection task, and chooses thresholds for it."""
+"""Scores one subject of the detection task, and chooses thresholds for it.
+
+A rule has a threshold, and a number of windows in a row that must reach it. Each fold's rule is
+chosen on out-of-fold scores of its training windows. The tested windows then become detections,
+which are matched with seizures as SzCORE does.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -1,4 +1,9 @@
-"""One subject's tested time on an axis of ticks, where SzCORE's rules are applied."""
+"""One subject's tested time on an axis of ticks, where SzCORE's rules are applied.
+
+SzCORE scores each file on its own, and a fold's tested time comes in many pieces. Scoring them one
+by one, for thousands of surrogates, would be too slow. So the pieces are laid on one axis, too far
+apart for an event in one to touch another, and are scored together.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,9 @@
-"""The same row, or a resampled copy of it, on both sides; and scores of training rows alone."""
+"""The same row, or a resampled copy of it, on both sides; and scores of training rows alone.
+
+A plain copy keeps its origin, and so is known from the record. A copy that was made out of the
+audit's sight has a new one, and only its values can give it away. SMOTE's rows lie on a line
+between two others, and a row with added noise is far nearer to its original than to any other.
+"""
 
 from collections.abc import Iterator
 

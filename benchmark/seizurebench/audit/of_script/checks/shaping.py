@@ -1,4 +1,10 @@
-"""A scaler, selector, resampler or earlier model that learnt from rows that are later tested."""
+"""A scaler, selector, resampler or earlier model that learnt from rows that are later tested.
+
+Every fitted step is an influence on the rows that it gives, and remembers the origins of the rows
+that it learnt from. So the check gathers the influences on a model's rows, and asks of each whether
+it learnt from a tested row. A step without labels that stays within one recording or patient is
+allowed, since a device could do the same.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator

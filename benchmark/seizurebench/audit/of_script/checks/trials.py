@@ -1,4 +1,10 @@
-"""Sorts evaluations: tests, validations that a later test stands behind, and training scores."""
+"""Sorts evaluations: tests, validations that a later test stands behind, and training scores.
+
+A script applies its models to many sets of rows, and few of those are the test that it reports.
+Choosing by a validation set is sound if an untouched test set follows, and a score on training rows
+is no test at all. So each model is paired with each set of rows, as a `Trial`, and the trials are
+sorted by the rows that they share with training and with each other.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterable

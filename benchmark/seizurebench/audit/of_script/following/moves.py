@@ -1,4 +1,9 @@
-"""Knows a result that holds its argument's very values: copied, reshaped, joined or reordered."""
+"""Knows a result that holds its argument's very values: copied, reshaped, joined or reordered.
+
+Most calls only move values about, and there are far too many such functions to list. So the audit
+goes by the outcome: if a result's cells are those of an argument, it has that argument's rows. That
+spares an experiment, and works for a library that the audit has never seen.
+"""
 
 from dataclasses import replace
 from math import prod

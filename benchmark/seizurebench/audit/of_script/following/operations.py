@@ -1,4 +1,9 @@
-"""What indexing, arithmetic and assignment do to rows. These follow fixed rules of the language."""
+"""What indexing, arithmetic and assignment do to rows. These follow fixed rules of the language.
+
+The rules are NumPy's for indexing and broadcasting. They say which axis of a result holds the rows,
+which rows those are, and which other values have shaped them. In `X - mean`, for example, the
+result has the rows of `X`, and takes over the influences of `mean`.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace

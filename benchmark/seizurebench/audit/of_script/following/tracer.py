@@ -1,4 +1,10 @@
-"""What rewritten code calls: the tracer is shown each value, notes its trace, and gives it back."""
+"""What rewritten code calls: the tracer is shown each value, notes its trace, and gives it back.
+
+The rewritten code does just what it did before, because each method here returns the value that it
+was given. Following every turn of a long loop would be far too slow. So a loop is followed for its
+first turns, and for those in which something new happens. The rest run as they were written, and
+such a loop is called hot.
+"""
 
 import ast
 import sys

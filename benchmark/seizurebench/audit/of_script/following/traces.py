@@ -1,4 +1,9 @@
-"""What is known of a value: which rows it holds, which it was taken from, and what shaped it."""
+"""What is known of a value: which rows it holds, which it was taken from, and what shaped it.
+
+A `Trace` is kept beside its value, by the value's identity, so the audited code never sees it. A
+list or an array that is filled item by item has no rows of its own at first. Its trace is completed
+from those of its items when something asks for its rows.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace

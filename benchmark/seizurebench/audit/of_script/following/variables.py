@@ -1,4 +1,9 @@
-"""The traces of variables and attributes, whose values may be numbers that Python shares."""
+"""The traces of variables and attributes, whose values may be numbers that Python shares.
+
+An array's trace is found by the array's identity. A number has no identity of its own, since two
+variables may hold the very same small integer for different reasons. So such traces are kept by the
+place that holds the value. A variable that is set under an `if` also depends on that test.
+"""
 
 import ast
 from dataclasses import replace

@@ -1,4 +1,10 @@
-"""Keeps an audit's `Record`: decides which calls belong to the audited code, and notes them."""
+"""Keeps an audit's `Record`: decides which calls belong to the audited code, and notes them.
+
+A library calls its own watched functions too, and those calls are no business of the script's. So a
+thread is marked as busy while it is inside a watched call, and hooks record only the calls of a
+thread that is idle. The exception is the user's code that a library calls back, such as a generator
+of batches, which is followed again.
+"""
 
 import mmap
 import os

@@ -1,4 +1,9 @@
-"""Gathers the batches that a network is given into phases of training, and evaluations."""
+"""Gathers the batches that a network is given into phases of training, and evaluations.
+
+A loop that is written by hand never says "fit" or "predict". It only passes batches through a
+network, and whether one was trained on shows later, when a gradient comes back. So batches wait,
+and each run of batches of one kind is then recorded as one training or one evaluation.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any

@@ -1,4 +1,10 @@
-"""Gives each row an origin, and knows it again: by its table, by its content, or by its source."""
+"""Gives each row an origin, and knows it again: by its table, by its content, or by its source.
+
+There are three ways to know a row, from the surest down. The table may be an object that the ledger
+has a note on. The row's values may have been seen before, which a hash of them shows. Or the table
+may have been derived, row for row, from a known one. A row that fits none of these is new, and
+starts a `Root`, which remembers any table that it was cut from.
+"""
 
 import sys
 from collections.abc import Iterable, Sequence

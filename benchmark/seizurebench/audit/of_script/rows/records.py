@@ -1,4 +1,10 @@
-"""What the audit writes down while the code runs."""
+"""What the audit writes down while the code runs.
+
+`TrackedRows` says which rows a table holds. A `FittedStep` is anything that learnt from rows, and a
+`Training` is one that is a model. An `Evaluation` applies a model to rows. Its outputs carry a
+`Look`, and what is computed from those carries a `Score`. These travel with values as their
+influences, so that a `ScoreChoice` can name the test set that decided it.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
