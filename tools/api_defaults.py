@@ -16,13 +16,13 @@ class OwnDefaults(griffe.Extension):
 
 def _correct(documented: griffe.Object) -> None:
     if documented.docstring and isinstance(documented, griffe.Function | griffe.Class):
-        signature = documented.parameters
+        signature = {each.name: each for each in documented.parameters}
         for section in documented.docstring.parsed:
             if isinstance(section, griffe.DocstringSectionParameters):
                 for each in section.value:
-                    own = signature[each.name] if each.name in signature else None
+                    own = signature.get(each.name.lstrip("*"))
                     each.value = own.default if own else None
-                    if own and any(each.annotation is other.annotation for other in signature):
+                    if own and any(each.annotation is p.annotation for p in signature.values()):
                         each.annotation = own.annotation
     if isinstance(documented, griffe.Function):
         # Retired arguments keep working, and leave the reference.
