@@ -29,6 +29,10 @@ def board_sources(
         return found
     # Another track on the same data would show scores and seizures of the private records.
     if others := dict.fromkeys(run.result.track for run in local if run not in runs):
-        _log.warning("A challenge's board shows it alone, without %s.", some_of(others, 3))
+        _log.warning(
+            "A challenge's board shows it alone, without %s. To have a board of those too, score "
+            "the challenge into a results folder of its own, with --out.",
+            some_of(others, 3),
+        )
     shown = [replace(run, result=shared_form(run.result, reveal, keep_subjects)) for run in runs]
     return Sources(shown, damaged=found.damaged, is_own_board=True)

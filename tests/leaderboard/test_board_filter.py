@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from leaderboard.test_board_browser import browser, names, track, visit  # noqa: F401
+from leaderboard.test_board_browser import names, track, visit  # noqa: F401
 
 pytestmark = pytest.mark.slow
 

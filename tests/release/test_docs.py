@@ -10,6 +10,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import seizurebench as sb
@@ -71,6 +72,7 @@ def test_the_samples_of_a_page_run(page, cli, data_root, standing, monkeypatch, 
         # The page may leave the end out, and another processor may round the last digit otherwise.
         found = [float(figure) for figure in FIGURE.findall(printed)][: len(expected)]
         assert found == pytest.approx(expected, abs=0.0015), (code, printed)
+    plt.close("all")
 
 
 def checked(run):

@@ -21,6 +21,11 @@ def results(tmp_path_factory):
     return sb.run("sim-holdout", ["lda", "svm"], settings=NOISY, out=out)
 
 
+@pytest.fixture(autouse=True)
+def _no_figure_of_an_earlier_test():
+    plt.close("all")
+
+
 @pytest.fixture
 def ax():
     return Figure().subplots()

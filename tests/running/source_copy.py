@@ -19,6 +19,9 @@ class SourceCopy:
         for package in (seizurebench, seizurebench_baselines, seizurebench_leaderboard):
             # With its bytecode, so that only what a test edits is compiled again.
             shutil.copytree(Path(package.__file__).parent, self.root / package.__name__)
+        # The wheel has it there too.
+        glossary = Path(__file__).parents[2] / "docs" / "glossary.md"
+        shutil.copy(glossary, self.root / "seizurebench_leaderboard")
         self.harness = self.root / "seizurebench"
 
     def replace(self, file, old, new):

@@ -205,3 +205,12 @@ def test_an_own_track_is_published_without_names_times_or_predictions(cli):
     cli("leaderboard", "--publish", "shared", "--keep-subjects")
     kept = [json.loads(path.read_text()) for path in Path("shared").glob("*/*")]
     assert all("Okafor" in each["subjects"] for each in kept) and "_bed" not in text_of("shared")
+
+
+@pytest.mark.slow
+def test_a_submission_elsewhere_is_ranked_and_leaves_the_challenges_site(clips, cli):
+    upload(clips, "owls")
+    before = board.render().index.read_text()
+    sb.new_submission("mine")
+    (row,) = cli("submit", "mine", "--track", "sim-holdout", "--json").json
+    assert row["rank"] == 1 and Path("site/index.html").read_text() == before

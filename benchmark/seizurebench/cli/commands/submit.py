@@ -46,6 +46,7 @@ def submit(
     import seizurebench_leaderboard as board
     from seizurebench.cli.devices import say_devices
     from seizurebench.cli.result_table import print_tracebacks
+    from seizurebench.results.store import load_results
     from seizurebench.submissions import submitting
     from seizurebench_leaderboard.pages.own_runs import ANCHOR
 
@@ -67,9 +68,17 @@ def submit(
             memory_limit_gib=memory_limit,
         )
     say_devices(report.results, device)
-    index = board.render(out, site).index
-    standings = board.standings(out)
-    questions = _on_questions(report.results, out)
+    stored = load_results(out, on_damaged=lambda *_: None)
+    apart = [result for result in stored if not result.is_challenge]
+    if len(apart) < len(stored) and not any(result.is_challenge for result in report.results):
+        # A board shows a challenge alone, and its site may be public, so that is left as it is.
+        shown: Path | list[Result] = apart
+        where = ". No board was rendered, since they hold a challenge. Give another --out for one."
+    else:
+        shown = out
+        where = f", and the board is {board.render(out, site).index.absolute().as_uri()}#{ANCHOR}"
+    standings = board.standings(shown)
+    questions = _on_questions(report.results, shown)
     places = [_place(result, standings, report.comparison) for result in report.results]
     if as_json:
         audit = report.audit and report.audit.to_dict()
@@ -84,8 +93,7 @@ def submit(
     else:
         _print(report, places, questions)
         print_tracebacks(report.results)
-        address = f"{index.absolute().as_uri()}#{ANCHOR}"
-        print(common.printable(f"Results are in {out}, and the board is {address}"))
+        print(common.printable(f"Results are in {out}{where}"))
     failed = any(result.status == "failed" for result in report.results)
     if failed or (report.audit and not report.audit.ok):
         raise typer.Exit(common.FAILED)
@@ -109,14 +117,16 @@ def _place(
     }
 
 
-def _on_questions(results: "list[Result]", out: Path) -> dict[str, dict[str, Any]]:
+def _on_questions(
+    results: "list[Result]", shown: "Path | list[Result]"
+) -> dict[str, dict[str, Any]]:
     """Its place on each of the front page's questions that these runs bear on."""
     import seizurebench_leaderboard as board
     from seizurebench_leaderboard.questions import QUESTIONS
 
     places, ranked = {}, {result.track for result in results if result.ranked}
     for question in (name for name, tracks in QUESTIONS.items() if ranked & tracks.keys()):
-        rows = board.overall_standings(out, question=question)
+        rows = board.overall_standings(shown, question=question)
         if len(rows) and (is_own := rows["method"] == results[0].method).any():
             (own,) = _records(rows[is_own])
             places[question] = _verdict_of(rows, is_own) | {n: own[n] for n in ("score", "lacks")}
