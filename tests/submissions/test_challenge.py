@@ -214,3 +214,10 @@ def test_a_submission_elsewhere_is_ranked_and_leaves_the_challenges_site(clips, 
     sb.new_submission("mine")
     (row,) = cli("submit", "mine", "--track", "sim-holdout", "--json").json
     assert row["rank"] and Path("site/index.html").read_text() == before
+
+
+def test_the_refusal_of_an_empty_upload_names_no_record(clips):
+    Path("owls.csv").write_text("example,score\n")
+    with pytest.raises(sb.InputError, match="lacks 96 of the 96") as refused:
+        sb.score_predictions("owls.csv", "cup.toml")
+    assert not TELLING.search(str(refused.value))

@@ -106,6 +106,8 @@ def _match(table: Table, names: pd.Series, prepared: PreparedTrack) -> tuple[np.
     if len(missing := np.setdiff1d(tested, rows)):
         anonymous = anonymous_names(prepared)
         uses_anonymous = names.str.lower().isin(anonymous).any()
+        # A challenge's organiser may pass this message on to the team.
+        uses_anonymous |= prepared.track.ranks_predictions and not (rows >= 0).any()
         known = anonymous if uses_anonymous else examples["example"].to_numpy()
         faults.append(
             f"lacks {len(missing)} of the {len(tested)} test examples of {track}: "
