@@ -11,6 +11,7 @@ from pathlib import Path
 
 import pytest
 from test_docstrings import PUBLIC
+from test_public_api import parameters_of
 
 pytestmark = pytest.mark.slow
 
@@ -68,7 +69,7 @@ def test_every_default_is_that_of_the_signature(reference):
                 callable(value) and (shown := re.match(r"(\w+) .*default: (.*?) ?\) .$", text))
             ):
                 continue
-            actual = inspect.signature(value).parameters[shown[1]].default
+            actual = parameters_of(value)[shown[1]].default
             # A default that is made for each instance, or is a function, is shown by its name.
             if actual is dataclasses._HAS_DEFAULT_FACTORY or callable(actual):
                 continue

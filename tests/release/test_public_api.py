@@ -20,9 +20,17 @@ PACKAGES = ["seizurebench", "seizurebench_leaderboard"] + [
 ]
 
 
+def parameters_of(value):
+    """Debian 12's Python 3.11.2 would go by `Method.__new__` for an inherited `__init__`."""
+    is_method = inspect.isclass(value) and issubclass(value, sb.Method)
+    if is_method and value.__init__ is not object.__init__:
+        return dict(list(inspect.signature(value.__init__).parameters.items())[1:])
+    return inspect.signature(value).parameters
+
+
 def arguments(value):
     try:
-        return list(inspect.signature(value).parameters)
+        return list(parameters_of(value))
     except (TypeError, ValueError):
         return []
 
