@@ -152,6 +152,11 @@ def _safe(name: str) -> str:
     return _UNSAFE_IN_A_NAME.sub(lambda match: f"%{ord(match[0]):02X}", name)
 
 
+def has_event_files(folder: Path) -> bool:
+    """Whether SzCORE's files lie below it, as in what `predict` writes for long recordings."""
+    return any(folder.rglob(f"*{EVENTS_SUFFIX}"))
+
+
 def check_events_folder(folder: Path, paths: set[Path] | None = None) -> None:
     """Only the same recordings' files of an earlier run are replaced, and never annotations.
 

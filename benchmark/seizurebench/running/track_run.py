@@ -37,10 +37,7 @@ from seizurebench.running.jobs import Job, Placement
 from seizurebench.running.method_run import MethodRun
 from seizurebench.running.options import RunOptions
 from seizurebench.running.placement import fit_placement, together, view_placement
-from seizurebench.running.planning import (
-    FoldData,
-    PlannedFit,
-)
+from seizurebench.running.planning import FoldData, PlannedFit
 from seizurebench.settings import threads_per_fit
 from seizurebench.views.base import View
 

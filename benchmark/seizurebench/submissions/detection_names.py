@@ -12,7 +12,7 @@ import pandas as pd
 from seizurebench.datasets.limits import MAX_FILES
 from seizurebench.datasets.reading import loose_name
 from seizurebench.errors import InputError, some_of
-from seizurebench.results.detections import EVENTS_TABLE, SCORES_TABLE
+from seizurebench.results.detections import EVENTS_TABLE, SCORES_TABLE, has_event_files
 from seizurebench.tables import TABLE_SUFFIXES
 
 _FILE_ENDING = re.compile(r"(?:[_-]events|_i?eeg)?(?:\.(?:tsv|csv|txt|xls[xm]|edf|bdf|npy|mat))?$")
@@ -67,14 +67,14 @@ def _event_files(folder: Path) -> Iterator[Path]:
 def pair_files(folder: Path, names: FileNames) -> tuple[dict[Path, str], list[str]]:
     """Each file below the folder with its recording, and a note on those that fit none."""
     path_of: dict[str, Path] = {}
-    strangers, predicted = [], next(folder.rglob("*_events.tsv"), None)
+    strangers = []
     for path in _event_files(folder):
         relative = path.relative_to(folder).as_posix()
         file = names.find(f"{folder.resolve().name}/{unquote(relative)}")
         if file is None:
             is_sidecar = re.search(r"(participants|_scans|_sessions|_channels)\.tsv$", relative)
             # `predict` writes these beside the event files, and they say the same.
-            is_own_table = bool(predicted) and relative in (SCORES_TABLE, EVENTS_TABLE)
+            is_own_table = relative in (SCORES_TABLE, EVENTS_TABLE) and has_event_files(folder)
             strangers += [] if is_sidecar or is_own_table else [relative]
         elif path_of.setdefault(file, path) != path:
             raise InputError(

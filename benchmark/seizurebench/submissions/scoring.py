@@ -11,7 +11,7 @@ from seizurebench.common.assignments import format_assignments
 from seizurebench.datasets.dataset import Dataset
 from seizurebench.errors import InputError
 from seizurebench.prepared.loading import load_track, track_of_dataset
-from seizurebench.results.detections import SCORES_TABLE
+from seizurebench.results.detections import SCORES_TABLE, has_event_files
 from seizurebench.results.result import Result
 from seizurebench.results.store import save_result
 from seizurebench.running.commands import column_options, path_word, track_path
@@ -109,7 +109,7 @@ def score_predictions(
     name = (own_name if name is None else name).strip()
     if not name:
         raise InputError("The name is empty. Give one, or leave --name out.")
-    if (path / SCORES_TABLE).is_file() and not any(path.rglob("*_events.tsv")):
+    if (path / SCORES_TABLE).is_file() and not has_event_files(path):
         # The folder that `predict` writes for clips, or for exported windows.
         path /= SCORES_TABLE
     choice, track_columns = ColumnChoice(columns), dict(track_columns or {})
