@@ -59,3 +59,9 @@ def test_the_table_is_credited_and_states_its_limits(data_root):
     assert dataset.read("new_1_1").shape == (128, 1, 1)
     assert "Kuhlmann" in dataset.citation and "third party" in dataset.notes[0]
     assert not dataset.warnings
+
+
+def test_the_check_claims_no_hours_channels_or_seizures_that_it_cannot_know(cli, data_root):
+    printed = cli("data", "check", "melbourne2016-features", "--data", data_root).stdout
+    assert "Records: 5,263.\n" in printed
+    assert not any(word in printed for word in ("Hours", "Channels", "Seizures"))

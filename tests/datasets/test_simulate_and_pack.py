@@ -148,3 +148,10 @@ def test_pack_exports_a_tracks_folds(cli):
     finished = cli("data", "pack", "--track", "sim-holdout", "--out", "folds", "--json")
     assert finished.status == 0
     assert finished.json["folds"][0]["test"] > 0
+
+
+def test_labelled_clips_are_not_said_to_have_no_seizures(cli):
+    sb.datasets.simulate("folder", "clips", subjects=1)
+    printed = cli("data", "check", "clips").stdout
+    assert "Hours: " in printed and "Seizures" not in printed
+    assert "seizures" not in repr(sb.datasets.check("clips"))

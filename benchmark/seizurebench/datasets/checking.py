@@ -80,11 +80,23 @@ class DataReport:
         counts = {key: value if "hours" in key else int(value) for key, value in sums.items()}
         return {"subjects": len(subjects), "people": int(subjects["person"].nunique()), **counts}
 
+    @property
+    def _has_only_labels(self) -> bool:
+        """Clips have labels in place of seizure times, so a count of 0 seizures would mislead."""
+        return any(self.subjects["labels"]) and not self.totals["seizures"]
+
     def _summary(self) -> Summary:
         title = (
             f"{self.title}{' (simulated)' * self.simulated}: {'usable' if self.ok else 'faulty'}"
         )
-        totals = {name.replace("_", " "): f"{sum_:,.6g}" for name, sum_ in self.totals.items()}
+        unknown = [column for column in _SUMMED if self.subjects[column].isna().all()]
+        if self._has_only_labels:
+            unknown += ["seizures", "records_with_seizures"]
+        totals = {
+            name.replace("_", " "): f"{sum_:,.6g}"
+            for name, sum_ in self.totals.items()
+            if name not in unknown
+        }
         found = self.problems.sort_values("severity", kind="stable")
         problems = [f"{row.severity.capitalize()}: {row.message}" for row in found.itertuples()]
         return Summary(title, {"layout": self.layout, **totals}, notes=[*problems, *self.notes])

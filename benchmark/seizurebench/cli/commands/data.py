@@ -272,7 +272,10 @@ def _print_report(report: "DataReport") -> None:
     shown = {
         key: form for key, form in _COLUMNS.items() if any(row[key] is not None for row in rows)
     }
-    if report.layout == "table":
+    if report._has_only_labels:
+        del shown["seizures"]
+    if report.layout == "table" or (rows and "hours" not in shown and report._has_only_labels):
+        # Rows of features have no length, and their columns are not channels.
         shown = {key: shown[key] for key in ("subject", "records", "labels") if key in shown}
     cells = [
         ["?" if row[key] is None else form.format(row[key]) for key, (_, form) in shown.items()]
@@ -282,11 +285,10 @@ def _print_report(report: "DataReport") -> None:
         title = report.title + (" [simulated]" if report.simulated else "")
         common.print_table(title, [heading for heading, _ in shown.values()], cells)
     summary = "Subjects: {subjects:,}. People: {people:,}. Records: {records:,}."
-    if report.layout != "table":
-        summary += (
-            " Hours: {hours:,.1f}. "
-            "Seizures: {seizures:,}, in {records_with_seizures:,} of the records."
-        )
+    if "hours" in shown:
+        summary += " Hours: {hours:,.1f}."
+    if "seizures" in shown:
+        summary += " Seizures: {seizures:,}, in {records_with_seizures:,} of the records."
     lines = [
         summary.format(**totals),
         *(f"Note: {note}" for note in report.notes),
