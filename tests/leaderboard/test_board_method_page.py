@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from sklearn.naive_bayes import GaussianNB
 
 import seizurebench as sb
 import seizurebench_leaderboard as board
@@ -16,7 +17,8 @@ from seizurebench_leaderboard.code_spans import with_code_spans
 
 
 def page_of(result):
-    return board.render(result, standing=False).methods[result.method]
+    [page] = board.render(result, standing=False).methods.values()
+    return page
 
 
 def test_a_network_records_its_settings():
@@ -71,6 +73,18 @@ def test_the_command_finds_a_submission_and_predictions_in_other_folders(cli, fo
     result.predictions().to_csv("my studies/scores.csv", index=False)
     scored = sb.score_predictions("my studies/scores.csv", folder)
     assert cli(*shlex.split(scored.provenance.command)[1:]).status == 0
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("given", ["method", "dataset", "dataset of predictions"])
+def test_a_run_on_python_objects_gets_no_command_that_would_fail(folder, given):
+    track = folder if given == "method" else sb.load_dataset(folder)
+    [result] = sb.run(track, GaussianNB() if given == "method" else "lda", jobs=1)
+    if given == "dataset of predictions":
+        result.predictions(track).to_csv("scores.csv", index=False)
+        result = sb.score_predictions("scores.csv", track)
+    text = Page(page_of(result)).text
+    assert "It was run from Python" in text and result.provenance.command not in text
 
 
 def test_backticks_become_code_and_what_they_hold_stays_text():

@@ -15,6 +15,7 @@ import seizurebench as sb
     [
         ("input.score.json", sb.load_results),
         ("seeds.score.json", sb.load_results),
+        ("objects.score.json", sb.load_results),
         ("script.audit.json", sb.audit.load_audits),
         ("script_with_code.audit.json", sb.audit.load_audits),
     ],

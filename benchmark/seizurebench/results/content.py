@@ -123,6 +123,8 @@ class Provenance(BaseModel):
     hardware: dict[str, str | int | float] = {}
     created: str = ""
     command: str = ""
+    #: Whether the method or the data was a Python object, which `command` names but cannot find.
+    from_objects: bool = False
     folds: list[StoredFold] = []
 
 

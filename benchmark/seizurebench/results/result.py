@@ -319,6 +319,8 @@ class Result(ResultContent):
         """For a result whose predictions are not with it: how to get them."""
         if self.self_reported:
             return "its predictions are its authors' own. Give their file to `seizurebench score`."
+        if self.provenance.from_objects:
+            return "its predictions were not kept. The Python code that ran it makes them again."
         return f"its predictions were not kept. `{self.provenance.command}` makes them again."
 
 

@@ -34,7 +34,7 @@ from seizurebench.results.result import (
     TrackSummary,
 )
 from seizurebench.results.store import result_path, stored_result
-from seizurebench.running.commands import run_command
+from seizurebench.running.commands import is_track_object, run_command
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.fit import stored_key
 from seizurebench.running.options import RunOptions
@@ -100,6 +100,7 @@ def blank_result(
             seed=options.seed,
             created=datetime.now(UTC).isoformat(timespec="seconds"),
             command=run_command(prepared, candidate, options),
+            from_objects=candidate.given is not None or is_track_object(prepared),
         ),
     )
     result._origin.prepared = prepared
@@ -291,7 +292,7 @@ def fold_scores(method: Method, fold: PlannedFold, fits: Mapping[str, Fit]) -> F
 
 
 def _same_inputs(earlier: Provenance, now: Provenance) -> bool:
-    inputs = {"method_hash", "scorer_hash", "folds", "further_seeds", "command"}
+    inputs = {"method_hash", "scorer_hash", "folds", "further_seeds", "command", "from_objects"}
     return earlier.model_dump(include=inputs) == now.model_dump(include=inputs)
 
 

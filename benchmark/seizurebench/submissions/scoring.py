@@ -27,6 +27,7 @@ from seizurebench.submissions.frames import as_file, in_a_frames_words, is_kept_
 from seizurebench.submissions.given_rules import refuse_a_threshold
 from seizurebench.submissions.track_columns import as_track_columns
 from seizurebench.tables.columns import ColumnChoice
+from seizurebench.tracks.known import known_tracks
 
 
 def score_predictions(
@@ -150,6 +151,7 @@ def score_predictions(
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)
+    result.provenance.from_objects = place not in known_tracks() and not track_path(track)
     result._record_try(folder)
     save_result(folder, result)
     return result

@@ -105,8 +105,10 @@ def _origin(label: str, row: Row) -> str:
         return f"{command}  (a row of the standing board)"
     words = shlex.split(command)
     place = words[2] if len(words) > 2 else ""
+    # Results of earlier releases do not say `from_objects`, so the names must also be found.
     is_named = result.isolation or result.about_method.name in registered_methods()
-    if result.self_reported or (is_named and (place in known_tracks() or Path(place).exists())):
+    is_found = is_named and (place in known_tracks() or Path(place).exists())
+    if not result.provenance.from_objects and (result.self_reported or is_found):
         return command
     return f"{label} on {result.track_label} was run from Python, with the author's own objects."
 
