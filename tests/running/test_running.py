@@ -3,6 +3,7 @@
 import importlib
 import json
 import sys
+from importlib.metadata import distributions
 from pathlib import Path
 
 import numpy as np
@@ -157,6 +158,16 @@ def test_provenance(folder):
     assert provenance.libraries["numpy"] == np.__version__
     assert provenance.hardware["cores"] >= 1 and provenance.scorer_version >= 1
     assert provenance.command.startswith("seizurebench run mine -m lda")
+
+
+def test_provenance_tells_the_two_builds_of_xgboost_apart(folder):
+    recorded = sb.run(folder, "xgboost:trees=2")[0].provenance.libraries["xgboost"]
+    version, build = recorded.split("+")
+    if cpu_packages := list(distributions(name="xgboost-cpu")):
+        assert (version, build) == (cpu_packages[0].version, "cpu")
+    else:
+        # PyPI's usual package has CUDA on some platforms only.
+        assert build in ("cpu", "cuda")
 
 
 class Faulty(Counted):
