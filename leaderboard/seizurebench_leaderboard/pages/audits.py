@@ -114,21 +114,24 @@ def _interval_note(score: float | None, bounds: tuple[float, float] | None) -> s
 
 def _by_subject(name: str, report: Report) -> PageTable:
     """AUCs that should all be near 0.5: of shortcuts, and of telling training from test data."""
-    rows = {**report.shortcuts, **({"shift": report.shift} if report.shift else {})}
-    subjects = list(dict.fromkeys(subject for aucs in rows.values() for subject in aucs))
-    columns = [Column("Check", names_rows=True), *(Column(s, True, css="heat") for s in subjects)]
+    checks = {**report.shortcuts, **({"shift": report.shift} if report.shift else {})}
+    subjects = list(dict.fromkeys(subject for aucs in checks.values() for subject in aucs))
+    # Subjects run down the page, since there are few checks and may be any number of subjects.
+    columns = [Column("Subject", names_rows=True), *(Column(c, True, css="heat") for c in checks)]
     table = _table(name, "AUC by subject", report, columns)
-    for check, aucs in rows.items():
+    for subject in subjects:
         shown = [
             figure_cell(
                 auc, css="" if auc is None else shade_class(-round(abs(auc - 0.5) * 2 * SHADES))
             )
-            for auc in map(aucs.get, subjects)
+            for auc in (aucs.get(subject) for aucs in checks.values())
         ]
-        table.add(
-            [Cell(check), *shown],
-            {"check": check} | {f"subject.{s}": aucs.get(s) for s in subjects},
-        )
+        table.rows.append(([Cell(subject), *shown], ""))
+    # The downloads have one record per check.
+    table.records = [
+        {"check": check} | {f"subject.{subject}": aucs.get(subject) for subject in subjects}
+        for check, aucs in checks.items()
+    ]
     return table
 
 
