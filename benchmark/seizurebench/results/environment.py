@@ -21,7 +21,7 @@ def libraries() -> dict[str, str]:
     """The versions of Python and of the numerical libraries that are loaded."""
     loaded = {name: getattr(sys.modules.get(name), "__version__", None) for name in _LIBRARIES}
     if build_info := getattr(sys.modules.get("xgboost"), "build_info", None):
-        # The wheels `xgboost` and `xgboost-cpu` share a version, yet sample other columns.
+        # The wheels `xgboost` and `xgboost-cpu` share a version, yet fit other trees from one seed.
         build = "cuda" if build_info().get("USE_CUDA") else "cpu"
         loaded["xgboost"] = f"{loaded['xgboost']}+{build}"
     return {"python": platform.python_version(), **{n: str(v) for n, v in loaded.items() if v}}

@@ -100,7 +100,7 @@ def blank_result(
             seed=options.seed,
             created=datetime.now(UTC).isoformat(timespec="seconds"),
             command=run_command(prepared, candidate, options),
-            from_objects=candidate.given is not None or is_track_object(prepared),
+            from_objects=candidate.given is not None or is_track_object(track.name, prepared.path),
         ),
     )
     result._origin.prepared = prepared

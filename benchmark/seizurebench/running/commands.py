@@ -34,9 +34,9 @@ def run_command(prepared: PreparedTrack, candidate: Candidate, options: RunOptio
     return shlex.join(words)
 
 
-def is_track_object(prepared: PreparedTrack) -> bool:
-    """Whether the track came from Python, so that it has no name or path for a command."""
-    return not prepared.path and prepared.track.name not in known_tracks()
+def is_track_object(name: str, path: str) -> bool:
+    """Whether the track came from Python, so that it has no known name or path for a command."""
+    return not path and name not in known_tracks()
 
 
 def column_options(columns: Mapping[str, Any] | None, option: str = "--column") -> list[str]:

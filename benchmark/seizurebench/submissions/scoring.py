@@ -14,7 +14,7 @@ from seizurebench.prepared.loading import load_track, track_of_dataset
 from seizurebench.results.detections import SCORES_TABLE, has_event_files
 from seizurebench.results.result import Result
 from seizurebench.results.store import save_result
-from seizurebench.running.commands import column_options, path_word, track_path
+from seizurebench.running.commands import column_options, is_track_object, path_word, track_path
 from seizurebench.running.eligibility import reasons_not_to_rank
 from seizurebench.running.runner import TrackChoice, open_track
 from seizurebench.settings import PathLike
@@ -27,7 +27,6 @@ from seizurebench.submissions.frames import as_file, in_a_frames_words, is_kept_
 from seizurebench.submissions.given_rules import refuse_a_threshold
 from seizurebench.submissions.track_columns import as_track_columns
 from seizurebench.tables.columns import ColumnChoice
-from seizurebench.tracks.known import known_tracks
 
 
 def score_predictions(
@@ -151,7 +150,7 @@ def score_predictions(
     if name != own_name:
         command += ["--name", name]
     result.provenance.command = shlex.join(command)
-    result.provenance.from_objects = place not in known_tracks() and not track_path(track)
+    result.provenance.from_objects = is_track_object(result.track, track_path(track))
     result._record_try(folder)
     save_result(folder, result)
     return result

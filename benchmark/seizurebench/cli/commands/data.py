@@ -274,7 +274,7 @@ def _print_report(report: "DataReport") -> None:
     }
     if report._has_only_labels:
         del shown["seizures"]
-    if report.layout == "table" or (rows and "hours" not in shown and report._has_only_labels):
+    if report.layout == "table" or (report._has_only_labels and "hours" not in shown):
         # Rows of features have no length, and their columns are not channels.
         shown = {key: shown[key] for key in ("subject", "records", "labels") if key in shown}
     cells = [
