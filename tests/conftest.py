@@ -1,5 +1,6 @@
 """Fixtures that all tests share."""
 
+import gc
 import json
 import os
 import shutil
@@ -11,11 +12,16 @@ from pathlib import Path
 import pytest
 
 from seizurebench.cli.app import main
+from seizurebench.common.machine import usable_cores
 from seizurebench.errors import InputError
 from seizurebench.isolation.sandbox import require_sandbox
 
 _DATA = os.environ.get("SEIZUREBENCH_DATA")
 _DATA_ROOT = Path(_DATA).resolve() if _DATA else None
+
+# The frameworks hold millions of objects that are never garbage. At Python's usual threshold,
+# looking through them takes an eighth of the tests' time.
+gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")
@@ -103,6 +109,12 @@ def browser():
         )
         yield launched
         launched.close()
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than there are cores, since many tests wait for a process, a browser or a server."""
+    return usable_cores() + 1
 
 
 def pytest_itemcollected(item):

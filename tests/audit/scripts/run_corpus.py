@@ -8,6 +8,7 @@ Libraries are imported once, and each script is audited in a fork.
 """
 
 import argparse
+import gc
 import json
 import os
 import re
@@ -140,6 +141,8 @@ def main():
     ):
         for module in (*SHARED, *sorted(libraries(path))):
             import_module(module)
+        # Otherwise the fork's garbage collector would touch, and so copy, the libraries' memory.
+        gc.freeze()
         report = audit(path, options.rename, refit=options.refit, data=options.data)
         report["outcome"], reports[path.name] = outcome(path, report), report
         counts[kind_of(path), report["outcome"]] += 1
