@@ -16,6 +16,7 @@ from scipy.stats import rankdata
 import seizurebench as sb
 import seizurebench_leaderboard as board
 from seizurebench.results.kept_predictions import packed, read_kept
+from seizurebench.tracks.known import CORE_TRACKS
 
 pytestmark = pytest.mark.slow
 
@@ -164,3 +165,12 @@ def test_a_standing_row_s_predictions_give_its_score(data_root):
         for _, own in row.predictions(data_root).groupby(["seed", "subject"])
     ]
     assert len(aucs) == 3 * 14 and np.mean(aucs) == pytest.approx(row.score, abs=1e-12)
+
+
+@pytest.mark.parametrize("track", [track for task in CORE_TRACKS.values() for track in task])
+def test_every_row_that_we_fitted_on_a_core_track_has_its_predictions(track):
+    (folder,) = board.standing_folder().glob(f"{track.lower()}-{'?' * 8}")
+    rows = {path: sb.load_results(path)[0] for path in folder.glob("*.score.json")}
+    fitted = [path for path, row in rows.items() if row.status == "ok" and not row.self_reported]
+    expected = {path.name.replace(".score.json", ".predictions.npz") for path in fitted}
+    assert expected and expected == {path.name for path in folder.glob("*.npz")}
